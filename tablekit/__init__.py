@@ -1,0 +1,1 @@
+"""Audit printed tables against their formulas, and query the clean values."""

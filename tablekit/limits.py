@@ -1,0 +1,11 @@
+"""Limits on input, each well above what a real reference table needs."""
+
+FILE_BYTES = 200 * 2**20
+CELLS = 5_000_000
+PDF_PAGES = 500
+PIXELS = 100_000_000  # of one page; A3 at 600 dpi has 70 million
+XLSX_UNPACKED_BYTES = 500 * 2**20
+HTML_SPAN = 1_000  # rows or columns that one cell may cover
+SPEC_BYTES = 2**20
+FORMULA_LENGTH = 2_000  # characters
+FORMULA_DEPTH = 100  # nested operations

@@ -1,0 +1,51 @@
+"""The stable codes of causes, each with a short name for reports."""
+
+CAUSES = {
+    # In one cell
+    "decimal-shift": "decimal slip",
+    "lost-point": "lost decimal point",
+    "comma-for-point": "wrong decimal mark",
+    "look-alike-digit": "look-alike digit",
+    "wrong-digit": "one wrong digit",
+    "letter-for-digit": "letter for a digit",
+    "transposed-digits": "transposed digits",
+    "dropped-digit": "dropped digit",
+    "doubled-digit": "doubled digit",
+    "extra-digit": "extra digit",
+    "lost-sign": "lost or added sign",
+    "stray-mark": "stray mark",
+    "wrong-exponent": "wrong exponent",
+    "copied-neighbour": "copy of a neighbour",
+    "last-digit": "last digit off by one",
+    "unreadable": "unreadable text",
+    "unexplained": "unexplained difference",
+    "off-trend": "break in the trend",
+    "broken-rule": "broken rule between columns",
+    "no-law-value": "keys for which the law has no value",
+    # In the structure
+    "shifted-row": "shifted row",
+    "split-pair": "halves of paired cells slipped apart",
+    "shifted-column": "shifted column",
+    "swapped-cells": "swapped cells",
+    "repeated-tail": "repeated tail",
+    "invented-tail": "invented tail",
+    "extra-cell": "extra cell",
+    "swapped-rows": "swapped rows",
+    "missing-row": "missing row",
+    "repeated-row": "repeated row",
+    "misread-caption": "misread caption",
+    "misread-header": "misread column header",
+    "misread-key": "misread row key",
+    "constant-factor": "constant factor",
+    "unit-factor": "unit conversion factor",
+    "drift": "region that drifts from the law",
+    # In the table as a whole
+    "convention": "the authors' arithmetic",
+    "wrong-branch": "wrong branch of a piecewise law",
+    "formula-gap": "formula close to the one used",
+    "wrong-formula": "formula that does not describe the table",
+    "false-claim": "claim that the table does not bear out",
+}
+
+# Findings that tell how a table was computed, and do not make `check` fail.
+REMARKS = frozenset({"convention"})

@@ -1,0 +1,96 @@
+"""What a table is about: its keys, quantities, laws and claims."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Key:
+    """A variable that locates a value."""
+
+    name: str
+    unit: str = ""
+    title: str = ""
+    original: str = ""  # the title in the source's language
+    label: bool = False  # its values are names, not numbers
+    # The key that determines this one, as an outside diameter does its wall and its bore.
+    # Such a key serves formulas and interpolation, and is not part of a cell's `inputs`.
+    follows: str | None = None
+    formula: str | None = None  # for a key that is not printed but derived from earlier keys
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """What a set of printed values measures, and the law that they should obey."""
+
+    name: str
+    keys: tuple[str, ...]  # the keys that locate it, without those that follow another
+    unit: str = ""
+    title: str = ""
+    original: str = ""
+    formula: str | None = None  # over keys, constants and other quantities
+    approximate: bool = False  # the law only describes the values, so it never replaces one
+    # Restates a key, as m³/h beside l/s. It is checked like any value, but is no row of
+    # `cells` and no answer of a look-up.
+    echo: bool = False
+    textual: bool = False  # holds text, which is stored unchecked
+
+
+@dataclass(frozen=True)
+class Constant:
+    """A named number in a table's formulas."""
+
+    name: str
+    value: float  # as given, or where the fit starts
+    fit: bool = False
+
+
+@dataclass(frozen=True)
+class Claim:
+    """Something that the source says of its own table, for the reconciler to test."""
+
+    says: str  # a noun phrase, such as "Equation 5"
+    quantity: str
+    formula: str
+    line: int | None = None
+    where: str | None = None  # a condition on the keys
+    within: float | None = None  # a relative tolerance; else the table's own precision
+
+
+@dataclass(frozen=True)
+class Pipe:
+    """Which of a table's names play the parts that pipe design needs."""
+
+    flow: str
+    size: str  # the key by which pipes are listed
+    bore: str  # the key that holds the inside diameter; may be `size` itself
+    loss: str
+    velocity: str | None = None
+    fittings: str | None = None  # id of a table of equivalent lengths
+    materials: str | None = None  # id of a table of factors on the loss
+    roughness: str | None = None  # a key, or a length such as "0.007 mm", for Colebrook
+
+
+@dataclass(frozen=True)
+class TableInfo:
+    """Everything about a table but its printed cells."""
+
+    id: str
+    source: str  # file name
+    keys: tuple[Key, ...]
+    quantities: tuple[Quantity, ...]
+    title: str = ""
+    original: str = ""
+    citation: str = ""
+    constants: tuple[Constant, ...] = ()
+    claims: tuple[Claim, ...] = ()
+    rules: tuple[str, ...] = ()  # conditions between the quantities of a row
+    labels: Mapping[str, str] = field(default_factory=dict)  # English name → original name
+    pipe: Pipe | None = None
+    decimal: str = "."
+
+    def key(self, name: str) -> Key:
+        return next(key for key in self.keys if key.name == name)
+
+    def quantity(self, name: str) -> Quantity:
+        return next(quantity for quantity in self.quantities if quantity.name == name)
