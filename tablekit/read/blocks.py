@@ -1,0 +1,200 @@
+"""Finding the numeric tables among the rows of a file or a sheet."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+
+from tablekit.model.grid import Grid
+from tablekit.read.body import Row, body_range, cell_at, is_numeric_row, key_column
+from tablekit.read.numbers import holds_numbers, is_blank, strip_markup
+
+_HEADER_ROWS = 8  # more rows of text than this above a table are not all header
+_CAPTION_LINES = 6  # titles and notes kept above a table
+_SAMPLE = 30  # rows that show a block's shape
+_FEWEST_NUMBERS = 3  # fewer make a line of a form, not a table
+_DIGITS = frozenset("0123456789")
+_CONTINUED = re.compile(
+    r"\bcont(?:inued|'d|d?\.)|\bconcluded|\bdevam|ادامه|^page \d", re.IGNORECASE
+)
+
+
+@dataclass
+class _Block:
+    """One table, as indices of rows."""
+
+    titles: list[int]
+    header: list[int]
+    body: list[int] = field(default_factory=list)
+
+
+def find_grids(sheet: Grid) -> list[Grid]:
+    """The numeric tables in `sheet`, each with its header rows and its caption."""
+    blocks: list[_Block] = []
+    end = 0
+    for run in _numeric_runs(sheet.rows):
+        gap = range(end, run.start)
+        end = run.stop
+        block = _open_block(sheet, gap, run)
+        if not (blocks and _continue(sheet, blocks[-1], block, gap)):
+            blocks.append(block)
+    grids = (_as_grid(sheet, block) for block in _with_lost_headers(sheet, blocks))
+    return [grid for grid in grids if is_table(grid.rows)]
+
+
+def is_table(rows: Sequence[Row]) -> bool:
+    """Whether `rows` hold enough numbers to be a numeric table."""
+    numeric = [row for row in rows[: _HEADER_ROWS + _SAMPLE] if is_numeric_row(row)]
+    counts = [sum(map(holds_numbers, row[:_SAMPLE])) for row in numeric]
+    return len(rows) > 1 and max(map(len, rows[:_SAMPLE])) > 1 and sum(counts) >= _FEWEST_NUMBERS
+
+
+def says_continued(text: str) -> bool:
+    """Whether a title says that its table goes on from an earlier page."""
+    return _CONTINUED.search(text) is not None
+
+
+def select_rows(sheet: Grid, indices: Sequence[int]) -> Grid:
+    """The grid of some of a sheet's rows, which keep their lines, boxes and spans."""
+    if indices and indices[-1] - indices[0] + 1 == len(indices):
+        part = slice(indices[0], indices[-1] + 1)
+        grid = replace(sheet, rows=sheet.rows[part], lines=sheet.lines[part], raw=sheet.raw[part])
+    else:
+        grid = replace(
+            sheet,
+            rows=[sheet.rows[index] for index in indices],
+            lines=[sheet.lines[index] for index in indices],
+            raw=[sheet.raw[index] for index in indices] if sheet.raw else (),
+        )
+    if not (sheet.spans or sheet.boxes):
+        return grid
+    new = {old: row for row, old in enumerate(indices)}
+    spans = {
+        (new[row], column): (new[corner[0]], corner[1])
+        for (row, column), corner in sheet.spans.items()
+        if row in new and corner[0] in new
+    }
+    boxes = {(new[row], column): box for (row, column), box in sheet.boxes.items() if row in new}
+    return replace(grid, spans=spans, boxes=boxes)
+
+
+def _numeric_runs(rows: Sequence[Row]) -> list[range]:
+    """The unbroken runs of numeric rows."""
+    edges = []
+    inside = False
+    for index, row in enumerate(rows):
+        if inside and len(row) > 1 and (row[0][-1:] in _DIGITS or row[1][-1:] in _DIGITS):
+            continue  # the quick way through a long body
+        if is_numeric_row(row) != inside:
+            inside = not inside
+            edges.append(index)
+    edges.append(len(rows))
+    return [range(start, stop) for start, stop in zip(edges[::2], edges[1::2], strict=False)]
+
+
+def _texts(row: Row) -> list[str]:
+    """A row's texts, with a merged cell's text once."""
+    return list(dict.fromkeys(cell for cell in row if not is_blank(cell)))
+
+
+def _open_block(sheet: Grid, gap: range, run: range) -> _Block:
+    """The run as a table of its own, with the header and titles that the gap above it holds."""
+    rows = sheet.rows
+    above = [index for index in gap if _texts(rows[index])]
+    header: list[int] = []
+    while above and len(header) < _HEADER_ROWS and _is_header(sheet, above[-1], run):
+        parted = header and header[0] - above[-1] > 1 and not any(rows[above[-1] + 1])
+        if parted and _width(rows, above[-1:]) < _width(rows, header):
+            break
+        header.insert(0, above.pop())
+    return _Block(above, header, list(run))
+
+
+def _is_header(sheet: Grid, index: int, run: range) -> bool:
+    """Whether a row of text labels columns. A lone text at the left edge is a title."""
+    row = sheet.rows[index]
+    filled = [column for column, cell in enumerate(row) if not is_blank(cell)]
+    if row[filled[0]].startswith("#") and len(filled) < _width(sheet.rows, run[:_SAMPLE]):
+        return False
+    if sum((index, column) not in sheet.spans or sheet.spans[index, column][0] != index
+           or sheet.spans[index, column] == (index, column) for column in filled) > 1:  # fmt: skip
+        return True
+    edge = min(next(c for c, cell in enumerate(sheet.rows[i]) if cell) for i in run[:_SAMPLE])
+    return filled[0] > edge
+
+
+def _width(rows: Sequence[Row], indices: Sequence[int]) -> int:
+    """The columns up to the last text in any of the rows."""
+    filled = (column for index in indices for column, cell in enumerate(rows[index]) if cell)
+    return max(filled, default=-1) + 1
+
+
+def _continue(sheet: Grid, last: _Block, block: _Block, gap: range) -> bool:
+    """Add `block` to the table above it, if it is more of the same table."""
+    rows = sheet.rows
+    if not is_table([rows[index] for index in last.header + last.body[:_SAMPLE]]) and (
+        block.header or _column_keys(rows, block.body, block.body[1:])
+    ):
+        return False
+    old = last.header + _column_keys(rows, last.body, last.body[1:_SAMPLE] + block.body[:_SAMPLE])
+    keys = _column_keys(rows, block.body, last.body[-_SAMPLE:])
+    new = block.header + keys
+    known = [_texts(rows[index]) for index in old + last.titles]
+    titles = [index for index in block.titles if _texts(rows[index]) not in known]
+    same_width = _width(rows, last.body[-_SAMPLE:]) == _width(rows, block.body[:_SAMPLE])
+
+    if new and all(_texts(rows[index]) in known for index in new):
+        if titles and not any(says_continued(" ".join(rows[index])) for index in titles):
+            return False
+        last.body += block.body[len(keys) :]
+    elif not new:
+        if len(titles) > 2 or (titles and not same_width and len(gap) > len(titles)):
+            return False
+        last.body += titles + block.body
+    elif len(gap) == len(block.header) == 1 and not keys and same_width:
+        last.body += block.header + block.body  # a garbled row
+    elif not old and not block.titles and len(last.body) <= _HEADER_ROWS and not keys:
+        return False
+    elif len(old) == len(last.header + last.body) and not block.titles:
+        last.body += block.header + block.body  # the header goes on below its column keys
+    else:
+        return False
+    return True
+
+
+def _column_keys(rows: Sequence[Row], run: list[int], body: list[int]) -> list[int]:
+    """The leading rows of `run` that hold column keys, judged by the rows of a `body`."""
+    sample = [rows[index] for index in body[:_SAMPLE]]
+    column = key_column(sample)
+    if column is None:
+        return []
+    if all(holds_numbers(cell_at(rows[index], column)) for index in run[:1]):
+        return []
+    head = [rows[index] for index in run[:_SAMPLE]]
+    return run[: min(body_range([[""], *head, *sample]).start - 1, len(head))]
+
+
+def _with_lost_headers(sheet: Grid, blocks: list[_Block]) -> list[_Block]:
+    """Give the rows of a block that is no table, such as `Page,1`, to the next as titles."""
+    for block, following in pairwise(blocks):
+        if not is_table([sheet.rows[index] for index in block.header + block.body[:_SAMPLE]]):
+            following.titles[:0] = block.titles + block.header + block.body
+    return blocks
+
+
+def _as_grid(sheet: Grid, block: _Block) -> Grid:
+    grid = select_rows(sheet, block.header + block.body)
+    titles = [" ".join(_texts(sheet.rows[index])) for index in block.titles[-_CAPTION_LINES:]]
+    lines = [sheet.caption, *(strip_markup(title.lstrip("# ")) for title in titles)]
+    return _without_empty_columns(replace(grid, caption="\n".join(filter(None, lines))))
+
+
+def _without_empty_columns(grid: Grid) -> Grid:
+    """Drop the columns that trailing separators make."""
+    widest = width = max(map(len, grid.rows))
+    while width and not any(len(row) >= width and row[width - 1] for row in grid.rows):
+        width -= 1
+    if width == widest:
+        return grid
+    spans = {place: corner for place, corner in grid.spans.items() if place[1] < width}
+    return replace(grid, rows=[row[:width] for row in grid.rows], spans=spans)

@@ -1,0 +1,87 @@
+"""Where a grid's header ends and its numeric body begins."""
+
+from collections.abc import Sequence
+from itertools import islice
+from typing import TypeAlias
+
+from tablekit.read.numbers import holds_numbers, is_blank, looks_numeric
+
+Row: TypeAlias = Sequence[str]
+
+_SAMPLE = 60  # rows that show which column holds the keys
+_MOST_KEY_ROWS = 4  # header rows of numbers, such as outside diameter, wall and bore
+_OFTEN_BLANK = 0.3  # with this share of keys blank, a key serves several lines
+
+
+def is_numeric_row(row: Row) -> bool:
+    """Whether a row begins with a number, or has numbers in half of its other cells."""
+    cells = [cell for cell in row if not is_blank(cell)]
+    if not cells:
+        return False
+    if looks_numeric(cells[0]) and (len(cells) > 1 or len(row) > 1):
+        return True
+    numbers = sum(map(holds_numbers, cells))
+    return numbers > 0 and len(row) > 1 and 2 * numbers >= len(cells) - 1
+
+
+def body_range(rows: Sequence[Row]) -> range:
+    """The rows of the body. Above them is the header, with any numeric column keys."""
+    start = next((index for index, row in enumerate(rows) if is_numeric_row(row)), None)
+    if start is None:
+        return range(0)
+    stop = next(index + 1 for index in reversed(range(len(rows))) if is_numeric_row(rows[index]))
+    return range(min(_after_column_keys(rows, start, stop), stop - 1), stop)
+
+
+def key_column(rows: Sequence[Row]) -> int | None:
+    """The first column that holds numbers in a good part of `rows`."""
+    for column in range(max(map(len, rows), default=0)):
+        numbers = sum(holds_numbers(cell_at(row, column)) for row in rows)
+        if 3 * numbers > len(rows):
+            return column
+    return None
+
+
+def cell_at(row: Row, column: int) -> str:
+    """A row's text in a column, which is empty beyond the row's end."""
+    return row[column] if column < len(row) else ""
+
+
+def _after_column_keys(rows: Sequence[Row], start: int, stop: int) -> int:
+    """The first row from `start` on that has a row key, and so is no row of column keys."""
+    below = (rows[index] for index in range(start + 1, stop))
+    sample = list(islice(filter(is_numeric_row, below), _SAMPLE))
+    column = key_column(sample)
+    if column is None:
+        return start
+    keys = [cell_at(row, column) for row in sample]
+    shared_keys = sum(map(is_blank, keys)) >= _OFTEN_BLANK * len(keys)
+    first, key_rows = start, 0
+    while first < stop and key_rows <= _MOST_KEY_ROWS:
+        key = cell_at(rows[first], column)
+        if is_numeric_row(rows[first]):
+            if _is_key(key) or (shared_keys and is_blank(key) and _alternates(rows, first, column)):
+                break
+            key_rows += 1
+        first += 1
+    if key_rows > _MOST_KEY_ROWS:
+        first = start
+    return first + 1 if first == 0 and _heads(rows[0], sample, column) else first
+
+
+def _is_key(text: str) -> bool:
+    """Whether `text` is a number, or one with a slip such as `1O.5` or a unit such as `3 in`."""
+    return holds_numbers(text) or (text[:1].isdigit() and "/" not in text and "\\" not in text)
+
+
+def _alternates(rows: Sequence[Row], index: int, column: int) -> bool:
+    """Whether the keyless row at `index` is the upper line of a row of two lines."""
+    keys = [cell_at(row, column) for row in rows[index + 1 : index + 3]]
+    return index > 0 and len(keys) == 2 and _is_key(keys[0]) and is_blank(keys[1])
+
+
+def _heads(top: Row, sample: Sequence[Row], column: int) -> bool:
+    """Whether a top row of numbers is a header: it stands over labels, or lacks its corner."""
+    if column > 0 and any(any(row[:column]) for row in sample):
+        return all(row[:column] != top[:column] for row in sample)
+    return len(top) > 1 and all(len(row) == len(top) + 1 and row[-1] for row in sample)
