@@ -1,0 +1,14 @@
+"""Alembic's entry point. tablekit passes in a connection whose transaction is already open."""
+
+from alembic import context
+
+from tablekit.store.schema import metadata
+
+context.configure(
+    connection=context.config.attributes["connection"],
+    target_metadata=metadata,
+    render_as_batch=True,  # SQLite alters a table by copying it
+    transactional_ddl=True,
+)
+with context.begin_transaction():
+    context.run_migrations()

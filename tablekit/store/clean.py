@@ -1,0 +1,74 @@
+"""The light record of a table that queries work on."""
+
+import sqlite3
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from tablekit.model.arrays import Floats, Ints, Texts
+from tablekit.model.audit import Audit, Calibration, Status
+from tablekit.model.info import TableInfo
+from tablekit.store.catalog import load_entry
+from tablekit.store.columns import read_columns
+
+
+@dataclass(frozen=True)
+class CleanCells:
+    """The cells of one quantity that have a place in the table, after review decisions.
+
+    The fields mean what they do in `model.audit.Cells`. The same keys can occur twice.
+    """
+
+    inputs: Mapping[str, Floats | Texts]
+    value: Floats
+    last: Ints
+    status: Ints
+    printed: Floats
+    computed: Floats
+    text: Texts
+    page: Ints
+    line: Ints
+    field: Ints
+    part: Ints
+    decision: Texts
+
+
+@dataclass(frozen=True)
+class CleanTable:
+    """A table's clean cells by quantity, echoes left out."""
+
+    info: TableInfo
+    calibrations: Mapping[str, Calibration]
+    cells: Mapping[str, CleanCells]
+
+
+_ARRAYS = [field.name for field in fields(CleanCells) if field.name != "inputs"]
+
+
+def load_clean(connection: sqlite3.Connection, table_id: str) -> CleanTable:
+    entry = load_entry(connection, table_id)
+    columns = read_columns(connection, "tk_current", entry.info, ["quantity", *_ARRAYS])
+    return CleanTable(entry.info, entry.calibrations, _by_quantity(entry.info, columns))
+
+
+def clean_table(audit: Audit) -> CleanTable:
+    """What `load_clean` would give for this audit once stored."""
+    columns = dict(vars(audit.cells))
+    if audit.cells.decision is None:
+        columns["decision"] = np.full(len(audit.cells), "", dtype=object)
+    return CleanTable(audit.info, audit.calibrations, _by_quantity(audit.info, columns))
+
+
+def _by_quantity(info: TableInfo, columns: Mapping[str, Any]) -> dict[str, CleanCells]:
+    def select(position: int) -> CleanCells:
+        chosen = (columns["quantity"] == position) & (columns["status"] != Status.SPURIOUS)
+        inputs = {name: values[chosen] for name, values in columns["inputs"].items()}
+        return CleanCells(inputs, **{name: columns[name][chosen] for name in _ARRAYS})
+
+    return {
+        quantity.name: select(position)
+        for position, quantity in enumerate(info.quantities)
+        if not quantity.echo
+    }

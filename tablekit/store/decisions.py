@@ -1,0 +1,62 @@
+"""What a reviewer decided, and the printed text that it was decided on."""
+
+import json
+import sqlite3
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+Action: TypeAlias = Literal["accept", "keep", "set"]
+
+
+@dataclass(frozen=True)
+class Mark:
+    """One printed number under a decision, and what is to become of it."""
+
+    # number: what a cell holds. place: where a cell belongs. key: a header, caption or row key.
+    aspect: Literal["number", "place", "key"]
+    name: str  # of its quantity or key
+    line: int
+    field: int
+    part: int
+    text: str
+    headings: Mapping[str, str]  # the keys that a cell is printed under, as they are printed
+    value: float | None = None
+    last: int = 0
+    # For a place: rows down and columns to the right of the print. None for nowhere.
+    shift: tuple[int, int] | None = None
+
+
+@dataclass(frozen=True)
+class Decision:
+    """One act of review. It is never deleted; undoing it only records when."""
+
+    uid: str  # the same in every database that it is imported into
+    table_id: str
+    action: Action
+    subject: str  # the cell or finding, in words
+    note: str
+    made: str  # ISO 8601 in UTC, so that text order is time order
+    marks: tuple[Mark, ...]
+    undone: str | None = None
+    number: int = 0  # in this database
+
+
+def load_decisions(connection: sqlite3.Connection, table_id: str | None = None) -> list[Decision]:
+    """The history of one table or of all, oldest first."""
+    rows = connection.execute(
+        "SELECT uid, table_id, action, subject, note, made, marks, undone, number "
+        "FROM tk_decisions WHERE table_id = coalesce(?, table_id) ORDER BY made, number",
+        (table_id,),
+    )
+    return [
+        Decision(uid, table, action, subject, note, made, _marks(marks), undone, number)
+        for uid, table, action, subject, note, made, marks, undone, number in rows
+    ]
+
+
+def _marks(text: str) -> tuple[Mark, ...]:
+    return tuple(
+        Mark(**{**data, "shift": data["shift"] and tuple(data["shift"])})
+        for data in json.loads(text)
+    )
