@@ -30,6 +30,10 @@ class Ranked:
         return self.audit.findings[self.index]
 
     @property
+    def number(self) -> int:
+        return self.index + 1
+
+    @property
     def kind(self) -> tuple[str, str]:
         return self.audit.info.id, self.finding.cause
 

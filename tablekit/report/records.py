@@ -1,14 +1,13 @@
 """An audit as the rows of the `cells` and `findings` views."""
 
-from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tablekit.model.arrays import Bools, Floats, Ints, Texts
+from tablekit.model.arrays import Ints
 from tablekit.model.audit import Audit, Finding, Status
-from tablekit.report.jsontext import dumps, key_text
+from tablekit.store.inputs import inputs_json
 
 CELL_COLUMNS = (
     *("table_id", "quantity", "unit", "source", "line", "field", "part", "inputs"),
@@ -60,46 +59,3 @@ def finding_row(audit: Audit, finding: Finding) -> tuple[object, ...]:
 def finding_rows(audit: Audit) -> list[tuple[object, ...]]:
     """The `findings` view, in the order of `audit.findings`."""
     return [finding_row(audit, finding) for finding in audit.findings]
-
-
-def inputs_json(audit: Audit, indices: Ints) -> Texts:
-    """The keys of these cells, each as a JSON object."""
-    texts = np.full(len(indices), "{", dtype=object)
-    for members in input_members(audit, indices, str):
-        texts += members
-    return texts + "}"
-
-
-def input_members(audit: Audit, indices: Ints, escape: Callable[[str], str]) -> Iterator[Texts]:
-    """For each key, what it adds to the JSON object of each cell: a member, or nothing."""
-    begun = np.zeros(len(indices), dtype=bool)
-    for key in audit.info.keys:
-        located = np.array([key.name in each.keys for each in audit.info.quantities])
-        if not located.any():
-            continue
-        values = audit.cells.inputs[key.name][indices]
-        present = located[audit.cells.quantity[indices]] & is_present(values)
-        distinct, codes = factorize(values)
-        name = dumps(key.name)
-        members = [
-            escape(f"{name}: {dumps(value) if isinstance(value, str) else key_text(value)}")
-            for value in distinct
-        ]
-        choices = np.array([*members, *(", " + member for member in members), ""], dtype=object)
-        yield choices[np.where(present, codes + len(members) * begun, -1)]
-        begun |= present
-
-
-def is_present(values: Floats | Texts) -> Bools:
-    """Where a key applies."""
-    return np.asarray(values != "" if values.dtype == object else ~np.isnan(values))
-
-
-def factorize(values: NDArray[Any]) -> tuple[list[Any], Ints]:
-    """The distinct values, and for each of `values` its index among them."""
-    if values.dtype != object:
-        distinct, codes = np.unique(values, return_inverse=True)
-        return distinct.tolist(), codes
-    items = values.tolist()
-    places = {item: index for index, item in enumerate(dict.fromkeys(items))}
-    return list(places), np.fromiter(map(places.__getitem__, items), np.intp, len(items))

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from numbers import Integral, Real
 from typing import Literal, TextIO, TypeAlias
 
-from tablekit.report.jsontext import dumps, number_text
 from tablekit.report.safe import csv_quoted, data_writer, one_line, spreadsheet_text
+from tablekit.store.jsontext import dumps, number_text
 
 RowFormat: TypeAlias = Literal["text", "csv", "json"]
 Rows: TypeAlias = Iterable[Sequence[object]]

@@ -15,10 +15,11 @@ from numpy.typing import NDArray
 from tablekit.model.arrays import Floats, Ints, Texts
 from tablekit.model.audit import Audit
 from tablekit.report import records
-from tablekit.report.jsontext import dumps, number_text
 from tablekit.report.ranking import rank
 from tablekit.report.rows import csv_field, write_json_list, write_rows
 from tablekit.report.safe import csv_quoted, data_writer
+from tablekit.store.inputs import factorize, input_members
+from tablekit.store.jsontext import dumps, number_text
 
 # Large enough to spread the cost of each array operation, small enough to stay in the cache.
 _BLOCK = 16_384
@@ -81,17 +82,15 @@ def write_audit_json(audits: Sequence[Audit], out: TextIO) -> None:
         write(opening + block.removesuffix(",\n"))
         opening = ",\n"
     write('\n],\n"findings": ')
-    write_json_list(records.FINDING_COLUMNS, _ranked_rows(audits), out)
+    rows = (records.finding_row(entry.audit, entry.finding) for entry in rank(audits))
+    write_json_list(records.FINDING_COLUMNS, rows, out)
     write("}\n")
 
 
 def write_findings(audits: Sequence[Audit], out: TextIO, format: Literal["csv", "json"]) -> None:
-    """Write the `findings` view, ranked."""
-    write_rows(records.FINDING_COLUMNS, _ranked_rows(audits), out, format)
-
-
-def _ranked_rows(audits: Sequence[Audit]) -> Iterator[tuple[object, ...]]:
-    return (records.finding_row(entry.audit, entry.finding) for entry in rank(audits))
+    """Write the `findings` view, ranked, each with the number by which a review names it."""
+    rows = ((*records.finding_row(each.audit, each.finding), each.number) for each in rank(audits))
+    write_rows((*records.FINDING_COLUMNS, "number"), rows, out, format)
 
 
 def _blocks(audits: Sequence[Audit], dialect: _Dialect) -> Iterator[str]:
@@ -130,7 +129,7 @@ def _pieces(audit: Audit, at: Ints, dialect: _Dialect) -> Iterator[Piece]:
     yield _each(cells.line[at], (lead("line") + "{}").format)
     yield _each(cells.field[at], (lead("field") + "{}").format)
     yield _each(cells.part[at], lambda part: member("part", part) + opening)
-    yield from records.input_members(audit, at, dialect.in_object)
+    yield from input_members(audit, at, dialect.in_object)
 
     printed, value = cells.printed[at], cells.value[at]
     texts, quote = _printed_texts(cells.text[at], printed, dialect)
@@ -151,7 +150,7 @@ def _pieces(audit: Audit, at: Ints, dialect: _Dialect) -> Iterator[Piece]:
 
 
 def _each(values: NDArray[Any], spell: Callable[[Any], str]) -> Texts:
-    distinct, codes = records.factorize(values)
+    distinct, codes = factorize(values)
     return np.array([spell(value) for value in distinct], dtype=object)[codes]
 
 

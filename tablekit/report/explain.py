@@ -1,0 +1,241 @@
+"""The story of one cell: what was printed where, what the law gives, and why they differ."""
+
+import io
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TextIO
+
+import numpy as np
+
+from tablekit.laws.expression import parse
+from tablekit.model.audit import NONE, Audit, Finding, Status
+from tablekit.model.digits import format_number
+from tablekit.report import wording
+from tablekit.report.records import CELL_COLUMNS
+from tablekit.report.rows import RowFormat, write_rows
+from tablekit.report.screen import STYLES, Screen
+from tablekit.report.working import operands, printed_under
+from tablekit.store.inputs import is_present
+
+_COLUMNS = (
+    *CELL_COLUMNS,
+    *("decision", "note", "printed_under", "formula", "working", "confidence", "sentence"),
+)
+_UNCOUNTED = ("transposed-digits", "unreadable", "swapped-", "split-pair", "no-law", "convention")
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """One cell's row of the `cells` view, with its evidence. `str()` tells it in words."""
+
+    table_id: str
+    quantity: str
+    unit: str
+    source: str
+    line: int
+    field: int
+    part: int
+    inputs: Mapping[str, float | str]
+    printed_text: str
+    printed: float | None
+    computed: float | None
+    value: float | None
+    status: str
+    moved: int
+    cause: str | None
+    decision: str | None
+    note: str | None
+    printed_under: str | None  # such as "under the 90 mm column", for a moved cell
+    formula: str | None
+    working: str | None  # the formula with its numbers put in
+    confidence: float | None  # in the cause
+    findings: Mapping[int, Finding]  # by number
+    raw_line: str
+    sentence: str
+    details: Sequence[tuple[str, str]]  # the labelled lines below the sentence
+
+    def __str__(self) -> str:
+        out = io.StringIO()
+        _write_text(self, Screen(out, colour=False))
+        return out.getvalue().rstrip()
+
+
+def write_explanation(
+    audit: Audit, cells: Sequence[int], out: TextIO, format: RowFormat = "text"
+) -> None:
+    """Explain each of these cells, given as indices into `audit.cells`."""
+    stories = [explain_cell(audit, cell) for cell in cells]
+    if format != "text":
+        rows = (
+            [*(getattr(story, name) for name in _COLUMNS), _messages(story), story.raw_line]
+            for story in stories
+        )
+        write_rows((*_COLUMNS, "findings", "raw_line"), rows, out, format)
+        return
+    screen = Screen(out)
+    for index, story in enumerate(stories):
+        if index:
+            screen.put()
+        _write_text(story, screen)
+
+
+def explain_cell(audit: Audit, cell: int) -> Explanation:
+    """Everything that is known of one cell."""
+    cells, info = audit.cells, audit.info
+    quantity = info.quantities[cells.quantity[cell]]
+    inputs = {
+        key.name: cells.inputs[key.name].item(cell)
+        for key in info.keys
+        if key.name in quantity.keys and is_present(cells.inputs[key.name][[cell]])[0]
+    }
+    decision, note = wording.decision_of(audit, cell)
+    formula, working = _working(audit, cell)
+    place = wording.keys_text((info.key(name), value) for name, value in inputs.items())
+    subject = f"{quantity.name} at {place}" if place else quantity.name
+    return Explanation(
+        table_id=info.id,
+        quantity=quantity.name,
+        unit=quantity.unit,
+        source=info.source,
+        line=int(cells.line[cell]),
+        field=int(cells.field[cell]),
+        part=int(cells.part[cell]),
+        inputs=inputs,
+        printed_text=cells.text[cell],
+        printed=_or_none(cells.printed[cell]),
+        computed=_or_none(cells.computed[cell]),
+        value=_or_none(cells.value[cell]),
+        status=Status(cells.status[cell]).label,
+        moved=int(cells.moved[cell]),
+        cause=cells.cause[cell] or None,
+        decision=decision or None,
+        note=note or None,
+        printed_under=wrong_place(audit, cell) or None,
+        formula=formula,
+        working=working,
+        confidence=_or_none(cells.confidence[cell]),
+        findings={index + 1: audit.findings[index] for index in _findings(audit, cell)},
+        raw_line=_raw_line(audit, cell),
+        sentence=f"{subject}: {sentence(audit, cell)}",
+        details=tuple(_details(audit, cell, formula, working)),
+    )
+
+
+def sentence(audit: Audit, cell: int) -> str:
+    """Such as "printed 5.14, in line 26; the formula gives 5.014; a dropped digit."."""
+    cells = audit.cells
+    where = (f"printed {cells.text[cell]}", wrong_place(audit, cell), f"in line {cells.line[cell]}")
+    clauses = [", ".join(filter(None, where))]
+    if computed := format_number(float(cells.computed[cell]), int(cells.last[cell])):
+        calibration = audit.calibrations.get(audit.info.quantities[cells.quantity[cell]].name)
+        kind = calibration.kind if calibration else "exact"
+        law = {"smooth": "its neighbours suggest", "approximate": "the formula gives about"}
+        clauses.append(f"{law.get(kind, 'the formula gives')} {computed}")
+    return "; ".join([*clauses, _cause(audit, cell) or Status(cells.status[cell]).label]) + "."
+
+
+def wrong_place(audit: Audit, cell: int) -> str:
+    """Where a moved cell stands, such as "under the 90 mm column"; else ""."""
+    phrases = []
+    for key, along, value, text in printed_under(audit, cell):
+        name = wording.key_value(key, value)
+        if name and not key.unit and not key.label:
+            name = f"{key.name} = {name}"
+        if name:
+            phrases.append(f"{'under' if along == 'column' else 'in'} the {name} {along}")
+        elif text:
+            heading = {"column": "header", "row": "row key", "page": "caption"}[along]
+            phrases.append(f"under the misread {heading} {text}")
+        else:
+            phrases.append("beyond the last column")
+    return " and ".join(dict.fromkeys(phrases))
+
+
+def _cause(audit: Audit, cell: int) -> str:
+    own, placement = audit.cells.cause[cell], audit.cells.placement[cell]
+    around = audit.findings[placement].cause if placement != NONE else ""
+    if not own or not around or own == around:
+        return _named(own or around) if own or around else ""
+    link = "in" if around.startswith(("shifted", "swapped", "repeated-row")) else "besides"
+    return f"{_named(own)} {link} {_named(around)}"
+
+
+def _named(code: str) -> str:
+    name = wording.cause_name(code)
+    if code.startswith(_UNCOUNTED) or name.startswith("one "):
+        return name
+    return f"{'an' if name[0] in 'aeio' or name.startswith('une') else 'a'} {name}"
+
+
+def _findings(audit: Audit, cell: int) -> list[int]:
+    indices = (int(audit.cells.finding[cell]), int(audit.cells.placement[cell]))
+    return [index for index in dict.fromkeys(indices) if index != NONE]
+
+
+def _working(audit: Audit, cell: int) -> tuple[str | None, str | None]:
+    name = audit.info.quantities[audit.cells.quantity[cell]].name
+    calibration = audit.calibrations.get(name)
+    if calibration is None or not calibration.formula:
+        return None, None
+    numbers = {each: float(at[0]) for each, at in operands(audit, name, np.array([cell])).items()}
+    if any(map(math.isnan, (*numbers.values(), audit.cells.computed[cell]))):
+        return calibration.formula, None
+    return calibration.formula, parse(calibration.formula).with_numbers(numbers)
+
+
+def _details(
+    audit: Audit, cell: int, formula: str | None, working: str | None
+) -> list[tuple[str, str]]:
+    cells = audit.cells
+    quantity, status = audit.info.quantities[cells.quantity[cell]], Status(cells.status[cell])
+    last = int(cells.last[cell])
+    value = cells.text[cell] if quantity.textual else format_number(float(cells.value[cell]), last)
+    decision, note = wording.decision_of(audit, cell)
+    meaning = "as a review decided" if decision in ("keep", "set") else wording.MEANINGS[status]
+    lines = [
+        ("value", wording.with_unit(value, quantity.unit) or "none"),
+        ("status", f"{status.label}: {meaning}"),
+    ]
+    if decision:
+        lines.append(("review", wording.DECISIONS[decision] + (f": {note}" if note else "")))
+    elif proposal := format_number(float(cells.proposal[cell]), last):
+        lines.append(("perhaps", f"{proposal}, which is too uncertain to be used unasked"))
+    if formula:
+        lines.append(("formula", f"{quantity.name} = {formula}"))
+    if working:
+        result = wording.short_number(float(cells.computed[cell]))
+        lines.append(("", f"{' ' * len(quantity.name)} = {working} = {result}"))
+    lines.append(("checked", wording.how_checked(audit.calibrations.get(quantity.name))))
+    if cells.cause[cell]:
+        sure = wording.confidence_text(float(cells.confidence[cell]))
+        lines.append(("cause", cells.cause[cell] + (f", confidence {sure}" if sure else "")))
+    lines += [(f"#{at + 1}", audit.findings[at].message) for at in _findings(audit, cell)]
+    position = f"{audit.info.source}, line {cells.line[cell]}, field {cells.field[cell]}"
+    return [*lines, ("source", position), ("", _raw_line(audit, cell).replace("\t", " | "))]
+
+
+def _raw_line(audit: Audit, cell: int) -> str:
+    grid = audit.grid
+    for index in np.flatnonzero(np.asarray(grid.lines) == audit.cells.line[cell]).tolist():
+        return str(grid.raw[index] if grid.raw else "\t".join(grid.rows[index]))
+    return ""
+
+
+def _messages(story: Explanation) -> list[dict[str, object]]:
+    return [
+        {"number": number, "cause": finding.cause, "message": finding.message}
+        for number, finding in story.findings.items()
+    ]
+
+
+def _write_text(story: Explanation, screen: Screen) -> None:
+    screen.say(story.sentence, "bold")
+    screen.put()
+    for label, text in story.details:
+        style = STYLES[Status[story.status.upper()]] if label in ("value", "status") else ""
+        screen.say(text, style, lead=f"  {label:<9}", lead_style="dim")
+
+
+def _or_none(number: float) -> float | None:
+    return None if math.isnan(number) else float(number)

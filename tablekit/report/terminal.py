@@ -1,0 +1,155 @@
+"""Short summaries of audits for the terminal."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import TextIO
+
+import numpy as np
+
+from tablekit.model.audit import Audit, Status
+from tablekit.model.causes import REMARKS
+from tablekit.report import wording
+from tablekit.report.ranking import Ranked, headlines, rank
+from tablekit.report.records import listed_cells, status_counts
+from tablekit.report.rows import pad, width
+from tablekit.report.safe import one_line
+from tablekit.report.screen import STYLES, Screen
+from tablekit.report.wording import plural
+
+GROUPS = {
+    "confirmed": (Status.CONFIRMED,),
+    "plausible": (Status.PLAUSIBLE,),
+    "repaired": (Status.CORRECTED, Status.RECOMPUTED),
+    "doubtful": (Status.SUSPECT, Status.SPURIOUS),
+    "unchecked": (Status.UNCHECKED,),
+}
+# Past this many tables, one line each says enough.
+_TABLES_IN_FULL = 3
+_CHECKS_LISTED = 12
+_CAUSES_LISTED = 6
+
+
+def write_build_summary(audits: Sequence[Audit], out: TextIO) -> None:
+    """Write one line for each table, and their totals."""
+    _write_counts(audits, Screen(out))
+
+
+def write_summary(
+    audits: Sequence[Audit],
+    out: TextIO,
+    *,
+    limit: int | None = 15,
+    more: str = "--limit 0 lists all",
+) -> None:
+    """Write what was checked and how, then the findings that matter most."""
+    screen = Screen(out)
+    if len(audits) > _TABLES_IN_FULL:
+        _write_counts(audits, screen)
+        screen.put()
+    else:
+        for audit in audits:
+            _write_verdict(audit, screen)
+            screen.put()
+    ranked = rank(audits)
+    if not ranked:
+        screen.say("No findings.", "bold")
+        return
+    shown = headlines(ranked, limit)
+    order = ", by their effect on a design" if len(ranked) > 1 else ""
+    screen.say(f"{plural(len(ranked), 'finding')}{order}:", "bold")
+    room = max((len(str(entry.number)) for entry in shown), default=0)
+    for entry in shown:
+        _write_finding(entry, screen, room, name_table=len(audits) > 1)
+    if len(shown) < len(ranked):
+        screen.put()
+        screen.say(_the_rest(ranked, shown) + (f" {more}." if more else ""))
+
+
+def _write_verdict(audit: Audit, screen: Screen) -> None:
+    info, counts = audit.info, status_counts(audit)
+    screen.say(f"{info.id} ({info.source})" + (f": {info.title}" if info.title else ""), "bold")
+    shares = [f"{counts[status]:,} {status.label}" for status in Status if counts[status]]
+    text = f"{plural(int(counts.sum()), 'value')}: {', '.join(shares) or 'none'}."
+    if moved := int(audit.cells.moved[listed_cells(audit)].sum()):
+        text += f" {moved:,} printed in the wrong place."
+    if audit.cells.decision is not None and (decided := np.sum(audit.cells.decision != "")):
+        text += f" {decided:,} reviewed."
+    screen.say(text)
+    names: dict[str, list[str]] = {}
+    for quantity in info.quantities:
+        if not quantity.echo:
+            check = wording.how_checked(audit.calibrations.get(quantity.name))
+            names.setdefault(check, []).append(quantity.name)
+    for check, named in list(names.items())[:_CHECKS_LISTED]:
+        listed = ", ".join(named[:_CHECKS_LISTED]) + (", …" if len(named) > _CHECKS_LISTED else "")
+        screen.say(f"{listed}: {check}", lead="  ")
+    if len(names) > _CHECKS_LISTED:
+        screen.say(f"… and {len(names) - _CHECKS_LISTED:,} more.", lead="  ")
+
+
+def _write_finding(entry: Ranked, screen: Screen, room: int, *, name_table: bool) -> None:
+    finding = entry.finding
+    place = [entry.audit.info.id] if name_table else []
+    place += [f"line {finding.line}"] if finding.line else []
+    heading = ", ".join(place) + (": " if place else "") + wording.cause_name(finding.cause)
+    if finding.printed_text and finding.corrected_text and finding.scope in ("cell", "header"):
+        heading += f", for {finding.printed_text} read {finding.corrected_text}"
+    remark = finding.cause in REMARKS
+    facts = [
+        plural(finding.cell_count, "cell") if finding.cell_count > 1 else "",
+        wording.effect_text(finding),
+        f"confidence {wording.confidence_text(finding.confidence)}"
+        if finding.confidence < 0.99
+        else "",
+    ]
+    if remark:
+        heading += " (a remark, not a fault)"
+    elif any(facts):
+        heading += f" ({', '.join(filter(None, facts))})"
+    lead = f"#{entry.number}".rjust(room + 2) + "  "
+    screen.say(heading, "" if remark else "bold yellow", lead=lead, lead_style="dim")
+    screen.say(finding.message, lead=" " * len(lead))
+
+
+def _the_rest(ranked: Sequence[Ranked], shown: Sequence[Ranked]) -> str:
+    listed = set(shown)
+    causes = Counter(entry.finding.cause for entry in ranked if entry not in listed)
+    named = [
+        f"{wording.cause_name(cause)} ({count:,})"
+        for cause, count in causes.most_common(_CAUSES_LISTED)
+    ]
+    others = " and others" if len(causes) > _CAUSES_LISTED else ""
+    return f"{plural(causes.total(), 'more finding')}: {', '.join(named)}{others}."
+
+
+def _write_counts(audits: Sequence[Audit], screen: Screen) -> None:
+    header = ["table", "values", *GROUPS, "findings"]
+    styles = ["", "", *(STYLES[statuses[0]] for statuses in GROUPS.values()), ""]
+    names = [one_line(audit.info.id) for audit in audits]
+    numbers = [_counts(audit) for audit in audits]
+    if len(audits) > 1:
+        names.append("total")
+        numbers.append([sum(column) for column in zip(*numbers, strict=True)])
+    body = [
+        [name, *(f"{count:,}" if count else "-" for count in counts)]
+        for name, counts in zip(names, numbers, strict=True)
+    ]
+    rooms = [max(map(width, column)) for column in zip(header, *body, strict=True)]
+    gap = "  " if sum(rooms) + 2 * len(rooms) <= (screen.width or 10**6) else " "
+    for row in (header, *body):
+        outer = row is header or (row is body[-1] and len(audits) > 1)
+        screen.put(
+            gap.join(
+                screen.paint(
+                    pad(text, room, right=index > 0),
+                    "bold" if outer else "dim" if text == "-" else style,
+                )
+                for index, (text, room, style) in enumerate(zip(row, rooms, styles, strict=True))
+            )
+        )
+
+
+def _counts(audit: Audit) -> list[int]:
+    counts = status_counts(audit)
+    groups = (int(counts[list(statuses)].sum()) for statuses in GROUPS.values())
+    return [int(counts.sum()), *groups, len(audit.findings)]

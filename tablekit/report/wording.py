@@ -1,0 +1,114 @@
+"""The words and numbers that all outputs share."""
+
+import math
+from collections.abc import Iterable
+
+from tablekit.model.audit import Audit, Calibration, Finding, Status
+from tablekit.model.causes import CAUSES
+from tablekit.model.digits import format_number
+from tablekit.model.info import Key
+
+MEANINGS = {
+    Status.CONFIRMED: "agrees with the law to the printed precision",
+    Status.PLAUSIBLE: "within the table's own scatter",
+    Status.CORRECTED: "one named slip explains the difference",
+    Status.RECOMPUTED: "wrong or unreadable, and replaced by the exact law",
+    Status.UNCHECKED: "nothing to check it against",
+    Status.SUSPECT: "wrong, and nothing reliable can replace it",
+    Status.SPURIOUS: "belongs nowhere in the table",
+}
+# The signs that tell a status without colour.
+SIGNS = {Status.CORRECTED: "*", Status.RECOMPUTED: "!", Status.SUSPECT: "?", Status.SPURIOUS: "x"}
+DECISIONS = {"accept": "repair accepted", "keep": "printed value kept", "set": "value set"}
+
+_CHECKS = {
+    "exact": "Checked against an exact law.",
+    "approximate": "Checked against an approximate law.",
+    "smooth": "Checked for smoothness only.",
+    "rejected": "The formula does not describe these values, so nothing was repaired.",
+    "none": "Not checked: there is nothing to check it against.",
+}
+_WEAK = (
+    "This is a weak check: it misses small slips and any error that is itself smooth, "
+    "such as a wrong factor."
+)
+# Enough for any printed key, and short of the noise in a derived one.
+_KEY_DIGITS = 10
+
+
+def how_checked(calibration: Calibration | None) -> str:
+    """How a quantity was checked, and how far that can be trusted."""
+    if calibration is None:
+        return _CHECKS["none"]
+    text = calibration.summary.rstrip(".") + "." if calibration.summary else ""
+    text = text or _CHECKS[calibration.kind]
+    return f"{text} {_WEAK}" if calibration.kind == "smooth" and "weak" not in text else text
+
+
+def cause_name(code: str) -> str:
+    return CAUSES.get(code, code)
+
+
+def plural(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def short_number(value: float, digits: int = _KEY_DIGITS) -> str:
+    """A number without trailing zeros; "" for NaN."""
+    return f"{value + 0.0:.{digits}g}" if math.isfinite(value) else format_number(value, 0)
+
+
+def with_unit(text: str, unit: str) -> str:
+    return f"{text} {unit}" if text and unit else text
+
+
+def key_value(key: Key, value: float | str) -> str:
+    """A key's value with its unit; "" where the key does not apply."""
+    return value if isinstance(value, str) else with_unit(short_number(value), key.unit)
+
+
+def keys_text(pairs: Iterable[tuple[Key, float | str]]) -> str:
+    """Such as "Q = 8 l/s, D = 110 mm"."""
+    values = ((key.name, key_value(key, value)) for key, value in pairs)
+    return ", ".join(f"{name} = {value}" for name, value in values if value)
+
+
+def decision_of(audit: Audit, cell: int) -> tuple[str, str]:
+    """A reviewer's decision on a cell and the note with it; "" for none."""
+    decision, note = audit.cells.decision, audit.cells.note
+    return (
+        "" if decision is None else decision[cell] or "",
+        "" if note is None else note[cell] or "",
+    )
+
+
+def in_print_style(audit: Audit, number: str) -> str:
+    """A number with the table's own decimal mark."""
+    return number.replace(".", ",") if audit.info.decimal == "," else number
+
+
+def clean_text(audit: Audit, cell: int) -> str:
+    """A cell as a corrected edition would print it; "" where it has no value."""
+    cells = audit.cells
+    value = float(cells.value[cell])
+    if value == cells.printed[cell] or audit.info.quantities[cells.quantity[cell]].textual:
+        return str(cells.text[cell])
+    return in_print_style(audit, format_number(value, int(cells.last[cell])))
+
+
+def effect_text(finding: Finding) -> str:
+    """How wrong a reader of the print could be, such as "up to 45% off"; "" if unknown."""
+    effect = abs(finding.effect)
+    if not effect or not math.isfinite(effect):
+        return ""
+    if effect >= 2:
+        size = f"{float(f'{effect + 1:.2g}'):,g} times"
+    else:
+        size = f"{float(f'{effect * 100:.2g}'):g}%" if effect >= 1e-4 else "under 0.01%"
+    most = "up to " if finding.cell_count > 1 and effect >= 1e-4 else ""
+    return f"{most}{size} off"
+
+
+def confidence_text(confidence: float) -> str:
+    """A percentage that never rounds doubt up to certainty; "" for NaN."""
+    return "" if math.isnan(confidence) else f"{math.floor(confidence * 100 + 1e-9)}%"
