@@ -1,0 +1,104 @@
+"""Telling numbers from words in a single field, where either may be garbled."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from tablekit.model.arrays import Bools, Texts
+from tablekit.read.numbers import holds_numbers, is_blank, looks_numeric, normalize, strip_markup
+
+_LONGEST = 60  # characters; a longer field is a sentence, whatever digits it holds
+_UNIT_LETTERS = 4  # after a number, as in `25 inch`; more letters make it a phrase
+
+_FRACTIONS = "¼-¾⅐-⅞"
+# A number within words. It takes in look-alike letters, so that `6O mm` is garbled and not 6.
+_NUMBER = re.compile(
+    rf"(?:(?<!\w)[-−–+])?(?:(?<![\w.])[.,])?[\d{_FRACTIONS}]"
+    rf"(?:[\d{_FRACTIONS}]|[.,/٫٬⁄OolI](?=\d)|[Oo](?![^\W\d])|[eE][-+]?(?=\d)"
+    rf"|[ -](?=\d+/\d|[{_FRACTIONS}])| (?=\d{{3}}\b))*"
+)
+_GARBLED = re.compile(r"[\W_]*(?:\d|[OolIS]+[.,]\w|[OolIS]+\d[\d.,])")
+_RULE = re.compile(r"[-=_+:| ]*")
+_LETTER = re.compile(r"(?![OolIS])[^\W\d_]")
+_WORD = re.compile(r"[^\W\d_]{2}")
+
+
+@dataclass(frozen=True)
+class Affixed:
+    """A number with the words around it, as in `D=60 mm`."""
+
+    before: str
+    number: str
+    after: str
+
+
+def resembles_number(text: str) -> bool:
+    """Whether it is a number, several, one with a short unit, or a garbled one such as `1O.5`."""
+    if not text or len(text) > _LONGEST:
+        return False
+    if holds_numbers(text):
+        return True
+    text = strip_markup(text)
+    garbled = _GARBLED.match(text) and any(map(str.isdecimal, text))
+    return bool(garbled) and len(_LETTER.findall(text)) <= _UNIT_LETTERS
+
+
+def plainly_numeric(texts: Texts) -> Bools:
+    """A quick test that passes most numbers, and nothing else."""
+    plain = [text.replace(".", "", 1).replace(",", "", 1).lstrip("-").isdigit() for text in texts]
+    return np.array(plain, dtype=bool)
+
+
+def has_words(text: str) -> bool:
+    return not is_blank(text) and _WORD.search(text) is not None
+
+
+def is_rule(row: Sequence[str]) -> bool:
+    """Whether a row is empty, or a line drawn across the table."""
+    if row and row[0][-1:].isalnum():
+        return False
+    joined = "".join(row)
+    drawn = all(row) or any("---" in text or "===" in text for text in row)
+    return not joined or (drawn and _RULE.fullmatch(joined) is not None)
+
+
+def find_number(text: str) -> slice | None:
+    """Where the first number stands in a text."""
+    match = _NUMBER.search(text)
+    return slice(*match.span()) if match else None
+
+
+def split_affixes(text: str) -> Affixed | None:
+    """The number in a header such as `C=80` or `20 mm`. After `=`, the number is the one there."""
+    if looks_numeric(text):
+        return Affixed("", text, "")
+    plain = normalize(strip_markup(text))
+    name, equals, rest = plain.rpartition("=")
+    if looks_numeric(rest.strip()):
+        return Affixed(name.strip() + equals, rest.strip(), "")
+    span = find_number(rest)
+    if span is None:
+        return None
+    before = name.strip() + equals + rest[: span.start].strip()
+    return Affixed(before, rest[span], rest[span.stop :].strip())
+
+
+def find_caption(text: str, words: str) -> tuple[str, str, int] | None:
+    """What follows `words` in a text: the phrase, its number, and which number of the text it is.
+
+    >>> find_caption("Diameter : 0,080 m Section : 0,005", "Section:")
+    ('Section : 0,005', '0,005', 2)
+    """
+    text = strip_markup(re.sub(r"<br */?>", " ", text))
+    spaced = r"\s*".join(re.escape(character) for character in "".join(words.split()))
+    for match in re.finditer(rf"(?<!\w){spaced}[\s:=]*", text):
+        rest = text[match.end() :]
+        number = _NUMBER.match(rest) or re.match(r"[OolIS][\w.,]*\d[\w.,]*", rest)
+        if number:
+            unit = re.match(r" ?[^\s\d:=,;()]{1,4}(?![^\s,;)]| *[:=])", rest[number.end() :])
+            end = match.end() + number.end() + (unit.end() if unit else 0)
+            part = len(_NUMBER.findall(text[: match.end()])) + 1
+            return text[match.start() : end], number[0], part
+    return None

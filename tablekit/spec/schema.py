@@ -1,0 +1,138 @@
+"""The spec format. pydantic validates TOML against these classes; inference builds them itself.
+
+Columns, rows, header rows, lines and parts count from 1, as a user counts them.
+"""
+
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Literal
+
+
+class _Closed:
+    __pydantic_config__: ClassVar[dict[str, Any]] = {"extra": "forbid"}
+
+
+@dataclass(frozen=True)
+class Entry(_Closed):
+    """What keys and values share: a meaning, and a place in the print."""
+
+    unit: str = ""
+    title: str = ""
+    original: str = ""
+    column: int | str | None = None  # one column, or a range such as "3-" or "2-4"
+    row: int | str | None = None  # in place of `column`, where the series runs across the page
+    every: int = 1  # the step of a range
+    line: int | None = None  # among the lines that make up one row
+    part: int | None = None  # among the numbers in one field
+    caption: str | None = None  # the words that stand before its number in a caption
+    formula: str | None = None
+
+    @property
+    def place(self) -> int | str | None:
+        return self.row if self.column is None else self.column
+
+
+@dataclass(frozen=True)
+class KeySpec(Entry):
+    """A variable that locates values."""
+
+    header: int | None = None
+    label: bool = False
+    follows: str | None = None
+    given: float | tuple[float, ...] | tuple[str, ...] | None = None
+    per: Literal["page", "row", "column"] | None = None
+    means: dict[str, float] = field(default_factory=dict)
+    outline: tuple[str, ...] = ()
+    convert: tuple[str, str] | None = None
+
+    @property
+    def along(self) -> Literal["page", "row", "column"] | None:
+        """None for a key that a formula derives."""
+        if self.formula is not None:
+            return None
+        if self.header is not None:
+            return "column"
+        if self.place is not None or self.convert:
+            return "row"
+        return self.per or "page"
+
+
+@dataclass(frozen=True)
+class ValueSpec(Entry):
+    """A printed quantity."""
+
+    approximate: bool = False
+    echo: bool = False
+    text: bool = False
+
+
+@dataclass(frozen=True)
+class ClaimSpec(_Closed):
+    says: str
+    formula: str
+    line: int | None = None
+    where: str | None = None
+    within: float | None = None
+
+
+@dataclass(frozen=True)
+class PipeSpec(_Closed):
+    flow: str
+    size: str
+    loss: str
+    bore: str | None = None
+    velocity: str | None = None
+    fittings: str | None = None
+    materials: str | None = None
+    roughness: str | None = None
+
+
+@dataclass(frozen=True)
+class TableSpec(_Closed):
+    """Where one table stands in its file, how it is laid out, and which laws it obeys."""
+
+    id: str
+    keys: dict[str, KeySpec]
+    values: dict[str, ValueSpec]
+    title: str = ""
+    original: str = ""
+    citation: str = ""
+    grid: int | tuple[int, ...] | None = None
+    lines: int | str | tuple[str, ...] | None = None
+    page_start: str | None = None
+    header_rows: int | None = None
+    lines_per_row: int = 1
+    fold: int | None = None
+    ignore: tuple[int, ...] = ()
+    decimal: Literal[".", ","] | None = None
+    constants: dict[str, float] = field(default_factory=dict)
+    fit: dict[str, float] = field(default_factory=dict)
+    rules: tuple[str, ...] = ()
+    claims: tuple[ClaimSpec, ...] = ()
+    english: dict[str, str] = field(default_factory=dict)
+    units: dict[str, str | tuple[str, ...]] = field(default_factory=dict)
+    pipe: PipeSpec | None = None
+
+    @property
+    def entries(self) -> dict[str, Entry]:
+        return {**self.keys, **self.values}
+
+    @property
+    def transposed(self) -> bool:
+        return any(entry.row is not None for entry in self.entries.values())
+
+    def keys_along(self, along: str) -> dict[str, KeySpec]:
+        return {name: key for name, key in self.keys.items() if key.along == along}
+
+
+@dataclass(frozen=True)
+class Spec(_Closed):
+    """The tables of one file."""
+
+    table: tuple[TableSpec, ...]
+    source: str = ""
+    citation: str = ""
+    encoding: str | None = None
+
+    @property
+    def tables(self) -> tuple[TableSpec, ...]:
+        return self.table
