@@ -7,10 +7,12 @@ from typing import TypeAlias
 from tablekit import limits
 from tablekit.errors import ReadError
 from tablekit.model.grid import Document
+from tablekit.read import formats
 from tablekit.read.decoding import decode, split_lines
 from tablekit.read.delimited import find_separator, read_delimited
 from tablekit.read.guards import check_cells, check_size
-from tablekit.read.markdown import is_delimiter_row, read_markdown
+from tablekit.read.markdown import is_markdown, read_markdown
+from tablekit.read.text import is_drawn, read_text
 
 __all__ = ["read_bytes", "read_document"]
 
@@ -36,12 +38,37 @@ def read_bytes(
 ) -> Document:
     """Read the content of a file called `name`."""
     check_size(len(data), name)
-    text = decode(data, name, encoding)
+    progress = progress or (lambda done, total: None)
+    # Each of these readers needs a library that is slow to import.
+    if formats.is_pdf(data):
+        from tablekit.read.pdf import read_pdf
+
+        return read_pdf(data, name, progress)
+    if formats.is_image(data):
+        from tablekit.read.scan import read_scan
+
+        return read_scan(data, name, progress)
+    if formats.is_zip(data):
+        from tablekit.read.xlsx import read_xlsx
+
+        return read_xlsx(data, name)
+    if formats.is_old_office(data):
+        raise ReadError(
+            f"{name} is in an old Office format, or has a password. Save it as plain xlsx or CSV."
+        )
+    return _read_characters(decode(data, name, encoding), name)
+
+
+def _read_characters(text: str, name: str) -> Document:
     if not text.strip():
         raise ReadError(f"{name} is empty.")
     check_cells(text.count("\n"), name)
     lines = split_lines(text)
-    if "|" in text and any(map(is_delimiter_row, lines)):
+    if "|" in text and is_markdown(lines):
         return read_markdown(lines, name)
-    separator = find_separator(lines, name.lower().endswith(".csv"))
-    return read_delimited(lines, name, separator or "\t")
+    if formats.is_html(text):
+        from tablekit.read.html import read_html
+
+        return read_html(text, name)
+    separator = None if is_drawn(lines) else find_separator(lines, name.lower().endswith(".csv"))
+    return read_delimited(lines, name, separator) if separator else read_text(lines, name)

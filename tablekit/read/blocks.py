@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from tablekit.model.grid import Grid
@@ -11,6 +11,7 @@ from tablekit.read.numbers import holds_numbers, is_blank, strip_markup
 
 _HEADER_ROWS = 8  # more rows of text than this above a table are not all header
 _CAPTION_LINES = 6  # titles and notes kept above a table
+_SECTION_LABELS = 4  # lines that name a section and its subsections inside a table
 _SAMPLE = 30  # rows that show a block's shape
 _FEWEST_NUMBERS = 3  # fewer make a line of a form, not a table
 _DIGITS = frozenset("0123456789")
@@ -25,7 +26,8 @@ class _Block:
 
     titles: list[int]
     header: list[int]
-    body: list[int] = field(default_factory=list)
+    body: list[int]
+    labels: list[int]  # between the header and the body
 
 
 def find_grids(sheet: Grid) -> list[Grid]:
@@ -101,13 +103,20 @@ def _open_block(sheet: Grid, gap: range, run: range) -> _Block:
     """The run as a table of its own, with the header and titles that the gap above it holds."""
     rows = sheet.rows
     above = [index for index in gap if _texts(rows[index])]
+    labels: list[int] = []  # of the first section, between the header and the first numbers
+    for depth in range(1, min(len(above), _SECTION_LABELS + 1)):
+        if _is_header(sheet, above[-depth], run):
+            break
+        if _is_header(sheet, above[-depth - 1], run) and above[-depth - 1] + depth + 1 == run.start:
+            above, labels = above[:-depth], above[-depth:]
+            break
     header: list[int] = []
     while above and len(header) < _HEADER_ROWS and _is_header(sheet, above[-1], run):
-        parted = header and header[0] - above[-1] > 1 and not any(rows[above[-1] + 1])
+        parted = header and header[0] - above[-1] > 1
         if parted and _width(rows, above[-1:]) < _width(rows, header):
             break
         header.insert(0, above.pop())
-    return _Block(above, header, list(run))
+    return _Block(above, header, list(run), labels)
 
 
 def _is_header(sheet: Grid, index: int, run: range) -> bool:
@@ -116,11 +125,10 @@ def _is_header(sheet: Grid, index: int, run: range) -> bool:
     filled = [column for column, cell in enumerate(row) if not is_blank(cell)]
     if row[filled[0]].startswith("#") and len(filled) < _width(sheet.rows, run[:_SAMPLE]):
         return False
-    if sum((index, column) not in sheet.spans or sheet.spans[index, column][0] != index
-           or sheet.spans[index, column] == (index, column) for column in filled) > 1:  # fmt: skip
+    if len({sheet.spans.get((index, column), (index, column)) for column in filled}) > 1:
         return True
-    edge = min(next(c for c, cell in enumerate(sheet.rows[i]) if cell) for i in run[:_SAMPLE])
-    return filled[0] > edge
+    body = (sheet.rows[line] for line in run[:_SAMPLE])
+    return filled[0] > min(next(at for at, cell in enumerate(cells) if cell) for cells in body)
 
 
 def _width(rows: Sequence[Row], indices: Sequence[int]) -> int:
@@ -132,43 +140,40 @@ def _width(rows: Sequence[Row], indices: Sequence[int]) -> int:
 def _continue(sheet: Grid, last: _Block, block: _Block, gap: range) -> bool:
     """Add `block` to the table above it, if it is more of the same table."""
     rows = sheet.rows
-    if not is_table([rows[index] for index in last.header + last.body[:_SAMPLE]]) and (
-        block.header or _column_keys(rows, block.body, block.body[1:])
-    ):
-        return False
-    old = last.header + _column_keys(rows, last.body, last.body[1:_SAMPLE] + block.body[:_SAMPLE])
-    keys = _column_keys(rows, block.body, last.body[-_SAMPLE:])
+    above, below = last.body[-_SAMPLE:], block.body[:_SAMPLE]
+    same_width = _width(rows, above) == _width(rows, below)
+    old_keys = _column_keys(rows, last.body, last.body[1:_SAMPLE] + below)
+    keys = _column_keys(rows, below, above)
     new = block.header + keys
-    known = [_texts(rows[index]) for index in old + last.titles]
+    known = [_texts(rows[index]) for index in last.titles + last.header + old_keys]
     titles = [index for index in block.titles if _texts(rows[index]) not in known]
-    same_width = _width(rows, last.body[-_SAMPLE:]) == _width(rows, block.body[:_SAMPLE])
+    rest = block.labels + block.body
 
-    if new and all(_texts(rows[index]) in known for index in new):
-        if titles and not any(says_continued(" ".join(rows[index])) for index in titles):
-            return False
-        last.body += block.body[len(keys) :]
+    if len(last.body) <= max(len(old_keys), not last.header) and len(gap) <= len(block.header) + 1:
+        # So far there is a header at most, or else a stray line such as `Page,1`.
+        joins = not titles and (_width(rows, above) > 2 or (same_width and not block.header))
+        addition = block.header + rest
     elif not new:
-        if len(titles) > 2 or (titles and not same_width and len(gap) > len(titles)):
-            return False
-        last.body += titles + block.body
-    elif len(gap) == len(block.header) == 1 and not keys and same_width:
-        last.body += block.header + block.body  # a garbled row
-    elif not old and not block.titles and len(last.body) <= _HEADER_ROWS and not keys:
-        return False
-    elif len(old) == len(last.header + last.body) and not block.titles:
-        last.body += block.header + block.body  # the header goes on below its column keys
+        joins = len(titles) <= _SECTION_LABELS and (
+            not titles or same_width or len(gap) == len(titles)
+        )
+        addition = titles + rest
+    elif all(_texts(rows[index]) in known for index in new):
+        joins = not titles or any(says_continued(" ".join(rows[index])) for index in titles)
+        addition = block.labels + block.body[len(keys) :]
     else:
-        return False
-    return True
+        joins = len(gap) == len(block.header) == 1 and not keys and same_width  # a garbled row
+        addition = block.header + rest
+    if joins:
+        last.body += addition
+    return joins
 
 
 def _column_keys(rows: Sequence[Row], run: list[int], body: list[int]) -> list[int]:
     """The leading rows of `run` that hold column keys, judged by the rows of a `body`."""
     sample = [rows[index] for index in body[:_SAMPLE]]
     column = key_column(sample)
-    if column is None:
-        return []
-    if all(holds_numbers(cell_at(rows[index], column)) for index in run[:1]):
+    if column is None or holds_numbers(cell_at(rows[run[0]], column)):
         return []
     head = [rows[index] for index in run[:_SAMPLE]]
     return run[: min(body_range([[""], *head, *sample]).start - 1, len(head))]
@@ -183,7 +188,7 @@ def _with_lost_headers(sheet: Grid, blocks: list[_Block]) -> list[_Block]:
 
 
 def _as_grid(sheet: Grid, block: _Block) -> Grid:
-    grid = select_rows(sheet, block.header + block.body)
+    grid = select_rows(sheet, block.header + block.labels + block.body)
     titles = [" ".join(_texts(sheet.rows[index])) for index in block.titles[-_CAPTION_LINES:]]
     lines = [sheet.caption, *(strip_markup(title.lstrip("# ")) for title in titles)]
     return _without_empty_columns(replace(grid, caption="\n".join(filter(None, lines))))

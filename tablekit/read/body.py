@@ -14,14 +14,14 @@ _OFTEN_BLANK = 0.3  # with this share of keys blank, a key serves several lines
 
 
 def is_numeric_row(row: Row) -> bool:
-    """Whether a row begins with a number, or has numbers in half of its other cells."""
+    """Whether a row begins with a number, or has numbers in a third of its cells."""
     cells = [cell for cell in row if not is_blank(cell)]
     if not cells:
         return False
     if looks_numeric(cells[0]) and (len(cells) > 1 or len(row) > 1):
         return True
     numbers = sum(map(holds_numbers, cells))
-    return numbers > 0 and len(row) > 1 and 2 * numbers >= len(cells) - 1
+    return numbers > 0 and len(row) > 1 and 3 * numbers >= len(cells)
 
 
 def body_range(rows: Sequence[Row]) -> range:
@@ -83,5 +83,5 @@ def _alternates(rows: Sequence[Row], index: int, column: int) -> bool:
 def _heads(top: Row, sample: Sequence[Row], column: int) -> bool:
     """Whether a top row of numbers is a header: it stands over labels, or lacks its corner."""
     if column > 0 and any(any(row[:column]) for row in sample):
-        return all(row[:column] != top[:column] for row in sample)
+        return any(row[:column] != top[:column] for row in sample)
     return len(top) > 1 and all(len(row) == len(top) + 1 and row[-1] for row in sample)

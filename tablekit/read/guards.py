@@ -1,7 +1,12 @@
-"""Refusals of input that is past a limit."""
+"""Refusals of input that is damaged or past a limit."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from tablekit import limits
-from tablekit.errors import LimitError
+from tablekit.errors import LimitError, ReadError, TablekitError
+
+_CAUSE_LENGTH = 200  # characters of a library's message, which may quote the whole file
 
 
 def check_size(size: int, name: str) -> None:
@@ -31,3 +36,15 @@ def check_pixels(width: int, height: int, name: str) -> None:
         raise LimitError(
             f"{name} has a page of {width:,} by {height:,} pixels; the limit is {limits.PIXELS:,}."
         )
+
+
+@contextmanager
+def reading(name: str, kind: str) -> Iterator[None]:
+    """Report a library's failure as a damaged file; they raise errors of any type on one."""
+    try:
+        yield
+    except TablekitError:
+        raise
+    except Exception as error:
+        cause = str(error)[:_CAUSE_LENGTH] or type(error).__name__
+        raise ReadError(f"{name} is damaged and cannot be read as {kind}: {cause}") from error
