@@ -199,7 +199,7 @@ def _details(
     ]
     if decision:
         lines.append(("review", wording.DECISIONS[decision] + (f": {note}" if note else "")))
-    elif proposal := format_number(float(cells.proposal[cell]), last):
+    elif proposal := wording.proposal_text(audit, cell):
         lines.append(("perhaps", f"{proposal}, which is too uncertain to be used unasked"))
     if formula:
         lines.append(("formula", f"{quantity.name} = {formula}"))

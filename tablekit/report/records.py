@@ -1,5 +1,7 @@
 """An audit as the rows of the `cells` and `findings` views."""
 
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -18,6 +20,33 @@ FINDING_COLUMNS = (
     *("cell_count", "confidence", "message"),
 )
 STATUS_LABELS = np.array([status.label for status in Status], dtype=object)
+GROUPS = {
+    "confirmed": (Status.CONFIRMED,),
+    "plausible": (Status.PLAUSIBLE,),
+    "repaired": (Status.CORRECTED, Status.RECOMPUTED),
+    "doubtful": (Status.SUSPECT, Status.SPURIOUS),
+    "unchecked": (Status.UNCHECKED,),
+}
+
+
+@dataclass(frozen=True)
+class Tally:
+    """The totals of some tables."""
+
+    values: int
+    groups: Mapping[str, int]  # by the names of GROUPS
+    moved: int
+    findings: int
+
+
+def tally(audits: Sequence[Audit]) -> Tally:
+    counts = sum(map(status_counts, audits), np.zeros(len(Status), dtype=np.intp))
+    return Tally(
+        values=int(counts.sum()),
+        groups={name: int(counts[list(statuses)].sum()) for name, statuses in GROUPS.items()},
+        moved=sum(int(audit.cells.moved[listed_cells(audit)].sum()) for audit in audits),
+        findings=sum(len(audit.findings) for audit in audits),
+    )
 
 
 def listed_cells(audit: Audit) -> Ints:

@@ -10,19 +10,12 @@ from tablekit.model.audit import Audit, Status
 from tablekit.model.causes import REMARKS
 from tablekit.report import wording
 from tablekit.report.ranking import Ranked, headlines, rank
-from tablekit.report.records import listed_cells, status_counts
+from tablekit.report.records import GROUPS, status_counts, tally
 from tablekit.report.rows import pad, width
 from tablekit.report.safe import one_line
 from tablekit.report.screen import STYLES, Screen
 from tablekit.report.wording import plural
 
-GROUPS = {
-    "confirmed": (Status.CONFIRMED,),
-    "plausible": (Status.PLAUSIBLE,),
-    "repaired": (Status.CORRECTED, Status.RECOMPUTED),
-    "doubtful": (Status.SUSPECT, Status.SPURIOUS),
-    "unchecked": (Status.UNCHECKED,),
-}
 # Past this many tables, one line each says enough.
 _TABLES_IN_FULL = 3
 _CHECKS_LISTED = 12
@@ -70,7 +63,7 @@ def _write_verdict(audit: Audit, screen: Screen) -> None:
     screen.say(f"{info.id} ({info.source})" + (f": {info.title}" if info.title else ""), "bold")
     shares = [f"{counts[status]:,} {status.label}" for status in Status if counts[status]]
     text = f"{plural(int(counts.sum()), 'value')}: {', '.join(shares) or 'none'}."
-    if moved := int(audit.cells.moved[listed_cells(audit)].sum()):
+    if moved := tally([audit]).moved:
         text += f" {moved:,} printed in the wrong place."
     if audit.cells.decision is not None and (decided := np.sum(audit.cells.decision != "")):
         text += f" {decided:,} reviewed."
@@ -126,10 +119,10 @@ def _write_counts(audits: Sequence[Audit], screen: Screen) -> None:
     header = ["table", "values", *GROUPS, "findings"]
     styles = ["", "", *(STYLES[statuses[0]] for statuses in GROUPS.values()), ""]
     names = [one_line(audit.info.id) for audit in audits]
-    numbers = [_counts(audit) for audit in audits]
+    numbers = [_counts([audit]) for audit in audits]
     if len(audits) > 1:
         names.append("total")
-        numbers.append([sum(column) for column in zip(*numbers, strict=True)])
+        numbers.append(_counts(audits))
     body = [
         [name, *(f"{count:,}" if count else "-" for count in counts)]
         for name, counts in zip(names, numbers, strict=True)
@@ -149,7 +142,6 @@ def _write_counts(audits: Sequence[Audit], screen: Screen) -> None:
         )
 
 
-def _counts(audit: Audit) -> list[int]:
-    counts = status_counts(audit)
-    groups = (int(counts[list(statuses)].sum()) for statuses in GROUPS.values())
-    return [int(counts.sum()), *groups, len(audit.findings)]
+def _counts(audits: Sequence[Audit]) -> list[int]:
+    total = tally(audits)
+    return [total.values, *total.groups.values(), total.findings]

@@ -96,6 +96,13 @@ def clean_text(audit: Audit, cell: int) -> str:
     return in_print_style(audit, format_number(value, int(cells.last[cell])))
 
 
+def proposal_text(audit: Audit, cell: int) -> str:
+    """The uncertain repair of a suspect cell; else ""."""
+    if audit.cells.status[cell] != Status.SUSPECT:
+        return ""
+    return in_print_style(audit, short_number(float(audit.cells.proposal[cell])))
+
+
 def effect_text(finding: Finding) -> str:
     """How wrong a reader of the print could be, such as "up to 45% off"; "" if unknown."""
     effect = abs(finding.effect)

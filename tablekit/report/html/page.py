@@ -1,0 +1,114 @@
+"""Filling the template. What must print is written as HTML; the script draws the rest from data."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from importlib.resources import files
+from typing import TextIO
+
+from jinja2 import Environment, StrictUndefined
+from markupsafe import Markup
+
+from tablekit.model.audit import Audit, Status
+from tablekit.model.causes import CAUSES
+from tablekit.report import wording
+from tablekit.report.html.data import table_data
+from tablekit.report.html.errata import errata
+from tablekit.report.html.prose import prose
+from tablekit.report.ranking import rank
+from tablekit.report.records import Tally, tally
+from tablekit.report.safe import data_writer
+from tablekit.store.jsontext import dumps
+
+_STYLES = ("base.css", "overview.css", "viewer.css", "print.css")
+_SCRIPTS = ("model.js", "findings.js", "grid.js", "inspector.js", "plot.js", "viewer.js")
+# Cells drawn in the whole page. With their evidence, this many take about 5 MB.
+_CELLS = 40_000
+_FEWEST_CELLS = 2_000
+# Findings listed in the whole page; nobody reads past this.
+_FINDINGS = 3_000
+
+
+@dataclass(frozen=True)
+class _Source:
+    name: str
+    citation: str
+    audits: Sequence[Audit]
+    tally: Tally
+
+
+def write_html(audits: Sequence[Audit], out: TextIO, *, title: str | None = None) -> None:
+    """Write the report on these tables."""
+    ranked = rank(audits)[:_FINDINGS]
+    places = {id(audit): index for index, audit in enumerate(audits)}
+    listed = [[entry.index for entry in ranked if entry.audit is audit] for audit in audits]
+    data = {
+        "tables": list(map(table_data, audits, listed, _budgets(audits))),
+        "ranked": [[places[id(entry.audit)], entry.index] for entry in ranked],
+        "statuses": [
+            {"name": each.label, "meaning": wording.MEANINGS[each], "sign": wording.SIGNS.get(each)}
+            for each in Status
+        ],
+        "causes": CAUSES,
+    }
+    sources = _sources(audits)
+    subject = sources[0].name if len(sources) == 1 else wording.plural(len(sources), "source")
+    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
+    environment.filters |= {"prose": prose, "plural": wording.plural, "count": "{:,}".format}
+    page = environment.from_string(_asset("page.html")).render(
+        title=title or f"Errata for {subject}",
+        sources=sources,
+        total=tally(audits),
+        warnings=_warnings(audits),
+        unlisted=sum(len(audit.findings) for audit in audits) - len(ranked),
+        errata=errata,
+        style=Markup("\n".join(map(_asset, _STYLES))),
+        script=Markup("\n".join(map(_asset, _SCRIPTS))),
+        data=Markup(_inert(dumps(data))),
+    )
+    data_writer(out)(page + "\n")
+
+
+def _budgets(audits: Sequence[Audit]) -> list[int]:
+    """How many cells of each table to draw: small tables whole, and large ones share the rest."""
+    budgets, left = [0] * len(audits), _CELLS
+    order = sorted(range(len(audits)), key=lambda index: len(audits[index].cells))
+    for done, index in enumerate(order):
+        budgets[index] = max(left // (len(audits) - done), _FEWEST_CELLS)
+        left -= min(budgets[index], len(audits[index].cells))
+    return budgets
+
+
+def _sources(audits: Sequence[Audit]) -> list[_Source]:
+    grouped: dict[str, list[Audit]] = {}
+    for audit in audits:
+        grouped.setdefault(audit.info.source, []).append(audit)
+    return [_Source(name, own[0].info.citation, own, tally(own)) for name, own in grouped.items()]
+
+
+def _warnings(audits: Sequence[Audit]) -> list[str]:
+    """What a reader must know before trusting the counts."""
+    warnings = []
+    for kind, text in (
+        ("rejected", "The formula does not describe {}, so nothing there was repaired."),
+        ("smooth", "Only smoothness was checked for {}. That is a weak check."),
+    ):
+        names = [
+            f"{name} in {audit.info.id}" if len(audits) > 1 else name
+            for audit in audits
+            for name, calibration in audit.calibrations.items()
+            if calibration.kind == kind
+        ]
+        if names:
+            many = wording.plural(len(names), "column") + " of values"
+            warnings.append(text.format(", ".join(names) if len(names) <= 3 else many))
+    return warnings
+
+
+def _inert(json: str) -> str:
+    """JSON in which no text can end the script element or start a comment."""
+    return re.sub("[<\ud800-\udfff]", lambda match: f"\\u{ord(match[0]):04x}", json)
+
+
+def _asset(name: str) -> str:
+    return (files(__package__) / "assets" / name).read_text(encoding="utf-8")
