@@ -89,7 +89,7 @@ def upgrade():
         "tk_tables",
         sa.Column("id", sa.Text, primary_key=True),
         *required(sa.Integer, "bundled position"),
-        *required(sa.Text, "view_name title source citation info calibrations"),
+        *required(sa.Text, "view_name title source citation info calibrations key_texts"),
         *optional(sa.Text, "origin"),
         sqlite_with_rowid=False,
     )

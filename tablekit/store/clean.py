@@ -12,6 +12,7 @@ from tablekit.model.audit import Audit, Calibration, Status
 from tablekit.model.info import TableInfo
 from tablekit.store.catalog import load_entry
 from tablekit.store.columns import read_columns
+from tablekit.store.encode import decode_key_texts
 
 
 @dataclass(frozen=True)
@@ -42,15 +43,21 @@ class CleanTable:
     info: TableInfo
     calibrations: Mapping[str, Calibration]
     cells: Mapping[str, CleanCells]
+    # For each numeric key, the values that are printed as a bound: {1.0: "≥ 1"}.
+    key_texts: Mapping[str, Mapping[float, str]]
 
 
+_BOUND_SIGNS = frozenset("≥≤><")
 _ARRAYS = [field.name for field in fields(CleanCells) if field.name != "inputs"]
 
 
 def load_clean(connection: sqlite3.Connection, table_id: str) -> CleanTable:
     entry = load_entry(connection, table_id)
     columns = read_columns(connection, "tk_current", entry.info, ["quantity", *_ARRAYS])
-    return CleanTable(entry.info, entry.calibrations, _by_quantity(entry.info, columns))
+    query = "SELECT key_texts FROM tk_tables WHERE id = ?"
+    (stored,) = connection.execute(query, (table_id,)).fetchone()
+    cells = _by_quantity(entry.info, columns)
+    return CleanTable(entry.info, entry.calibrations, cells, decode_key_texts(stored))
 
 
 def clean_table(audit: Audit) -> CleanTable:
@@ -58,7 +65,18 @@ def clean_table(audit: Audit) -> CleanTable:
     columns = dict(vars(audit.cells))
     if audit.cells.decision is None:
         columns["decision"] = np.full(len(audit.cells), "", dtype=object)
-    return CleanTable(audit.info, audit.calibrations, _by_quantity(audit.info, columns))
+    cells = _by_quantity(audit.info, columns)
+    return CleanTable(audit.info, audit.calibrations, cells, bounds_of(audit))
+
+
+def bounds_of(audit: Audit) -> dict[str, dict[float, str]]:
+    """`CleanTable.key_texts`."""
+    bounds: dict[str, dict[float, str]] = {k.name: {} for k in audit.info.keys if not k.label}
+    for each in audit.key_cells:
+        if each.key in bounds:
+            pairs = zip(each.value.tolist(), each.text.tolist(), strict=True)
+            bounds[each.key].update(pair for pair in pairs if not _BOUND_SIGNS.isdisjoint(pair[1]))
+    return bounds
 
 
 def _by_quantity(info: TableInfo, columns: Mapping[str, Any]) -> dict[str, CleanCells]:

@@ -51,6 +51,14 @@ def decode_calibrations(text: str) -> dict[str, Calibration]:
     return {name: Calibration(**data) for name, data in json.loads(text).items()}
 
 
+def encode_key_texts(texts: Mapping[str, Mapping[float, str]]) -> str:
+    return _text({name: list(pairs.items()) for name, pairs in texts.items()})
+
+
+def decode_key_texts(text: str) -> dict[str, dict[float, str]]:
+    return {name: dict(pairs) for name, pairs in json.loads(text).items()}
+
+
 def encode_pages(pages: Sequence[PageSpan]) -> str:
     return _text([vars(page) for page in pages])
 

@@ -18,7 +18,7 @@ def key_lists(audit: Audit, indices: Ints) -> Texts:
         distinct, codes = factorize(audit.cells.inputs[key.name][indices])
         items = ["," * bool(position) + dumps(value if value != "" else None) for value in distinct]
         texts += np.array(items, dtype=object)[codes]
-    return texts + "]"
+    return np.asarray(texts + "]")
 
 
 def inputs_json(audit: Audit, indices: Ints) -> Texts:
@@ -26,7 +26,7 @@ def inputs_json(audit: Audit, indices: Ints) -> Texts:
     texts = np.full(len(indices), "{", dtype=object)
     for members in input_members(audit, indices, str):
         texts += members
-    return texts + "}"
+    return np.asarray(texts + "}")
 
 
 def input_members(audit: Audit, indices: Ints, escape: Callable[[str], str]) -> Iterator[Texts]:

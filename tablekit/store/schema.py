@@ -44,7 +44,7 @@ tables = Table(
     metadata,
     Column("id", Text, primary_key=True),
     *_required(Integer, "bundled position"),
-    *_required(Text, "view_name title source citation info calibrations"),
+    *_required(Text, "view_name title source citation info calibrations key_texts"),
     *_optional(Text, "origin"),  # tells one ingested file from another of the same name
     sqlite_with_rowid=False,
 )

@@ -19,6 +19,7 @@ _DESCRIBING_PRAGMAS = {
     *("table_info", "table_xinfo", "table_list", "index_list", "index_info", "foreign_key_list"),
     *("integrity_check", "quick_check", "function_list"),
 }
+_REFUSALS = ("not authorized", "because it is a view", "may not be modified")
 _STEPS = 100_000  # of SQLite's machine between chances for Python to notice Ctrl-C
 
 
@@ -54,7 +55,7 @@ def run_query(
 
 def _explain(connection: sqlite3.Connection, message: str, code: int | None) -> str:
     refused = code in (sqlite3.SQLITE_AUTH, sqlite3.SQLITE_READONLY)
-    if refused or message.endswith(("because it is a view", "may not be modified")):
+    if refused or message.endswith(_REFUSALS):
         return "SQL here is read-only. `tablekit review` changes a value."
     advice = ""
     if message.startswith("no such table: "):

@@ -15,6 +15,7 @@ from tablekit.model.arrays import Ints
 from tablekit.model.audit import Audit
 from tablekit.store import encode, schema
 from tablekit.store.catalog import Entry, load_entries, load_entry
+from tablekit.store.clean import bounds_of
 from tablekit.store.connection import require_current
 from tablekit.store.decisions import load_decisions
 from tablekit.store.inputs import inputs_json, key_lists
@@ -130,6 +131,7 @@ def _insert(connection: Connection, audit: Audit, old: Entry | None, **row: Any)
         "view_name": old.view_name if old else view_name(info.id, names),
         "info": encode.encode_info(info),
         "calibrations": encode.encode_calibrations(audit.calibrations),
+        "key_texts": encode.encode_key_texts(bounds_of(audit)),
     }
     connection.execute(insert(schema.tables), row)
     layout = {

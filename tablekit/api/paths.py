@@ -1,0 +1,17 @@
+"""Where the database is."""
+
+import os
+from pathlib import Path
+from typing import TypeAlias
+
+StrPath: TypeAlias = str | os.PathLike[str]
+
+
+def database_path(db: StrPath | None) -> Path:
+    """`db`, else TABLEKIT_DB, else a file in the user's data folder."""
+    chosen = os.environ.get("TABLEKIT_DB") or None if db is None else db
+    if chosen is None:
+        from platformdirs import user_data_path
+
+        return user_data_path("tablekit", appauthor=False) / "tablekit.db"
+    return Path(os.path.expanduser(chosen))  # noqa: PTH111, as Path's raises on an unknown user
