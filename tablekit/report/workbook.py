@@ -176,10 +176,10 @@ def _write_about(sheet: Any, audit: Audit) -> None:
 
 def _cell(sheet: Any, value: Any, mark: str | None = None) -> Any:
     is_text = isinstance(value, str)
-    cell: Any = WriteOnlyCell(sheet, _storable(value) if is_text else value)
+    cell: Any = WriteOnlyCell(sheet, _storable(value) or None if is_text else value)
     if mark:
         cell.style = mark
-    if is_text:
+    if is_text and value:
         cell.data_type = "s"  # openpyxl takes "=…" for a formula and "#N/A" for an error
         if value.startswith(("=", "+", "-", "@")):
             cell.quotePrefix = True  # so it stays text when someone edits it
