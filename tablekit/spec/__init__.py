@@ -1,7 +1,10 @@
 """From grids of text to tables of keyed cells, by a TOML spec or by inference."""
 
 from tablekit.spec.build import build_tables
+from tablekit.spec.draft import draft_spec
+from tablekit.spec.infer.options import Options
+from tablekit.spec.infer.table import infer_table
 from tablekit.spec.load import load_spec
 from tablekit.spec.schema import Spec
 
-__all__ = ["Spec", "build_tables", "load_spec"]
+__all__ = ["Options", "Spec", "build_tables", "draft_spec", "infer_table", "load_spec"]

@@ -19,7 +19,7 @@ _EXPECTED = {
     "column": 'a number or a range such as "3-8"',
     "row": 'a number or a range such as "3-8"',
     "lines": 'a range such as "7-57", or a list of them',
-    "grid": "a number or a list of numbers",
+    "grid": 'a number, a range such as "1-3", or a list of them',
     "given": "a number, a list of numbers or a list of names",
 }
 _WORDING = {

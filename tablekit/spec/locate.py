@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from tablekit.errors import SpecError
 from tablekit.model.grid import Document, Grid
 from tablekit.spec.fields import is_rule, resembles_number
-from tablekit.spec.ranges import parse_ranges
+from tablekit.spec.ranges import parse_range, parse_ranges
 from tablekit.spec.schema import TableSpec
 from tablekit.spec.sheet import Sheet
 from tablekit.spec.validate import blame
@@ -44,7 +44,7 @@ def locate(table: TableSpec, document: Document) -> tuple[list[Block], Grid]:
         sheet = _sheet(grid, page)
         if not len(sheet):
             raise SpecError(f"table {table.id}, lines: they are blank in {document.name}.")
-        lined = document.whole is not None or page[0] > 0
+        lined = document.whole is not None or (page[0] > 0 and not isinstance(table.grid, tuple))
         blocks.append(Block(sheet, _above(whole, int(sheet.line[0, 0]), caption, lined)))
     if table.lines is None:
         return blocks, grid
@@ -65,13 +65,19 @@ def _grids(table: TableSpec, document: Document) -> tuple[Grid, list[Sequence[in
     """The grid that the spec addresses, and the rows and the caption of each of its pages."""
     if table.grid is None and table.lines is not None and document.whole is not None:
         return document.whole, [range(len(document.whole.rows))], [""]
-    numbers = table.grid if isinstance(table.grid, tuple) else (table.grid or 1,)
-    grids = [pick_grid(document, number) for number in numbers]
+    chosen: dict[int, Grid] = {}
     pages: list[Sequence[int]] = []
-    for grid in grids:
-        start = pages[-1][-1] + 1 if pages else 0
-        pages.append(range(start, start + len(grid.rows)))
-    return chain(grids), pages, [grid.caption for grid in grids]
+    captions = []
+    for written in table.grid if isinstance(table.grid, tuple) else (table.grid or 1,):
+        span = parse_range(written)
+        start = sum(len(grid.rows) for grid in chosen.values())
+        captions.append(pick_grid(document, span.first).caption)
+        for number in range(span.first, (span.last or len(document.grids)) + 1):
+            if number in chosen:
+                raise SpecError(f"table {number} is named twice.")
+            chosen[number] = pick_grid(document, number)
+        pages.append(range(start, sum(len(grid.rows) for grid in chosen.values())))
+    return chain(list(chosen.values())), pages, captions
 
 
 def chain(grids: Sequence[Grid]) -> Grid:

@@ -7,7 +7,7 @@ import numpy as np
 
 from tablekit.errors import SpecError
 from tablekit.model.arrays import Bools
-from tablekit.spec.fields import has_words, resembles_number, plainly_numeric
+from tablekit.spec.fields import has_words, plainly_numeric, resembles_number
 from tablekit.spec.locate import Block
 from tablekit.spec.ranges import columns_of
 from tablekit.spec.schema import Entry, KeySpec, TableSpec

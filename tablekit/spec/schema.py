@@ -96,7 +96,7 @@ class TableSpec(_Closed):
     title: str = ""
     original: str = ""
     citation: str = ""
-    grid: int | tuple[int, ...] | None = None
+    grid: int | str | tuple[int | str, ...] | None = None
     lines: int | str | tuple[str, ...] | None = None
     page_start: str | None = None
     header_rows: int | None = None

@@ -10,7 +10,7 @@ from tablekit import limits
 from tablekit.errors import FormulaError, LimitError, SpecError, TablekitError, suggest
 from tablekit.laws.expression import CONSTANTS, parse, split_equation
 from tablekit.spec.describe import follows_of, keys_of, reach_of
-from tablekit.spec.ranges import columns_of, is_matrix, parse_ranges
+from tablekit.spec.ranges import columns_of, is_matrix, parse_range, parse_ranges
 from tablekit.spec.schema import Entry, KeySpec, TableSpec, ValueSpec
 
 _ID = re.compile(r"[^\W_][\w.-]{0,99}")
@@ -61,9 +61,9 @@ def _check_layout(table: TableSpec) -> None:
     for key in ("lines", "grid", "page_start"):
         _require(getattr(table, key) not in ((), ""), table, key, "is empty.")
     grids = table.grid if isinstance(table.grid, tuple) else (table.grid,)
-    for number in grids:
-        _check_count(table, "grid", number)
-    _require(len(set(grids)) == len(grids), table, "grid", "names a grid twice.")
+    with blame(table, "grid"):
+        for written in grids:
+            parse_range(1 if written is None else written)
     if table.lines is not None:
         _require(len(grids) == 1, table, "lines", "goes with one grid, not with a list of grids.")
         with blame(table, "lines"):

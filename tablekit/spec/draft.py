@@ -1,0 +1,87 @@
+"""A first spec for a file, for its user to go on with."""
+
+import json
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import fields
+from typing import Any
+
+from tablekit.model.grid import Document
+from tablekit.spec.infer.options import Options
+from tablekit.spec.infer.table import infer_spec
+from tablekit.spec.schema import TableSpec
+
+_SHOWN_ROWS = 5
+_SHOWN_FIELDS = 8
+_SHOWN_LETTERS = 18
+_FIRST = ("column", "row", "header", "caption", "every", "line", "part")  # where, before what
+
+_HELP = """\
+# To go on:
+#   a law             {value} = {{ …, formula = "k*{key}^2" }}, and approximate = true if it is empirical
+#   its constants     constants = {{ g = 9.81 }} and fit = {{ k = 1 }}, under [[table]]
+#   a matrix          a key with header = 1, and a value with column = "2-"
+#   two in one cell   part = 1 and part = 2; on two lines, lines_per_row = 2 with line = 1 and 2
+#   side by side      fold = 2, the number of columns that repeat
+#   a key in a title  caption = "D="
+"""
+
+
+def draft_spec(document: Document, options: Options | None = None) -> str:
+    """TOML for the table that the options point to, with its first rows as a comment."""
+    options = options or Options()
+    table = infer_spec(document, options)
+    lines = [f"source = {_toml(document.name)}", "", *_preview(document, options.table or 1)]
+    lines += _table(table)
+    key, value = next(iter(table.keys)), list(table.values)[-1]
+    return "\n".join([*lines, "", _HELP.format(key=key, value=value)])
+
+
+def _preview(document: Document, number: int) -> Iterator[str]:
+    grid = document.grids[number - 1]
+    yield f"# Table {number} of {len(document.grids)} in the file begins:"
+    width = min(max(map(len, grid.rows[:_SHOWN_ROWS])), _SHOWN_FIELDS)
+    rows = [["column", *map(str, range(1, width + 1))]]
+    for line, row in zip(grid.lines, grid.rows[:_SHOWN_ROWS], strict=False):
+        texts = [_printable(text)[:_SHOWN_LETTERS] for text in row[:width]]
+        rows.append([f"line {line}", *texts, *[""] * (width - len(texts))])
+    sizes = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        yield ("#   " + " | ".join(map(str.ljust, row, sizes))).rstrip()
+
+
+def _printable(text: str) -> str:
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
+def _table(table: TableSpec) -> list[str]:
+    settings = _settings(table)
+    lines = ["[[table]]"]
+    lines += [f"{key} = {_toml(v)}" for key, v in settings.items() if key not in ("keys", "values")]
+    for section in ("keys", "values"):
+        lines += ["", f"[table.{section}]"]
+        for name, entry in settings[section].items():
+            own = _settings(entry)
+            ordered = {key: own[key] for key in _FIRST if key in own} | own
+            lines.append(f"{_key(name)} = {_toml(ordered)}")
+    return lines
+
+
+def _settings(section: Any) -> dict[str, Any]:
+    """What differs from the defaults."""
+    values = ((entry, getattr(section, entry.name)) for entry in fields(section))
+    return {entry.name: value for entry, value in values if value not in (entry.default, {})}
+
+
+def _key(name: str) -> str:
+    return name if re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", name) else _toml(name)
+
+
+def _toml(value: object) -> str:
+    if isinstance(value, str):
+        return json.dumps(_printable(value), ensure_ascii=False)
+    if isinstance(value, Mapping):
+        return "{ " + ", ".join(f"{_key(key)} = {_toml(v)}" for key, v in value.items()) + " }"
+    if isinstance(value, tuple):
+        return "[" + ", ".join(map(_toml, value)) + "]"
+    return str(value).lower()

@@ -1,0 +1,118 @@
+"""What a header says of its column: a title, a unit, and the names it may go by."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from tablekit.errors import UnitError
+from tablekit.spec.infer.view import View
+
+_BRACKETED = re.compile(r"(.*?)\s*[(\[]((?:[^()\[\]]|\([^()]*\))+)[)\]][\s*†‡]*")
+_TRAILING = re.compile(r"(.+?)(?:,\s*| in | / )([^,]+)")
+_SYMBOL_LETTERS = 3  # words this short are taken for unit symbols without loading Pint
+_LONGEST = 300  # characters of a header that are looked at
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str = ""  # as printed, its levels joined
+    title: str = ""  # without the unit
+    unit: str = ""
+    levels: tuple[str, ...] = ()
+
+
+def heading_of(levels: Sequence[str], names: Sequence[str] = ()) -> Heading:
+    """`names` are the table's variables, so that the x of `f(x)` is not taken for a unit."""
+    levels = tuple(level[:_LONGEST] for level in dict.fromkeys(levels) if level)
+    text = " ".join(levels)
+    for at in reversed(range(len(levels))):
+        title, unit = _split_unit(levels[at], names, alone=at > 0)
+        if unit:
+            title = " ".join(filter(None, (*levels[:at], title, *levels[at + 1 :])))
+            return Heading(text, title or text, unit, levels)
+    return Heading(text, text, "", levels)
+
+
+def _split_unit(text: str, names: Sequence[str], alone: bool) -> tuple[str, str]:
+    if match := _BRACKETED.fullmatch(text):
+        unit = re.sub(r" of \w+$", "", match[2].strip())
+        call = match[1] and not text[len(match[1])].isspace() and len(unit) == 1
+        if unit not in names and not (call and unit in "xyzntθ") and is_unit(unit, strict=False):
+            return match[1], unit
+    elif (match := _TRAILING.fullmatch(text)) and is_unit(match[2], strict=True):
+        if match[2] not in names and (len(match[2]) > 1 or match[2] in "ms%"):
+            return match[1], match[2]
+    elif alone and text not in names and _plainly_a_unit(text):
+        return "", text
+    return text, ""
+
+
+def _plainly_a_unit(text: str) -> bool:
+    """A lone V or J under a header is a symbol, though Pint knows the volt and the joule."""
+    symbol = (len(text) == 1 and text not in "ms%") or text in ("min", "Min", "Min.", "min.")
+    return not symbol and is_unit(text.rstrip("."), strict=True)
+
+
+def is_unit(text: str, strict: bool) -> bool:
+    """Unless `strict`, short symbols pass unasked."""
+    words = re.findall(r"[^\W\d_]+|[%°‰\"]", text)
+    if not words or re.search(r"[<>=+≤≥,]", text) or text[0].isdigit():
+        return False
+    if not strict and all(len(word) <= _SYMBOL_LETTERS for word in words):
+        return True
+    from tablekit.units import measures
+
+    try:
+        measures(text)
+    except UnitError:
+        return False
+    return True
+
+
+def column_levels(view: View) -> list[list[str]]:
+    """The header texts over each column, from the top down."""
+    rows = [list(row) for row in view.head if not _says_nothing(row, view)]
+    for upper, lower in zip(rows, rows[1:], strict=False):
+        _restore_pushed(upper, lower, view.first)
+        for column in range(view.first + 1, view.width):
+            if not upper[column] and lower[column] and lower[column - 1]:
+                grouped = column - 1 > view.first or lower.count(lower[column]) > 1
+                upper[column] = upper[column - 1] if grouped else ""
+    return [[row[column] for row in rows] for column in range(view.width)]
+
+
+def _says_nothing(row: Sequence[str], view: View) -> bool:
+    """A title, or one word over every column."""
+    texts = {text for text in row[view.first :] if text}
+    everywhere = all(row[view.first :]) and view.width - view.first > 1
+    return (
+        len(texts) == 1
+        and len(view.head) > 1
+        and (
+            everywhere
+            or row[view.first] in texts
+            and row is view.head[0]
+            and bool(view.head[1][view.first])
+        )
+    )
+
+
+def _restore_pushed(upper: Sequence[str], lower: list[str], first: int) -> None:
+    """Put subheaders back under their groups, where a corner of two rows pushed them left."""
+    filled = [text for text in lower if text]
+    if not filled or not all(lower[: len(filled)]) or not upper[first]:
+        return
+    joins = [c > 0 and upper[c] in ("", upper[c - 1]) for c in range(len(upper))] + [False]
+    slots = [c for c in range(len(upper)) if joins[c] or joins[c + 1]]
+    if len(slots) == len(filled) and slots[0] > 0:
+        lower[:] = [""] * len(lower)
+        for slot, text in zip(slots, filled, strict=True):
+            lower[slot] = text
+
+
+def sanitize(text: str) -> str:
+    """`Discharge (GPM)` becomes Discharge_GPM, `R²` R2, `A.P.I.` API and `K′` K_prime."""
+    text = re.sub(r"(?<=\w)['′](?!\w)", "_prime", text)
+    text = re.sub(r"(?<=\b[^\W\d])\.(?=[^\W\d]\b)|\^", "", unicodedata.normalize("NFKC", text))
+    return "_".join(re.findall(r"[^\W_]+", text))

@@ -1,0 +1,114 @@
+"""The names by which a formula may call a column."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from tablekit.errors import FormulaError
+from tablekit.spec.infer.headings import Heading, sanitize
+from tablekit.spec.validate import is_name
+
+STRICT = 3  # the ranks of alias that are the header's own words, in their own case
+_NAME_LENGTH = 40  # characters; a longer default name is cut at a word
+_SYMBOL_LENGTH = 3  # a word this short, at either end of a header, is the column's symbol
+_LISTED = 40  # columns named in an error
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """A printed column, or with a `span` all the cells of one quantity in a matrix."""
+
+    index: int
+    heading: Heading
+    position: str  # the name that goes by place, such as c3 or line2
+    text: bool = False
+    line: int | None = None
+    part: int | None = None
+    span: str | None = None
+    every: int = 1
+
+    @cached_property
+    def aliases(self) -> list[set[str]]:
+        """Its names, the surest first."""
+        heading = self.heading
+        tokens = [word for word in map(sanitize, heading.title.split()) if word]
+        ends = tokens[:1] + tokens[-1:]
+        symbols = {word for word in ends if len(word) <= _SYMBOL_LENGTH or "_" in word}
+        symbols |= {sanitize(word) for word in re.findall(r"\((\w{1,3})\)", heading.title)}
+        words = sanitize(heading.title).split("_")
+        starts = {"_".join(words[:count]) for count in range(1, len(words))}
+        initials = {"".join(w[:1] for w in words[:n]).upper() for n in range(2, len(words) + 1)}
+        long = [word for word in words if len(word) > 2]
+        return [
+            {sanitize(heading.text), sanitize(heading.title)},
+            {self.position, *map(sanitize, heading.levels)},
+            symbols,
+            starts | {sanitize(heading.unit), sanitize(heading.text).rpartition("_")[2]},
+            {*long, *initials, *("_".join(words[n:]) for n in range(1, len(words)))},
+        ]
+
+
+def find_column(name: str, columns: Sequence[Column], ranks: int | None = None) -> Column | None:
+    """The column that a name or a header means; None if there is none."""
+    printed = _folded(name)
+    word = name if is_name(name) else sanitize(name)
+    tests = [] if is_name(name) else [[c for c in columns if _folded(c.heading.text) == printed]]
+    for rank in range(ranks or len(columns[0].aliases) if columns else 0):
+        tests.append([c for c in columns if word and word in c.aliases[rank]])
+    # Case matters in a symbol: the d of a formula is not the column D.
+    if ranks is None and len(word) > 1:
+        for rank in range(len(columns[0].aliases) if columns else 0):
+            tests.append([c for c in columns if _loose(word) in map(_loose, c.aliases[rank])])
+    found = next(filter(None, tests), [])
+    if len(found) > 1:
+        raise FormulaError(f"{name!r} fits several columns: {listing(found, columns)}.")
+    return found[0] if found else None
+
+
+def default_names(columns: Sequence[Column], taken: Collection[str] = ()) -> dict[Column, str]:
+    """For each column the shortest sure name that no other has. SQL ignores case, and so does this."""
+    choices = {column: _choices(column) for column in columns}
+    owners: dict[str, int] = {name.casefold(): 1 for name in taken}
+    for names in choices.values():
+        for name in {name.casefold() for name in names}:
+            owners[name] = owners.get(name, 0) + 1
+    found = {}
+    for column, names in choices.items():
+        name = next((name for name in names if owners[name.casefold()] == 1), None)
+        if name is None:
+            name = column.position
+            while name.casefold() in owners:
+                name += "_"
+        found[column] = name
+    return found
+
+
+def listing(shown: Sequence[Column], columns: Sequence[Column]) -> str:
+    names = default_names(columns)
+
+    def described(column: Column) -> str:
+        name, header = names[column], column.heading.text
+        others = [] if name == column.position else [column.position]
+        others += [f"`{header}`"] if header and header != name else []
+        return f"{name} (or {', or '.join(others)})" if others else name
+
+    return "; ".join(map(described, shown[:_LISTED])) + ("; …" if len(shown) > _LISTED else "")
+
+
+def _choices(column: Column) -> list[str]:
+    heading = column.heading
+    title = sanitize(heading.title)
+    names = [title, sanitize(heading.text)]
+    if len(title) > _NAME_LENGTH:
+        names.insert(0, title[: _NAME_LENGTH + 1].rpartition("_")[0])
+    return list(filter(is_name, names))
+
+
+def _folded(text: str) -> str:
+    return "".join(unicodedata.normalize("NFKC", text).casefold().split())
+
+
+def _loose(name: str) -> str:
+    return name.casefold().replace("_", "")

@@ -1,0 +1,166 @@
+"""A table without a spec: infer the spec, then read the table by it like any other."""
+
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from itertools import permutations
+from typing import Any
+
+from tablekit.errors import SpecError, suggest
+from tablekit.model.grid import Document, Grid
+from tablekit.model.table import Table
+from tablekit.spec.build import build_table
+from tablekit.spec.infer.agreement import CLOSE, gap
+from tablekit.spec.infer.matrix import describes, key_rows, matrix_plan
+from tablekit.spec.infer.names import Column
+from tablekit.spec.infer.naming import Naming, bind, final_names
+from tablekit.spec.infer.options import Options, start_values, table_id, variables
+from tablekit.spec.infer.plan import Plan, list_plan, log
+from tablekit.spec.infer.sequels import with_sequels
+from tablekit.spec.infer.view import across, view_of
+from tablekit.spec.locate import pick_grid
+from tablekit.spec.schema import KeySpec, TableSpec, ValueSpec
+from tablekit.spec.validate import validate_table
+
+_MOST_READINGS = 120  # ways to share the formulas among a matrix's quantities that are tried
+_GAUGE = re.compile(r"(0{2,7})|([1-7])/0")
+
+
+def infer_table(document: Document, options: Options) -> Table:
+    """The table in a document, laid out as its header and the options say."""
+    table = infer_spec(document, options)
+    with _without_keys(table.id):
+        return build_table(table, document)
+
+
+def infer_spec(document: Document, options: Options) -> TableSpec:
+    if not document.grids:
+        raise SpecError(f"{document.name} holds no table of numbers.")
+    if options.decimal not in (None, ".", ","):
+        raise SpecError(f"The decimal mark is . or , and not {options.decimal!r}.")
+    grid = pick_grid(document, 1 if options.table is None else options.table)
+    naming = bind(_plan(grid, options), options)
+    with _without_keys(table_id(options, document.name)):
+        table = _best_reading(naming, document, options)
+        if options.table is None and len(document.grids) > 1:
+            table, count = with_sequels(table, naming.plan.view, document)
+            if count < len(document.grids):
+                read = "table 1 was" if count == 1 else f"tables 1 to {count} were"
+                message = "%s holds %d tables, and only %s read. Choose another with --table."
+                log.warning(message, document.name, len(document.grids), read)
+    return table
+
+
+@contextmanager
+def _without_keys(name: str) -> Iterator[None]:
+    """There is no spec to point into, so an error loses the key that it names."""
+    try:
+        yield
+    except SpecError as error:
+        text = re.sub(rf"^table {re.escape(name)}, (?:\w+\.|layout: )?", "", str(error))
+        raise SpecError(text.replace(".formula:", ":")) from None
+
+
+def _plan(grid: Grid, options: Options) -> Plan:
+    view = view_of(grid)
+    columns = variables(options.cols)
+    known = [*variables(options.rows), *columns]
+    words = set(re.findall(r"\w+", " ".join(options.formulas)))
+    if columns:
+        return matrix_plan(view, columns, known, labels=words.isdisjoint(columns))
+    if turned := across(view, grid):
+        return list_plan(turned, known)
+    if any(row.distinct > 1 for row in key_rows(view)):
+        plan = matrix_plan(view, {}, known, labels=False)
+        if not options.formulas or not words.isdisjoint(plan.headers):
+            return plan
+    return list_plan(view, known)
+
+
+def _best_reading(naming: Naming, document: Document, options: Options) -> TableSpec:
+    """Where cells hold several quantities, give each formula the one that it describes."""
+    free = [lane for lane in naming.plan.lanes if lane not in naming.columns.values()]
+    readings = []
+    for lanes in permutations(free, len(naming.loose)):
+        chosen = dict(zip(naming.loose, lanes, strict=True))
+        table = _spec(replace(naming, columns=naming.columns | chosen), document, options)
+        validate_table(table)
+        readings.append((table, chosen))
+        if len(readings) > _MOST_READINGS:
+            places = ", ".join(lane.position for lane in free)
+            raise SpecError(f"Each cell holds many quantities. Name them by place: {places}.")
+    if len(readings) == 1:
+        return readings[0][0]
+    gaps = [gap(build_table(table, document)) for table, _ in readings]
+    table, chosen = readings[gaps.index(min(gaps))]
+    if min(gaps) > CLOSE:
+        taken = ", ".join(f"{name} for {lane.position}" for name, lane in chosen.items())
+        places = " or ".join(lane.position for lane in free)
+        log.warning(
+            "Each cell holds several quantities; taking %s. To choose, write %s.", taken, places
+        )
+    return table
+
+
+def _spec(naming: Naming, document: Document, options: Options) -> TableSpec:
+    plan, view = naming.plan, naming.plan.view
+    names, formulas = final_names(naming)
+    units = {name: unit for name, unit in variables(options.rows).items() if unit}
+    units |= options.units
+    keys: dict[str, KeySpec] = {}
+    for column in naming.keys:
+        means = {} if column.text else _gauges(plan, column)
+        keys[names[column]] = KeySpec(**_entry(plan, column), label=column.text, means=means)
+    keys |= plan.headers | {name: KeySpec(caption=f"{name}=") for name in naming.captions}
+    values = {
+        names[column]: ValueSpec(
+            **_entry(plan, column), formula=formulas.get(column), text=column.text
+        )
+        for column in sorted(naming.everything, key=lambda column: column.index)
+        if column not in naming.keys
+    }
+    if len(plan.lanes) == 1 and not describes(plan.lanes[0].heading, name := names[plan.lanes[0]]):
+        # The header over a matrix may as well speak of its column key.
+        suffixed = plan.lanes[0].heading.unit not in plan.lanes[0].heading.text
+        values[name] = replace(values[name], title="", unit=values[name].unit if suffixed else "")
+    for name in units.keys() - keys.keys() - values.keys():
+        raise SpecError(f"A unit is given for {name!r}. {suggest(name, [*keys, *values])}")
+    fit = start_values(options)
+    return TableSpec(
+        table_id(options, document.name),
+        _with_units(keys, units),
+        _with_units(values, units),
+        title=next(iter(view.caption.splitlines()), ""),
+        grid=options.table or 1,
+        header_rows=0 if view.transposed else len(view.head),
+        lines_per_row=plan.lines_per_row,
+        fold=plan.fold,
+        decimal="," if options.decimal == "," else "." if options.decimal else None,
+        constants={name: float(v) for name, v in options.constants.items() if name not in fit},
+        fit=fit,
+    )
+
+
+def _entry(plan: Plan, column: Column) -> dict[str, Any]:
+    return {
+        "unit": column.heading.unit,
+        "title": column.heading.title,
+        "row" if plan.view.transposed else "column": column.span or column.index + 1,
+        "every": column.every,
+        "line": column.line,
+        "part": column.part,
+    }
+
+
+def _with_units(entries: Mapping[str, Any], units: Mapping[str, str]) -> dict[str, Any]:
+    return {name: replace(e, unit=units.get(name, e.unit)) for name, e in entries.items()}
+
+
+def _gauges(plan: Plan, column: Column) -> dict[str, float]:
+    """Wire gauges count down through 0 to 00 and 000, also written 2/0 and 3/0."""
+    rows = [*plan.view.body[:12], *plan.view.body[-12:]]
+    texts = {text for row in rows for text in row[column.index :: plan.fold or plan.view.width]}
+    found = {t: len(m[1] or "") or int(m[2]) for t in texts if (m := _GAUGE.fullmatch(t))}
+    gauges = texts & {"0", "1/0"} or len(found) > 1
+    return {t: 1.0 - zeros for t, zeros in sorted(found.items())} if gauges else {}

@@ -1,0 +1,147 @@
+"""A grid seen as a header over columns, as a person first looks at it."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import zip_longest
+
+from tablekit.model.grid import Grid
+from tablekit.read.body import body_range, cell_at
+from tablekit.read.numbers import holds_numbers, is_blank, looks_numeric, strip_markup
+from tablekit.spec.fields import has_words, is_rule, resembles_number, split_affixes
+from tablekit.spec.keys import DITTO
+
+SAMPLE = 120  # rows or fields that show what a column is like
+_TOP = 50  # rows among which a header may have rules
+_MOST_SERIES = 40  # rows of a table that runs across the page
+_GARBLED_KEY = re.compile(r"[-OolIS.,\d]{1,6}")
+
+
+@dataclass(frozen=True)
+class View:
+    head: Sequence[Sequence[str]]  # padded to the full width, without markup
+    body: Sequence[Sequence[str]]
+    width: int
+    caption: str = ""
+    transposed: bool = False
+
+    @cached_property
+    def top(self) -> list[Sequence[str]]:
+        """The first rows that hold numbers."""
+        return [row for row in self.body[:SAMPLE] if any(map(resembles_number, row))]
+
+    @cached_property
+    def spread(self) -> list[Sequence[str]]:
+        """Rows with numbers from all over the body."""
+        rows = self.body[:: len(self.body) // SAMPLE + 1]
+        return [row for row in rows if any(map(resembles_number, row))]
+
+    def column(self, index: int) -> list[str]:
+        return [row[index] if index < len(row) else "" for row in self.body]
+
+    def sample(self, index: int) -> list[str]:
+        """Some of a column's fields, none of them blank or a ditto mark."""
+        for texts in (lambda: [cell_at(r, index) for r in self.spread], lambda: self.column(index)):
+            if filled := [t for t in texts() if t and t not in DITTO and not is_blank(t)]:
+                return filled[:SAMPLE]
+        return []
+
+    def kind(self, index: int) -> str:
+        """One of "number", "text", "marker" for one word in every row, and "empty"."""
+        texts = self.sample(index)
+        if not texts:
+            return "empty"
+        numbers = sum(map(resembles_number, texts))
+        if numbers * 2 >= len(texts) or _numbered(texts):
+            return "number"
+        if len(set(texts)) == 1 and len(texts) * 2 > len(self.spread) > 1:
+            return "text" if any(map(resembles_number, set(self.column(index)))) else "marker"
+        in_data = any(cell_at(row, index) for row in self.spread)
+        return "text" if in_data or numbers or len(self.body) > SAMPLE else "empty"
+
+    @cached_property
+    def first(self) -> int:
+        """The first column that is neither empty nor a marker."""
+        return next((c for c in range(self.width) if self.kind(c) in ("number", "text")), 0)
+
+    def lowered(self) -> "View":
+        """With the first row of the body taken into the header."""
+        head = [*self.head, _padded(self.body[0], self.width)]
+        return View(head, self.body[1:], self.width, self.caption, self.transposed)
+
+
+def view_of(grid: Grid) -> View:
+    rows = grid.rows
+    if any(map(is_rule, rows[:_TOP])):
+        rows = [row for row in rows[:_TOP] if not is_rule(row)] + list(rows[_TOP:])
+    width = max(map(len, rows), default=0)
+    start = body_range(rows).start
+    while start and _has_garbled_key(rows[start - 1], rows[start]):
+        start -= 1
+    view = View([_padded(row, width) for row in rows[:start]], rows[start:], width, grid.caption)
+    return view.lowered() if _numbers_its_columns(view) else view
+
+
+def across(view: View, grid: Grid) -> View | None:
+    """The view of a table whose series run across the page, each after its name; else None."""
+    rows = [row for row in grid.rows[: _MOST_SERIES + 1] if not is_rule(row)]
+    if not 2 <= len(rows) <= _MOST_SERIES or view.width < 3:
+        return None
+    keys = [text for text in rows[0][1:] if not is_blank(text)]
+    named = [not resembles_number(row[0]) and not is_blank(row[0]) for row in rows]
+    if not (named[0] and named[1]) or sum(map(resembles_number, keys)) * 2 <= len(keys):
+        return None
+    if not all(any(map(resembles_number, row[1:])) for row in rows):
+        return None
+    columns = list(zip_longest(*rows, fillvalue=""))
+    head = ["" if not name else text for text, name in zip(columns[0], named, strict=True)]
+    return View([_padded(head, len(rows))], columns[1:], len(rows), grid.caption, transposed=True)
+
+
+def numbers_per_field(texts: Sequence[str]) -> int:
+    """How many numbers most of these fields hold."""
+    counts = Counter(
+        len(text.split()) if holds_numbers(text) and not looks_numeric(text) else 1
+        for text in texts
+    )
+    return counts.most_common(1)[0][0] if counts else 1
+
+
+def common_affixes(texts: Sequence[str]) -> tuple[str, str] | None:
+    """The words before and after the number in most of these texts, if most hold one."""
+    found = Counter((a.before, a.after) for a in map(split_affixes, texts) if a)
+    if found.total() * 2 <= len(texts):
+        return None
+    return found.most_common(1)[0][0]
+
+
+def _numbered(texts: Sequence[str]) -> bool:
+    """Whether they are numbers under one name, such as `DN 25` and `DN 32`."""
+    found = Counter((a.before, a.after) for a in map(split_affixes, texts) if a)
+    return len(set(texts)) > 1 and any(n * 4 >= len(texts) * 3 for n in found.values())
+
+
+def _padded(row: Sequence[str], width: int) -> list[str]:
+    texts = [" ".join(strip_markup(re.sub(r"<br */?>", " ", text)).split()) for text in row]
+    return texts + [""] * (width - len(row))
+
+
+def _has_garbled_key(row: Sequence[str], below: Sequence[str]) -> bool:
+    """Whether a row above the body belongs to it, but for a slip in its key."""
+    key = next((c for c, text in enumerate(below) if resembles_number(text)), 0)
+    text = cell_at(row, key)
+    garbled = _GARBLED_KEY.fullmatch(text) and (len(text) > 1 or text in "Oo")
+    rest = [text for text in row[key + 1 :] if not is_blank(text)]
+    numeric = bool(rest) and all(map(holds_numbers, rest))
+    return bool(garbled) and numeric and not looks_numeric(text) and not is_blank(text)
+
+
+def _numbers_its_columns(view: View) -> bool:
+    """Whether the first row under a header of words only counts the columns: 1, 2, 3."""
+    if view.width < 3 or len(view.body) < 3 or not view.head:
+        return False
+    counted = [text.strip("()") for text in view.body[0]] == [str(n + 1) for n in range(view.width)]
+    worded = sum(map(resembles_number, view.head[-1])) < 2 or any(map(has_words, view.head[-1][1:]))
+    return counted and worded and cell_at(view.body[1], 0) != "2"
