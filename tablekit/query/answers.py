@@ -1,0 +1,258 @@
+"""What a look-up returns. The value is there at once; the rest is worked out when it is read."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from tablekit.errors import QueryError
+from tablekit.model.audit import NONE, Status
+from tablekit.model.digits import format_number
+from tablekit.query.amounts import shown, with_unit
+from tablekit.query.estimator import STATUS_NAMES, Estimates, Estimator, Policy, as_points
+from tablekit.query.keys import Keys
+from tablekit.query.surface import Position, Surface
+from tablekit.units import Conversion
+
+BRIDGED = "interpolated across a suspect cell"
+EXTRAPOLATED = "extrapolated"
+
+_ERROR_DIGITS = 2
+
+
+@dataclass(frozen=True)
+class SourceCell:
+    """A printed cell on which an answer rests, in the table's own units."""
+
+    inputs: Mapping[str, float | str]
+    value: float
+    printed_text: str
+    status: str
+    source: str
+    line: int
+    field: int
+    part: int
+    decision: str | None  # what a reviewer decided about it
+
+
+class Answer:
+    """One quantity at one point: `value` in `unit`, and what it rests on."""
+
+    def __init__(
+        self,
+        value: float,
+        unit: str,
+        estimator: Estimator,
+        point: Mapping[str, float],
+        policy: Policy,
+        change: Conversion | None,
+    ) -> None:
+        self.value, self.unit = value, unit
+        self._estimator, self._point, self._policy, self._change = estimator, point, policy, change
+
+    @property
+    def name(self) -> str:
+        return self._estimator.name
+
+    @property
+    def error(self) -> float:
+        """How far the value may lie from the table's law: rounding, scatter and interpolation."""
+        if self._estimator.quantity.textual:
+            return math.nan
+        return float(self._estimate.error[0]) * (self._change.scale if self._change else 1)
+
+    @property
+    def status(self) -> str:
+        """The weakest status among `cells`; "computed" for a formula's value."""
+        return STATUS_NAMES[int(self._estimate.status[0])]
+
+    @property
+    def extrapolated(self) -> bool:
+        return bool(self._estimate.extrapolated[0])
+
+    @property
+    def method(self) -> str:
+        """Such as "node", "log-log", "monotone cubic", "piecewise law" or "formula"."""
+        if self._policy.method == "formula":
+            return "formula"
+        return "piecewise law" if self._estimate.guided[0] else self._surface.describe(self._place)
+
+    @cached_property
+    def cells(self) -> tuple[SourceCell, ...]:
+        """The cells around the point."""
+        return tuple(map(self._source_cell, self._indices))
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        marks = ((EXTRAPOLATED, self.extrapolated), (BRIDGED, self._estimate.bridged[0]))
+        return tuple(note for note, applies in marks if applies)
+
+    @property
+    def text(self) -> str:
+        """The value to the digits that it merits; for a quantity that holds text, that text."""
+        cells = self._estimator.cells
+        if self._estimator.quantity.textual:
+            return str(cells.text[self._indices[0]])
+        if self.method == "node" and self._change is None:
+            return format_number(self.value, int(cells.last[self._indices[0]]))
+        return rounded(self.value, self.error)[0]
+
+    def __float__(self) -> float:
+        return self.value
+
+    def __str__(self) -> str:
+        if self._estimator.quantity.textual:
+            return f"{self.name} = {self.text}"
+        return with_unit(f"{self.name} = {self.text} ± {self._error_text}", self.unit)
+
+    def __repr__(self) -> str:
+        return f"<Answer {self}, {', '.join((self.status, *self.notes))}>"
+
+    @property
+    def _error_text(self) -> str:
+        if self.method == "node" and self._change is None and self.error < math.inf:
+            return plain(self.error, _ERROR_DIGITS)
+        return rounded(self.value, self.error)[1]
+
+    @cached_property
+    def _estimate(self) -> Estimates:
+        return self._estimator.estimates(as_points(self._point), self._policy)
+
+    @property
+    def _surface(self) -> Surface:
+        return self._estimator.layers(self._policy)[int(self._estimate.layer[0])]
+
+    @cached_property
+    def _place(self) -> Position:
+        with np.errstate(all="ignore"):
+            return self._surface.position(self._estimator.on_lattice(as_points(self._point)))
+
+    @cached_property
+    def _indices(self) -> list[int]:
+        if self._policy.method == "formula":
+            return []
+        samples = self._surface.sources([int(corner[0]) for corner in self._place.corners])
+        return sorted(set(self._surface.samples.cell[samples].tolist()) - {NONE})
+
+    def _source_cell(self, index: int) -> SourceCell:
+        keys, cells = self._estimator.keys, self._estimator.cells
+        point = {key: keys.column(self.name, key).item(index) for key in self._estimator.needs}
+        return SourceCell(
+            inputs=keys.named(point),
+            value=float(cells.value[index]),
+            printed_text=str(cells.text[index]),
+            status=Status(cells.status[index]).label,
+            source=keys.info.source,
+            line=int(cells.line[index]),
+            field=int(cells.field[index]),
+            part=int(cells.part[index]),
+            decision=cells.decision[index] or None,
+        )
+
+
+class Lookup(Mapping[str, Answer]):
+    """The answers at one point, by quantity. `unanswered` says why any other is missing."""
+
+    def __init__(
+        self,
+        keys: Keys,
+        point: Mapping[str, float],
+        answers: Mapping[str, Answer],
+        unanswered: Mapping[str, str],
+    ) -> None:
+        self._keys, self._point, self._answers = keys, point, answers
+        self.unanswered = unanswered
+
+    @property
+    def table_id(self) -> str:
+        return self._keys.info.id
+
+    @property
+    def inputs(self) -> dict[str, float | str]:
+        """The keys in the table's units, and those that follow from them, such as the bore."""
+        known = self._keys.with_followers(as_points(self._point))
+        unlisted = {
+            name
+            for name, follower in self._keys.followers.items()
+            if follower.leader in self._unlisted and name != self._bore
+        }
+        return self._keys.named(
+            {name: float(f"{v.item():.14g}") for name, v in known.items() if name not in unlisted}
+        )
+
+    def unit_of(self, key: str) -> str:
+        """The unit of one of the `inputs`."""
+        return self._keys.by_name[key].unit
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Warnings about the question as a whole."""
+        inputs, keys = self.inputs, self._keys
+        notes = []
+        for name in self._unlisted:
+            note = f"{name} = {keys.show(name, self._point[name])} is not a listed size"
+            if self._bore in inputs and self._bore != name:
+                note += f"; its bore is taken as {keys.show(self._bore, float(inputs[self._bore]))}"
+            notes.append(note + ".")
+        return tuple(notes)
+
+    @property
+    def _bore(self) -> str:
+        return self._keys.info.pipe.bore if self._keys.info.pipe else ""
+
+    @cached_property
+    def _unlisted(self) -> list[str]:
+        """The size of a pipe that is sold by nominal size, if it is not one of them."""
+        pipe, followers = self._keys.info.pipe, self._keys.followers.values()
+        if (
+            not pipe
+            or pipe.size not in self._point
+            or all(f.leader != pipe.size for f in followers)
+        ):
+            return []
+        listed = np.isclose(self._keys.listed(pipe.size), self._point[pipe.size], rtol=1e-9).any()
+        return [] if listed else [pipe.size]
+
+    def __getitem__(self, name: str) -> Answer:
+        try:
+            return self._answers[name]
+        except KeyError:
+            answered = f"There are answers for: {', '.join(self._answers)}."
+            raise KeyError(self.unanswered.get(name, f"No {name!r}. {answered}")) from None
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._answers)
+
+    def __len__(self) -> int:
+        return len(self._answers)
+
+    def __repr__(self) -> str:
+        return f"<Lookup {'; '.join(map(str, self.values()))}>"
+
+
+class Refusal(QueryError):
+    """The table cannot answer. `partial` holds the quantities that it could answer, if any."""
+
+    def __init__(self, message: str, partial: Lookup | None = None) -> None:
+        super().__init__(message)
+        self.partial = partial
+
+
+def plain(number: float, digits: int) -> str:
+    """`number` to so many significant digits, without an exponent unless it is extreme."""
+    if not number or not math.isfinite(number):
+        return shown(number)
+    text = format_number(number, math.floor(math.log10(abs(number))) - digits + 1)
+    return text.rstrip("0").rstrip(".") if "." in text and "e" not in text else text
+
+
+def rounded(value: float, error: float) -> tuple[str, str]:
+    """A value and its error, both down to the error's second digit."""
+    if not 0 < error < math.inf:
+        return shown(value), shown(error)
+    last = math.floor(math.log10(error)) - _ERROR_DIGITS + 1
+    if value and math.isfinite(value):
+        last = min(last, math.floor(math.log10(abs(value))) - 1)
+    return format_number(value, last), format_number(error, last)

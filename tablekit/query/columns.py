@@ -1,0 +1,141 @@
+"""The keys of many points, from arrays or a DataFrame."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from tablekit.errors import QueryError, TablekitError
+from tablekit.model.arrays import Floats, Texts
+from tablekit.query.amounts import into, split_heading, split_unit
+from tablekit.query.axis import SNAP
+from tablekit.query.keys import Keys
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+@dataclass(frozen=True)
+class Columns:
+    """Points by leading key, flattened. A key that could not be read is NaN."""
+
+    points: Mapping[str, Floats]
+    problems: Mapping[str, Texts]  # why, for the keys where a reason is known
+    shape: tuple[int, ...]
+    given: Mapping[str, Any]  # the magnitudes as they came, by heading
+    frame: DataFrame | None
+
+
+def read_columns(
+    keys: Keys, points: Mapping[str, object] | DataFrame | None, named: Mapping[str, object]
+) -> Columns:
+    """A heading may carry a unit, as in "Q [gpm]". A DataFrame may have other columns too."""
+    frame = None if points is None or isinstance(points, Mapping) else points
+    listed = list(points.items()) if isinstance(points, Mapping) else _key_columns(keys, frame)
+    read: dict[str, tuple[Floats, Texts | None]] = {}
+    given, seen = {}, set()
+    for heading, column in [*listed, *named.items()]:
+        name, unit = (heading, "") if heading in keys.by_name else split_heading(heading)
+        leader = keys.leader_name(name)
+        if name in seen:
+            raise QueryError(f"{name} is given twice.")
+        seen.add(name)
+        magnitudes, own_unit = split_unit(column)
+        given[f"{name} [{own_unit}]" if own_unit else heading] = magnitudes
+        values = _read(keys, name, magnitudes, own_unit or unit)
+        read[leader] = _agreed(leader, read[leader], values) if leader in read else values
+    shape = _common_shape({key: values for key, (values, _) in read.items()}, frame)
+
+    def flat(array: np.ndarray) -> np.ndarray:
+        return np.broadcast_to(array, shape).reshape(-1)
+
+    return Columns(
+        points={key: flat(values) for key, (values, _) in read.items()},
+        problems={key: flat(why) for key, (_, why) in read.items() if why is not None},
+        shape=shape,
+        given=given,
+        frame=frame,
+    )
+
+
+def is_key(keys: Keys, heading: str) -> bool:
+    usable = {*keys.leaders, *keys.followers}
+    return heading in usable or split_heading(heading)[0] in usable
+
+
+def _key_columns(keys: Keys, frame: Any) -> list[tuple[str, object]]:
+    if frame is None:
+        return []
+    if not hasattr(frame, "columns"):
+        raise QueryError("Give the points as a DataFrame, a mapping, or arrays by keyword.")
+    return [(str(name), column) for name, column in frame.items() if is_key(keys, str(name))]
+
+
+def _common_shape(columns: Mapping[str, Floats], frame: DataFrame | None) -> tuple[int, ...]:
+    shapes = [values.shape for values in columns.values()]
+    try:
+        shape = np.broadcast_shapes(*shapes, () if frame is None else (len(frame),))
+        if frame is None or shape == (len(frame),):
+            return shape
+    except ValueError:
+        pass
+    listed = ", ".join(f"{key} has {values.shape}" for key, values in columns.items())
+    raise QueryError(f"The keys have shapes that do not go together: {listed}.")
+
+
+def _read(keys: Keys, name: str, column: Any, unit: str) -> tuple[Floats, Texts | None]:
+    try:
+        array = np.asarray(column)
+    except ValueError:
+        raise QueryError(f"{name} is no array: its rows differ in length.") from None
+    if name in keys.labels:
+        return _read_each(keys, name, array, unit)
+    change = into(name, unit, keys.by_name[name].unit) if unit else None
+    if array.dtype.kind not in "fiu":
+        return _read_each(keys, name, array, unit)
+    values = array.astype(np.float64)  # a copy, since errors and reasons are worked out later
+    if array.dtype.kind == "f" and array.dtype.itemsize < values.dtype.itemsize:
+        values = array.astype(str).astype(np.float64)  # the 0.1 that was meant, not 0.10000000149
+    if change:
+        values = values * change.scale + change.offset
+    if name in keys.leaders:
+        return values, None
+    leading = keys.followers[name].leader_of(values)
+    return leading, _where(np.isnan(leading), f"{name} is not one that the table lists.")
+
+
+def _read_each(keys: Keys, name: str, array: np.ndarray, unit: str) -> tuple[Floats, Texts]:
+    known: dict[str, tuple[float, str]] = {}
+
+    def read(item: object) -> tuple[float, str]:
+        text = str(item).strip()
+        if text not in known:
+            try:
+                missing = not isinstance(item, str) and text in ("None", "nan", "<NA>")
+                if missing or not text:
+                    raise QueryError(f"{name} is missing.")
+                known[text] = keys.read_one(name, item, unit), ""
+            except TablekitError as error:
+                known[text] = np.nan, str(error)
+        return known[text]
+
+    pairs = [read(item) for item in array.ravel().tolist()]
+    values = np.array([value for value, _ in pairs], dtype=np.float64).reshape(array.shape)
+    return values, np.array([why for _, why in pairs], dtype=object).reshape(array.shape)
+
+
+def _agreed(
+    leader: str, first: tuple[Floats, Texts | None], second: tuple[Floats, Texts | None]
+) -> tuple[Floats, Texts]:
+    """One key that is given in two ways, as by a size and a bore. Either may be empty."""
+    _common_shape({leader: first[0], "its other form": second[0]}, None)
+    values = np.where(np.isnan(first[0]), second[0], first[0])
+    clash = np.abs(first[0] - second[0]) > SNAP * np.abs(values)
+    return np.where(clash, np.nan, values), _where(clash, f"{leader} is given two values.")
+
+
+def _where(condition: np.ndarray, reason: str) -> Texts:
+    return np.asarray(np.array(["", reason], dtype=object)[condition.astype(np.intp)], dtype=object)

@@ -1,0 +1,230 @@
+"""A table's keys, and the ways in which a question may give them.
+
+Inside the package every key is a number: a label is its index among the key's labels.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from tablekit.errors import QueryError, suggest
+from tablekit.laws.expression import parse
+from tablekit.model.arrays import Floats, Texts
+from tablekit.model.info import Key
+from tablekit.query.amounts import shown, to_number
+from tablekit.query.axis import SNAP, Dimension
+from tablekit.query.labels import Labels
+from tablekit.store.clean import CleanTable
+
+
+@dataclass(frozen=True)
+class Follower:
+    """A key that another determines, as a nominal size does its bore."""
+
+    leader: str
+    leading: Floats  # the leader's values, ascending
+    own: Floats
+    continuous: bool  # both are numbers that rise or fall together, so they have values between
+
+    def of(self, leader: Floats) -> Floats:
+        return _translate(leader, self.leading, self.own, between=self.continuous)
+
+    def leader_of(self, own: Floats) -> Floats:
+        """NaN where no listed value matches, or several do."""
+        values, first, counts = np.unique(self.own, return_index=True, return_counts=True)
+        leading = np.where(counts == 1, self.leading[first], np.nan)
+        return _translate(own, values, leading, between=self.continuous)
+
+
+def _translate(values: Floats, known: Floats, results: Floats, *, between: bool) -> Floats:
+    if not between:
+        index = np.minimum(np.searchsorted(known, values - SNAP * np.abs(values)), len(known) - 1)
+        return np.where(np.isclose(known[index], values, rtol=SNAP, atol=0), results[index], np.nan)
+    below = (results[1] - results[0]) / (known[1] - known[0]) * np.minimum(values - known[0], 0)
+    above = (
+        (results[-1] - results[-2]) / (known[-1] - known[-2]) * np.maximum(values - known[-1], 0)
+    )
+    return np.asarray(np.interp(values, known, results) + below + above)
+
+
+class Keys:
+    """The keys of one table."""
+
+    def __init__(self, clean: CleanTable) -> None:
+        self.clean, self.info = clean, clean.info
+        self.by_name = {key.name: key for key in clean.info.keys}
+        needed = {name for q in clean.info.quantities if not q.echo for name in q.keys}
+        self.leaders = [name for name in self.by_name if name in needed]
+        self.labels = {key.name: self._labels(key) for key in clean.info.keys if key.label}
+        self._columns: dict[tuple[str, str], Floats] = {}
+
+    def column(self, quantity: str, key: str) -> Floats:
+        """The value of a key at each cell of a quantity."""
+        if (quantity, key) not in self._columns:
+            values = self.clean.cells[quantity].inputs[key]
+            if key in self.labels:
+                codes = {name: float(code) for code, name in enumerate(self.labels[key].names)}
+                values = np.array([codes.get(name, np.nan) for name in values.tolist()])
+            self._columns[quantity, key] = np.asarray(values, dtype=np.float64)
+        return self._columns[quantity, key]
+
+    def listed(self, key: str) -> Floats:
+        """The values that a key takes, ascending."""
+        values = np.unique(self._everywhere(key))
+        return values[~np.isnan(values)]
+
+    @cached_property
+    def followers(self) -> dict[str, Follower]:
+        found = {key.name: self._follower(key) for key in self.info.keys if self._leader(key)}
+        return {name: follower for name, follower in found.items() if follower}
+
+    def dimension(self, name: str, quantity: str) -> Dimension:
+        listed = self.listed(name)
+        texts = self.clean.key_texts.get(name, {})
+        first, last = (texts.get(float(end), "") for end in (listed[0], listed[-1]))
+        through = self._governing_follower(name, quantity)
+        return Dimension(
+            key=name,
+            discrete=name in self.labels or self.info.quantity(quantity).textual,
+            open_below=any(sign in first for sign in "≤<"),
+            open_above=any(sign in last for sign in "≥>"),
+            through=through.of if through else None,
+        )
+
+    def leader_name(self, name: str) -> str:
+        """The key that `name` gives, itself or through a follower."""
+        if name in self.leaders:
+            return name
+        if name in self.followers:
+            return self.followers[name].leader
+        table, usable = self.info.id, [*self.leaders, *self.followers]
+        if name in self.clean.cells:
+            raise QueryError(
+                f"{name} is a value of {table}, not a key. Its keys are {self.summary()}. "
+                f"To find the key that gives a value, use inverse."
+            )
+        advice = suggest(name, usable)
+        hint = f"{advice} " if advice.endswith("?") else ""
+        raise QueryError(f"{table} has no key {name!r}. {hint}Its keys are {self.summary()}.")
+
+    def read(self, given: Mapping[str, object], *, loose: bool = False) -> dict[str, float]:
+        """The point that a question names, by leading key."""
+        point: dict[str, float] = {}
+        for name, amount in given.items():
+            leader = self.leader_name(name)
+            value = self.read_one(name, amount, loose=loose)
+            if leader in point and not np.isclose(point[leader], value, rtol=SNAP, atol=0):
+                twice = [other for other in given if self.leader_name(other) == leader]
+                raise QueryError(f"{' and '.join(twice)} do not belong together. Give one of them.")
+            point.setdefault(leader, value)
+        return point
+
+    def read_one(self, name: str, amount: object, unit: str = "", *, loose: bool = False) -> float:
+        """The value of `name`, or of its leader if it has one. A bare number is in `unit`."""
+        if name in self.labels:
+            text = shown(amount, digits=15) if isinstance(amount, float) else str(amount)
+            value = float(self.labels[name].find(text, loose=loose))
+        else:
+            value = to_number(name, amount, self.by_name[name].unit, default=unit)
+        if name in self.leaders:
+            return value
+        follower = self.followers[name]
+        leading = float(follower.leader_of(np.array(value)))
+        if np.isnan(leading):
+            listed = ", ".join(self.show(name, own) for own in np.unique(follower.own).tolist())
+            raise QueryError(
+                f"{name} = {self.show(name, value)} does not name one {follower.leader}. "
+                f"The table lists {listed}."
+            )
+        return leading
+
+    def with_followers(self, points: Mapping[str, Floats]) -> dict[str, Floats]:
+        """Every key that these leading keys determine."""
+        known = dict(points)
+        constants = {constant.name: constant.value for constant in self.info.constants}
+        for key in self.info.keys:
+            follower = self.followers.get(key.name)
+            formula = parse(key.formula) if key.formula else None
+            if key.name in known:
+                continue
+            if formula and formula.names & self.by_name.keys() <= known.keys():
+                known[key.name] = formula.evaluate(constants | known)
+            elif follower and follower.leader in known:
+                known[key.name] = self._follow(key, follower, known[follower.leader])
+        return known
+
+    def named(self, point: Mapping[str, float]) -> dict[str, float | str]:
+        """A point as the user sees it: in the table's order, with labels as text."""
+        return {
+            name: self.labels[name].names[int(point[name])] if name in self.labels else point[name]
+            for name in self.by_name
+            if name in point and not np.isnan(point[name])
+        }
+
+    def show(self, name: str, value: float) -> str:
+        if name in self.labels:
+            return repr(self.labels[name].names[int(value)])
+        return shown(value, self.by_name[name].unit)
+
+    def summary(self) -> str:
+        """Such as "Q (l/s), D (mm; or bore)"."""
+
+        def described(name: str) -> str:
+            others = [n for n, f in self.followers.items() if f.leader == name and f.continuous]
+            notes = filter(None, [self.by_name[name].unit, *(f"or {other}" for other in others)])
+            return f"{name} ({'; '.join(notes)})".removesuffix(" ()")
+
+        return ", ".join(map(described, self.leaders))
+
+    def _follow(self, key: Key, follower: Follower, leading: Floats) -> Floats:
+        # A wall that is the same for two sizes names neither, yet it has values between sizes.
+        numeric = not key.label and follower.leader not in self.labels
+        between = numeric and len(follower.own) > 1 and bool(np.isfinite(follower.leading).all())
+        return _translate(leading, follower.leading, follower.own, between=between)
+
+    def _labels(self, key: Key) -> Labels:
+        columns: list[Texts] = [
+            np.asarray(cells.inputs[key.name], dtype=object) for cells in self.clean.cells.values()
+        ]
+        names = dict.fromkeys(name for column in columns for name in column.tolist() if name)
+        return Labels(key.name, list(names), self.info.labels)
+
+    def _everywhere(self, key: str) -> Floats:
+        return np.concatenate([np.empty(0), *(self.column(q, key) for q in self.clean.cells)])
+
+    def _leader(self, key: Key) -> str | None:
+        """The one leading key on which `key` depends."""
+        if key.name in self.leaders:
+            return None
+        sources = {key.follows} if key.follows else parse(key.formula or "0").names
+        known = (self.by_name[name] for name in sources if name in self.by_name.keys() - {key.name})
+        leaders = {k.name if k.name in self.leaders else self._leader(k) for k in known}
+        return leaders.pop() if len(leaders) == 1 else None
+
+    def _follower(self, key: Key) -> Follower | None:
+        leader = self._leader(key) or ""
+        leading, own = self._everywhere(leader), self._everywhere(key.name)
+        both = ~np.isnan(leading) & ~np.isnan(own)
+        nodes, first, group = np.unique(leading[both], return_index=True, return_inverse=True)
+        values = own[both][first]
+        if not len(nodes) or (values[group] != own[both]).any():
+            return None
+        numeric = not (key.label or leader in self.labels) and np.isfinite([nodes, values]).all()
+        steps = np.diff(values) if numeric else np.empty(0)
+        monotone = len(steps) > 0 and ((steps > 0).all() or (steps < 0).all())
+        return Follower(leader, nodes, values, bool(monotone))
+
+    def _governing_follower(self, name: str, quantity: str) -> Follower | None:
+        """The follower to interpolate on: the bore, or the one that the law uses in its place."""
+        rising = {
+            other: follower
+            for other, follower in self.followers.items()
+            if follower.leader == name and follower.continuous and follower.own[1] > follower.own[0]
+        }
+        if self.info.pipe and self.info.pipe.bore in rising:
+            return rising[self.info.pipe.bore]
+        used = parse(self.info.quantity(quantity).formula or name).names
+        candidates = [follower for other, follower in rising.items() if other in used]
+        return candidates[0] if len(candidates) == 1 and name not in used else None
