@@ -31,15 +31,21 @@ def build_tables(spec: Spec, document: Document) -> list[Table]:
 def build_table(table: TableSpec, document: Document) -> Table:
     blocks, grid = locate(table, document)
     layout, blocks = part_labels(table, blocks)
+    counts = table.header_counts * (1 if isinstance(table.header_rows, tuple) else len(blocks))
     with blame(table, "layout"):
-        folds = [split_block(layout, block) for block in blocks]
+        if len(counts) != len(blocks):
+            raise SpecError(
+                f"`header_rows` lists {len(counts)}, but there are {len(blocks)} pages."
+            )
+        folds = [split_block(layout, *page) for page in zip(blocks, counts, strict=True)]
     parts = [records for block in folds for records in block]
     decimal = table.decimal or grid.decimal or _decimal(parts)
     if not (table.keys_along("page") or table.keys_along("column")):
         parts = [merge([_unfolded(layout, block, decimal) for block in folds])]
     elif table.keys_along("row"):
         parts = [records for records in parts if len(records)] or parts[:1]
-    pages, labels = [], {}
+    pages = []
+    labels: dict[str, str] = {}
     for index, records in enumerate(parts):
         page, originals = build_page(layout, records, (index, len(parts)), decimal)
         pages.append(page)
@@ -54,10 +60,10 @@ def build_table(table: TableSpec, document: Document) -> Table:
 def _decimal(parts: Sequence[Records]) -> str:
     sheets = [layer for records in parts for layer in records.layers if len(layer)]
     if not sheets:  # the values stand in captions
-        words = (w for p in parts for s in p.captions for t in s.text.flat for w in t.split())
-        return decimal_mark(words)
+        texts = (str(text) for p in parts for sheet in p.captions for text in sheet.text.flat)
+        return decimal_mark(word for text in texts for word in text.split())
     step = sum(sheet.text.size for sheet in sheets) // _VOTERS + 1
-    return decimal_mark([text for sheet in sheets for text in sheet.text[::step].flat])
+    return decimal_mark(np.concatenate([sheet.text[::step].ravel() for sheet in sheets]))
 
 
 def _unfolded(table: TableSpec, folds: Sequence[Records], decimal: str) -> Records:

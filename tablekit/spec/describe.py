@@ -35,7 +35,8 @@ def describe(table: TableSpec, source: str, labels: Mapping[str, str], decimal: 
     claims = tuple(
         Claim(c.says, *split_equation(c.formula), c.line, c.where, c.within) for c in table.claims
     )
-    pipe = table.pipe and Pipe(**asdict(table.pipe) | {"bore": table.pipe.bore or table.pipe.size})
+    parts = table.pipe
+    pipe = Pipe(**asdict(parts) | {"bore": parts.bore or parts.size}) if parts else None
     return TableInfo(
         table.id,
         source,

@@ -18,7 +18,7 @@ _FIRST = ("column", "row", "header", "caption", "every", "line", "part")  # wher
 
 _HELP = """\
 # To go on:
-#   a law             {value} = {{ …, formula = "k*{key}^2" }}, and approximate = true if it is empirical
+#   a law             {value} = {{ …, formula = "k*{key}^2" }}; approximate = true if empirical
 #   its constants     constants = {{ g = 9.81 }} and fit = {{ k = 1 }}, under [[table]]
 #   a matrix          a key with header = 1, and a value with column = "2-"
 #   two in one cell   part = 1 and part = 2; on two lines, lines_per_row = 2 with line = 1 and 2

@@ -20,6 +20,7 @@ _EXPECTED = {
     "row": 'a number or a range such as "3-8"',
     "lines": 'a range such as "7-57", or a list of them',
     "grid": 'a number, a range such as "1-3", or a list of them',
+    "header_rows": "a number, or a list with one for each page",
     "given": "a number, a list of numbers or a list of names",
 }
 _WORDING = {

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from tablekit.errors import SpecError
-from tablekit.model.grid import Document, Grid
+from tablekit.model.grid import Box, Document, Grid
 from tablekit.spec.fields import is_rule, resembles_number
 from tablekit.spec.ranges import parse_range, parse_ranges
 from tablekit.spec.schema import TableSpec
@@ -86,7 +86,8 @@ def chain(grids: Sequence[Grid]) -> Grid:
         return grids[0]
     rows: list[Sequence[str]] = []
     lines: list[int] = []
-    boxes, spans = {}, {}
+    boxes: dict[tuple[int, int], Box] = {}
+    spans: dict[tuple[int, int], tuple[int, int]] = {}
     distinct = len({line for g in grids for line in g.lines}) == sum(len(g.lines) for g in grids)
     for grid in grids:
         top, offset = len(rows), 0 if distinct or not lines else lines[-1]

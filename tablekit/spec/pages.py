@@ -95,7 +95,8 @@ def _label_rows(
         fields = _fields(records, entry)
         filled |= _has_digits(fields) if numeric else _has_content(fields)
     alone = sum(key.place is not None and not key.follows for key in row_keys.values()) == 1
-    keys, originals = {}, {}
+    keys = {}
+    originals: dict[str, str] = {}
     for name, key in named.items():
         fields = carry_down(records.column(key), _is_outer(table, name))
         found = paths(list(fields.text), filled, key.outline, alone)

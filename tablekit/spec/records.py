@@ -41,10 +41,9 @@ class Records:
         return replace(self, layers=tuple(layer[rows] for layer in self.layers))
 
 
-def split_block(table: TableSpec, block: Block) -> list[Records]:
-    """The records of a block: one set, or one for each fold."""
+def split_block(table: TableSpec, block: Block, count: int) -> list[Records]:
+    """The records of a block with `count` header rows: one set, or one for each fold."""
     sheet = block.sheet.transposed() if table.transposed else block.sheet
-    count = header_rows(table)
     if count > len(sheet):
         line = block.sheet.line[0, 0]
         raise SpecError(f"the page at line {line} is shorter than its {count} header rows.")
@@ -56,6 +55,9 @@ def split_block(table: TableSpec, block: Block) -> list[Records]:
         kept = body if data.all() else body[data]
         _check_covered(table, kept)
         captions = (head, body[~data], block.above)
+        # Pages may differ in the titles atop their headers, so headers line up at the bottom.
+        if count:
+            head = head[np.maximum(np.arange(count - table.header_counts[0], count), 0)]
         found.append(Records(head, _layers(table, kept), captions, first, last))
     return found
 
@@ -65,12 +67,6 @@ def merge(parts: Sequence[Records]) -> Records:
     layers = tuple(join(layer) for layer in zip(*(part.layers for part in parts), strict=True))
     first, last = min(p.first_line for p in parts), max(p.last_line for p in parts)
     return replace(parts[0], layers=layers, first_line=first, last_line=last)
-
-
-def header_rows(table: TableSpec) -> int:
-    if table.header_rows is not None:
-        return table.header_rows
-    return max(key.header or 0 for key in table.keys.values())
 
 
 def _body_entries(table: TableSpec) -> list[Entry]:

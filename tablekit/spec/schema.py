@@ -99,7 +99,7 @@ class TableSpec(_Closed):
     grid: int | str | tuple[int | str, ...] | None = None
     lines: int | str | tuple[str, ...] | None = None
     page_start: str | None = None
-    header_rows: int | None = None
+    header_rows: int | tuple[int, ...] | None = None
     lines_per_row: int = 1
     fold: int | None = None
     ignore: tuple[int, ...] = ()
@@ -119,6 +119,13 @@ class TableSpec(_Closed):
     @property
     def transposed(self) -> bool:
         return any(entry.row is not None for entry in self.entries.values())
+
+    @property
+    def header_counts(self) -> tuple[int, ...]:
+        """The header rows of each page, or one count for all."""
+        if self.header_rows is None:
+            return (max(key.header or 0 for key in self.keys.values()),)
+        return self.header_rows if isinstance(self.header_rows, tuple) else (self.header_rows,)
 
     def keys_along(self, along: str) -> dict[str, KeySpec]:
         return {name: key for name, key in self.keys.items() if key.along == along}

@@ -64,7 +64,7 @@ class Sheet:
         blanks = Sheet(
             np.full(shape, "", dtype=object),
             np.broadcast_to(line, shape),
-            field + np.arange(1, extra + 1, dtype=np.int32),
+            np.asarray(field + np.arange(1, extra + 1), dtype=np.int32),
         )
         return join([self, blanks], axis=1)
 

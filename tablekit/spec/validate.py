@@ -58,7 +58,7 @@ def _check_layout(table: TableSpec) -> None:
     _require(_ID.fullmatch(table.id), table, "id", "use up to 100 letters, digits, - and _.")
     _require(table.keys, table, "keys", "is empty. A table needs a key, such as its first column.")
     _require(table.values, table, "values", "is empty. A table needs a value.")
-    for key in ("lines", "grid", "page_start"):
+    for key in ("lines", "grid", "page_start", "header_rows"):
         _require(getattr(table, key) not in ((), ""), table, key, "is empty.")
     grids = table.grid if isinstance(table.grid, tuple) else (table.grid,)
     with blame(table, "grid"):
@@ -69,7 +69,8 @@ def _check_layout(table: TableSpec) -> None:
         with blame(table, "lines"):
             for page in table.lines if isinstance(table.lines, tuple) else (table.lines,):
                 parse_ranges(page)
-    _check_count(table, "header_rows", table.header_rows, least=0)
+    for count in table.header_counts if table.header_rows is not None else ():
+        _check_count(table, "header_rows", count, least=0)
     _check_count(table, "lines_per_row", table.lines_per_row)
     _check_count(table, "fold", table.fold)
     for column in table.ignore:
@@ -123,9 +124,10 @@ def _check_key(table: TableSpec, name: str, key: KeySpec, earlier: Collection[st
     choices = "`column`, `header`, `caption`, `given`, `formula` or `convert`"
     _require(sum(map(bool, ways)) == 1, table, where, f"needs one of {choices}.")
     _check_count(table, f"{where}.header", key.header)
-    if table.header_rows is not None and key.header is not None:
-        message = f"header_rows is only {table.header_rows}."
-        _require(key.header <= table.header_rows, table, f"{where}.header", message)
+    if key.header is not None:
+        counts = table.header_counts
+        within = counts[0] - min(counts) < key.header <= counts[0]
+        _require(within, table, f"{where}.header", f"header_rows is {table.header_rows}.")
     if key.place is not None:
         message = "a key has one column, or else a `header` over a range of columns."
         _require(is_matrix(key) == (key.header is not None), table, where, message)
@@ -209,7 +211,7 @@ def _check_formula(table: TableSpec, where: str, text: str, known: Collection[st
     with blame(table, where):
         for name in sorted(parse(text).names - set(known)):
             if name in table.entries or name in table.fit:
-                raise FormulaError(f"{name!r} has no one number here. {suggest('', known)}".strip())
+                raise FormulaError(f"cannot use {name!r}, which has no single number here.")
             if name not in CONSTANTS:
                 raise FormulaError(f"nothing defines {name!r}. {suggest(name, known)}".strip())
 
@@ -262,7 +264,7 @@ def _check_pipe(table: TableSpec) -> None:
         return
     for role in ("flow", "size", "bore", "loss", "velocity"):
         name = getattr(table.pipe, role)
-        known = {"size": table.keys, "bore": table.keys, "loss": table.values}.get(role)
-        names = list(known or table.entries)
+        keyed = role in ("size", "bore")
+        names = list(table.keys if keyed else table.values if role == "loss" else table.entries)
         message = f"{name!r} cannot play this part. {suggest(name or '', names)}"
         _require(name is None or name in names, table, f"pipe.{role}", message)

@@ -1,40 +1,52 @@
-"""A rough measure of how well formulas describe a table, to choose between readings of it."""
+"""Rough measures of how well formulas describe a table, to choose between readings of it."""
+
+from collections.abc import Iterator
 
 import numpy as np
 
 from tablekit.laws.expression import parse
 from tablekit.model.arrays import Floats
-from tablekit.model.table import Page, Table
+from tablekit.model.table import Printed, Table
 
 CLOSE = 0.05  # a median relative gap below this is a match, whatever the printed precision
 
 
 def gap(table: Table) -> float:
-    """The mean over the table's formulas of their median relative gap, from 0 to 1.
+    """The mean over the formulas of their median relative gap, from 0 to 2.
 
     Where a formula has constants to fit, a constant factor is allowed for.
     """
+    gaps = []
+    for printed, computed, fitted in _laws(table):
+        with np.errstate(all="ignore"):
+            ratio = printed.number / computed
+            ratio = ratio[np.isfinite(ratio) & (ratio != 0)]
+            if len(ratio) and fitted:
+                ratio = ratio / np.quantile(ratio, 0.5, method="lower")
+            gaps.append(2 * np.median(abs(ratio - 1) / (abs(ratio) + 1)) if len(ratio) else 2)
+    return float(np.nan_to_num(np.mean(gaps), nan=2)) if gaps else 2.0
+
+
+def matching_share(table: Table) -> float:
+    """The share of the values with a formula that it gives to one unit of their last digit."""
+    matching = count = 0
+    for printed, computed, _ in _laws(table):
+        with np.errstate(all="ignore"):
+            matching += int((abs(printed.number - computed) <= 10.0**printed.last).sum())
+        count += int(np.isfinite(printed.number).sum())
+    return matching / max(count, 1)
+
+
+def _laws(table: Table) -> Iterator[tuple[Printed, Floats, bool]]:
+    """For each formula, on the first page: the print, its result, and whether it needs a fit."""
     page = table.pages[0]
     env = {constant.name: np.array(constant.value) for constant in table.info.constants}
-    env |= _numbers(page)
+    for name, key in page.keys.items():
+        numbers = key.printed.number
+        env[name] = numbers[None, :] if key.along == "column" else numbers[:, None]
+    env |= {name: printed.number for name, printed in page.values.items()}
     free = {constant.name for constant in table.info.constants if constant.fit}
-    gaps = []
     for quantity in table.info.quantities:
-        if quantity.formula is None:
-            continue
-        formula = parse(quantity.formula)
-        with np.errstate(all="ignore"):
-            ratio = env[quantity.name] / formula.evaluate(env)
-            ratio = ratio[np.isfinite(ratio) & (ratio != 0)]
-            if len(ratio) and formula.names & free:
-                ratio = ratio / np.quantile(ratio, 0.5, method="lower")
-            gaps.append(np.median(np.abs(ratio - 1) / (np.abs(ratio) + 1)) * 2 if len(ratio) else 1)
-    return float(np.mean(np.minimum(gaps, 2))) if gaps else 1.0
-
-
-def _numbers(page: Page) -> dict[str, Floats]:
-    keys = {
-        name: key.printed.number[None, :] if key.along == "column" else key.printed.number[:, None]
-        for name, key in page.keys.items()
-    }
-    return keys | {name: printed.number for name, printed in page.values.items()}
+        if quantity.formula is not None:
+            formula = parse(quantity.formula)
+            yield page.values[quantity.name], formula.evaluate(env), bool(formula.names & free)

@@ -2,14 +2,18 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from tablekit.errors import UnitError
+from tablekit.spec.fields import split_affixes
 from tablekit.spec.infer.view import View
 
 _BRACKETED = re.compile(r"(.*?)\s*[(\[]((?:[^()\[\]]|\([^()]*\))+)[)\]][\s*†‡]*")
 _TRAILING = re.compile(r"(.+?)(?:,\s*| in | / )([^,]+)")
+_SIGNS = {'"': "in", "″": "in", "”": "in", "%": "%", "°": "degree"}
 _SYMBOL_LETTERS = 3  # words this short are taken for unit symbols without loading Pint
 _LONGEST = 300  # characters of a header that are looked at
 
@@ -24,7 +28,11 @@ class Heading:
 
 def heading_of(levels: Sequence[str], names: Sequence[str] = ()) -> Heading:
     """`names` are the table's variables, so that the x of `f(x)` is not taken for a unit."""
-    levels = tuple(level[:_LONGEST] for level in dict.fromkeys(levels) if level)
+    levels = tuple(
+        re.sub(r" (?=[²³])|(?<=[²³]) (?=/)", "", level[:_LONGEST])
+        for level in dict.fromkeys(levels)
+        if level
+    )
     text = " ".join(levels)
     for at in reversed(range(len(levels))):
         title, unit = _split_unit(levels[at], names, alone=at > 0)
@@ -70,10 +78,27 @@ def is_unit(text: str, strict: bool) -> bool:
     return True
 
 
+def unit_after(texts: Sequence[str]) -> str:
+    """The unit that most of these numbers carry, as in `20 mm` or `3"`; else ""."""
+    affixed = zip(texts, map(split_affixes, texts), strict=True)
+    units = Counter(_SIGNS.get(text[-1], found.after) for text, found in affixed if found)
+    unit, count = units.most_common(1)[0] if units else ("", 0)
+    known = unit in _SIGNS.values() or is_unit(unit, strict=False)
+    return unit if known and count * 2 > len(texts) else ""
+
+
+def describes(heading: Heading, name: str) -> bool:
+    """Whether a header over a whole matrix speaks of this variable, as Velocity does of V."""
+    words = sanitize(heading.title).split("_")
+    if len(name) > 1:
+        return name.casefold() in map(str.casefold, words)
+    return name in words or any(word.startswith(name) for word in words[:2] if len(word) > 3)
+
+
 def column_levels(view: View) -> list[list[str]]:
     """The header texts over each column, from the top down."""
     rows = [list(row) for row in view.head if not _says_nothing(row, view)]
-    for upper, lower in zip(rows, rows[1:], strict=False):
+    for upper, lower in pairwise(rows):
         _restore_pushed(upper, lower, view.first)
         for column in range(view.first + 1, view.width):
             if not upper[column] and lower[column] and lower[column - 1]:
@@ -84,18 +109,10 @@ def column_levels(view: View) -> list[list[str]]:
 
 def _says_nothing(row: Sequence[str], view: View) -> bool:
     """A title, or one word over every column."""
-    texts = {text for text in row[view.first :] if text}
-    everywhere = all(row[view.first :]) and view.width - view.first > 1
-    return (
-        len(texts) == 1
-        and len(view.head) > 1
-        and (
-            everywhere
-            or row[view.first] in texts
-            and row is view.head[0]
-            and bool(view.head[1][view.first])
-        )
-    )
+    texts = row[view.first :]
+    if len(set(texts) - {""}) != 1 or len(view.head) < 2 or len(texts) < 2:
+        return False
+    return all(texts) or bool(texts[0] and row is view.head[0] and view.head[1][view.first])
 
 
 def _restore_pushed(upper: Sequence[str], lower: list[str], first: int) -> None:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -68,20 +69,17 @@ def find_column(name: str, columns: Sequence[Column], ranks: int | None = None) 
 
 
 def default_names(columns: Sequence[Column], taken: Collection[str] = ()) -> dict[Column, str]:
-    """For each column the shortest sure name that no other has. SQL ignores case, and so does this."""
+    """For each column the shortest sure name that no other has in any case, as SQL needs."""
     choices = {column: _choices(column) for column in columns}
-    owners: dict[str, int] = {name.casefold(): 1 for name in taken}
+    owners = Counter(name.casefold() for name in set(taken))
     for names in choices.values():
-        for name in {name.casefold() for name in names}:
-            owners[name] = owners.get(name, 0) + 1
+        owners.update({name.casefold() for name in names})
     found = {}
     for column, names in choices.items():
-        name = next((name for name in names if owners[name.casefold()] == 1), None)
-        if name is None:
-            name = column.position
-            while name.casefold() in owners:
-                name += "_"
-        found[column] = name
+        fallback = column.position
+        while fallback.casefold() in owners:
+            fallback += "_"
+        found[column] = next((name for name in names if owners[name.casefold()] == 1), fallback)
     return found
 
 

@@ -8,9 +8,9 @@ from itertools import pairwise
 
 from tablekit.read.body import cell_at
 from tablekit.read.numbers import is_blank, parse_number
-from tablekit.spec.infer.headings import Heading, column_levels, heading_of, is_unit
+from tablekit.spec.infer.headings import Heading, column_levels, heading_of, unit_after
 from tablekit.spec.infer.names import Column
-from tablekit.spec.infer.view import View, common_affixes, numbers_per_field
+from tablekit.spec.infer.view import View, numbers_per_field
 from tablekit.spec.schema import KeySpec
 
 log = logging.getLogger("tablekit")
@@ -58,9 +58,7 @@ def columns_at(view: View, index: int, heading: Heading, lines: int) -> Iterator
     if kind != "number":
         return
     texts = view.sample(index)
-    affixes = common_affixes(texts)
-    if affixes and not heading.unit and is_unit(affixes[1], strict=False):
-        heading = replace(heading, unit=affixes[1])
+    heading = replace(heading, unit=heading.unit or unit_after(texts))
     count = numbers_per_field(texts)
     for line in _line(used[:1] if index == view.first else used or [0], lines):
         for part in range(1, count + 1) if count > 1 else [None]:
@@ -101,7 +99,7 @@ def _with_corner(view: View) -> View:
         return view
     full = all(cell_at(row, view.width - 1) for row in view.spread)
     counted = [cell_at(row, 0) for row in view.top] == [str(n + 1) for n in range(len(view.top))]
-    if full and view.kind(0) == "text" or full and counted and view.width > 2:
+    if full and (view.kind(0) == "text" or (counted and view.width > 2)):
         log.warning("The header is one field short, and is taken to start over column 2.")
         return replace(view, head=[["", *view.head[0][:-1]]])
     return view

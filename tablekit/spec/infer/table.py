@@ -12,7 +12,9 @@ from tablekit.model.grid import Document, Grid
 from tablekit.model.table import Table
 from tablekit.spec.build import build_table
 from tablekit.spec.infer.agreement import CLOSE, gap
-from tablekit.spec.infer.matrix import describes, key_rows, matrix_plan
+from tablekit.spec.infer.headings import describes
+from tablekit.spec.infer.keyrows import key_rows
+from tablekit.spec.infer.matrix import matrix_plan
 from tablekit.spec.infer.names import Column
 from tablekit.spec.infer.naming import Naming, bind, final_names
 from tablekit.spec.infer.options import Options, start_values, table_id, variables

@@ -43,10 +43,8 @@ class View:
 
     def sample(self, index: int) -> list[str]:
         """Some of a column's fields, none of them blank or a ditto mark."""
-        for texts in (lambda: [cell_at(r, index) for r in self.spread], lambda: self.column(index)):
-            if filled := [t for t in texts() if t and t not in DITTO and not is_blank(t)]:
-                return filled[:SAMPLE]
-        return []
+        texts = _filled([cell_at(row, index) for row in self.spread])
+        return texts or _filled(self.column(index))[:SAMPLE]
 
     def kind(self, index: int) -> str:
         """One of "number", "text", "marker" for one word in every row, and "empty"."""
@@ -109,12 +107,8 @@ def numbers_per_field(texts: Sequence[str]) -> int:
     return counts.most_common(1)[0][0] if counts else 1
 
 
-def common_affixes(texts: Sequence[str]) -> tuple[str, str] | None:
-    """The words before and after the number in most of these texts, if most hold one."""
-    found = Counter((a.before, a.after) for a in map(split_affixes, texts) if a)
-    if found.total() * 2 <= len(texts):
-        return None
-    return found.most_common(1)[0][0]
+def _filled(texts: Sequence[str]) -> list[str]:
+    return [text for text in texts if text and text not in DITTO and not is_blank(text)]
 
 
 def _numbered(texts: Sequence[str]) -> bool:
