@@ -1,0 +1,149 @@
+"""The header rows of a matrix that hold its column keys, and the names of those keys."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+from tablekit.errors import SpecError
+from tablekit.read.numbers import holds_numbers, is_blank
+from tablekit.spec.fields import resembles_number, split_affixes
+from tablekit.spec.infer.headings import Heading, describes, heading_of, sanitize, unit_after
+from tablekit.spec.infer.view import SAMPLE, View, numbers_per_field
+from tablekit.spec.schema import KeySpec
+from tablekit.spec.validate import is_name
+
+_AFFIX_LENGTH = 12  # characters of words around a column key; a longer header is a title
+_GARBLED = re.compile(r"[-OolISB.,\d?]{2,8}|\?")
+
+
+@dataclass(frozen=True)
+class KeyRow:
+    """A header row whose keys stand from the column `start` up to `stop`."""
+
+    row: int
+    start: int
+    stop: int
+    texts: Sequence[str]
+    before: str = ""
+
+    @property
+    def filled(self) -> list[str]:
+        return [text for text in self.texts if text]
+
+    @property
+    def distinct(self) -> int:
+        return len(set(self.filled))
+
+    @property
+    def symbol(self) -> str:
+        """The C of `C=80`, or the DN of `DN 25`."""
+        return sanitize(self.before)
+
+
+def key_rows(view: View) -> list[KeyRow]:
+    """The header rows that hold numbers, or numbers with the same few words around them."""
+    rows = (_key_row(view, number) for number in range(len(view.head)))
+    return [row for row in rows if row]
+
+
+def _key_row(view: View, number: int) -> KeyRow | None:
+    row = view.head[number]
+    texts = [text for text in row[view.first + 1 :] if not is_blank(text)]
+    forms = Counter(filter(None, map(_form, texts[:SAMPLE])))
+    if not forms:
+        return None
+    (before, after), count = forms.most_common(1)[0]
+    if count < min(2, len(texts)):
+        return None
+
+    def is_key(text: str) -> bool:
+        return resembles_number(text) or (bool(before) and (_form(text) or "?")[0] == before)
+
+    def is_garbled(text: str) -> bool:
+        return bool(_GARBLED.fullmatch(text.removeprefix(before).removesuffix(after).strip()))
+
+    pushed = not row[-1] and is_key(row[view.first])
+    edge = view.first if pushed else view.first + 1
+    keyed = [column for column in range(edge, view.width) if is_key(row[column])]
+    if not keyed:
+        return None
+    start, stop = keyed[0], keyed[-1] + 1
+    while start > view.first + 1 and is_garbled(row[start - 1]):
+        start -= 1
+    while stop < view.width and is_garbled(row[stop]):
+        stop += 1
+    return KeyRow(number, start, stop, row[start:stop], before)
+
+
+def _form(text: str) -> tuple[str, str] | None:
+    """The words around a header's number; None for a name such as `R2` or a title."""
+    if holds_numbers(text):
+        return "", ""
+    found = split_affixes(text)
+    if found is None or len(found.before.rpartition("=")[2] + found.after) > _AFFIX_LENGTH:
+        return None
+    glued = len(found.before) == 1 and found.before.isalpha() and " " not in text
+    return None if glued else (found.before, found.after)
+
+
+def corner_halves(view: View) -> tuple[str, str]:
+    """The two halves of a corner such as `Q \\ D`; else the corner and ""."""
+    corner = next((row[view.first] for row in reversed(view.head) if row[view.first]), "")
+    halves = re.split(r"[\\╲]+", corner)
+    if len(halves) != 2:
+        halves = re.split(r" / (?![^(]*\))", corner)
+    return (halves[0].strip(), halves[1].strip()) if len(halves) == 2 else (corner, "")
+
+
+def column_keys(
+    view: View,
+    rows: Sequence[KeyRow],
+    main: KeyRow,
+    names: Mapping[str, str],
+    above: Sequence[Heading],
+) -> dict[str, KeySpec]:
+    """A key for each header row, and for each number in its fields.
+
+    Where the `main` row runs through its keys again and again, all rows are keys in their own
+    right. Otherwise one leads, and the others follow it. `above` are headers over all columns.
+    """
+    slots = [
+        (row, part + 1 if count > 1 else None)
+        for row in rows
+        for count in [numbers_per_field(row.filled[:SAMPLE])]
+        for part in range(count)
+    ]
+    if len(names) > len(slots):
+        raise SpecError(f"--cols names {len(names)} variables, but the header holds {len(slots)}.")
+    headings = [_heading(view, row, main) for row, _ in slots]
+    own = [row.symbol or sanitize(h.title) for (row, _), h in zip(slots, headings, strict=True)]
+    given = {own.index(name): name for name in names if name in own}
+    order = sorted(range(len(slots)), key=lambda n: len(names) == 1 and slots[n][0] is not main)
+    rest = [name for name in names if name not in given.values()]
+    given |= zip([n for n in order if n not in given], rest, strict=False)
+    nested = len(rows) > 1 and main.distinct < len(list(groupby(main.filled)))
+    fullest = [n for n, (row, _) in enumerate(slots) if row.distinct == main.distinct]
+    lead = next((n for n in fullest if n in given), fullest[0])
+    keys: dict[str, KeySpec] = {}
+    for n in sorted(range(len(slots)), key=lambda n: not nested and n != lead):
+        (row, part), heading, name = slots[n], headings[n], given.get(n, own[n])
+        if n not in given and (not is_name(name) or part or name in (*keys, *names)):
+            name = "column" if n == lead else f"header{row.row + 1}" + (f"_{part}" if part else "")
+        if n == lead and not heading.text:
+            heading = next((h for h in above if describes(h, name)), heading)
+        unit = names.get(name) or unit_after(row.filled[:SAMPLE]) or heading.unit
+        follows = next(iter(keys)) if keys and not nested else None
+        keys[name] = KeySpec(unit, heading.title, header=row.row + 1, part=part, follows=follows)
+    return keys
+
+
+def _heading(view: View, row: KeyRow, main: KeyRow) -> Heading:
+    """The other half of the corner, or the label at the start of the row."""
+    if row is main and corner_halves(view)[1]:
+        return heading_of([corner_halves(view)[1]])
+    label = view.head[row.row][view.first]
+    below = [head[view.first] for head in view.head[row.row + 1 :]]
+    labelled = any(text and text != label for text in below) and not resembles_number(label)
+    return heading_of([label] if labelled else [])
