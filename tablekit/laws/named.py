@@ -94,7 +94,7 @@ def ayadi(flow: Values, bore: Values, roughness: Values, *, pi: float = math.pi)
         0.001596 * flow**2 / bore**5.3,
         0.0018808 * flow**2 / bore**5.327,
     ]
-    return np.select([smooth, middle & slow, middle, rough], laws, np.nan)
+    return np.asarray(np.select([smooth, middle & slow, middle, rough], laws, np.nan))
 
 
 def trapezoid_k_prime(depth_ratio: Values, side_slope: Values) -> Values:

@@ -20,6 +20,7 @@ CAUSES = {
     "unreadable": "unreadable text",
     "unexplained": "unexplained difference",
     "off-trend": "break in the trend",
+    "inconsistent": "result that disagrees with its inputs",
     "broken-rule": "broken rule between columns",
     "no-law-value": "keys for which the law has no value",
     # In the structure

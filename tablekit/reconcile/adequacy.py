@@ -1,0 +1,140 @@
+"""Does a formula describe its table at all? If it does not, nothing may be repaired by it."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from tablekit.laws.expression import parse
+from tablekit.model.arrays import Floats, Ints
+from tablekit.model.audit import NONE
+from tablekit.reconcile import wording
+from tablekit.reconcile.calibrate import Fit, fit_law, sample_of
+from tablekit.reconcile.factors import name_factor
+from tablekit.reconcile.lattice import SIDES, Lattice, Panel
+from tablekit.reconcile.law import HALF, choose
+from tablekit.reconcile.survey import Survey, survey
+
+_LEAST_SHARE = 0.45  # of the cells agree; a table may well have 40% of them wrong
+_TELLING = 10  # units; smaller values agree with almost any formula
+# Differences from the law are systematic when neighbours differ by this share of their size or less.
+_SMOOTH = 0.35
+_GROSS = 0.01  # a systematic difference of this share makes the formula another one
+_GAP_UNITS = 2.0  # a smaller systematic difference is not worth a finding
+_LOOSE = 0.1  # with more scatter than this, only a law declared approximate is accepted
+_FEW, _LOOSE_FOR_FEW = 8, 0.03  # so few cells cannot show that scatter is random
+_DEPARTING = 0.1  # of the cells leave an exact law gradually, when it is only an approximation
+_FACTOR = "constant_factor_"
+_SAMPLE = 5000
+
+Kind = Literal["fits", "gap", "wrong"]
+
+
+@dataclass(frozen=True)
+class Adequacy:
+    kind: Kind
+    evidence: str = ""  # a sentence on how the table differs from the formula
+    effect: float = 0.0
+    factor: float | None = None  # by which the formula would have to be multiplied
+    does: str = ""  # the conversion that this factor makes
+
+
+def assess(lattice: Lattice, panel: Panel, fit: Fit) -> Adequacy:
+    found = survey(lattice, panel, fit)
+    kind = _kind(lattice, found)
+    if kind == "fits":
+        return Adequacy(kind)
+    off = (found.middle / found.at_home.value - 1)[found.readable]
+    off = off[np.isfinite(off)]
+    if not len(off):
+        return Adequacy("wrong", "it has no value, or zero, at the table's keys")
+    agree = np.count_nonzero(found.distance <= HALF * found.unit)
+    evidence = (
+        f"it gives {agree:,} of {wording.count(found.readable.sum(), 'value')} to the last digit, "
+        f"and nine in ten differ from it by {wording.span(np.quantile(off, [0.05, 0.95]))}"
+    )
+    adequacy = Adequacy(kind, evidence, float(np.quantile(np.abs(off), 0.95)))
+    return _with_factor(lattice, found, adequacy) or adequacy
+
+
+def _kind(lattice: Lattice, found: Survey) -> Kind:
+    noise, panel = found.fit.noise, found.panel
+    counted = found.readable & ~np.isnan(found.at_home.value)
+    if counted.sum() < _LEAST_SHARE * found.readable.sum() and not counted.any():
+        return "wrong"
+    telling = counted & (np.abs(found.middle) >= _TELLING * found.unit)
+    counted = telling if telling.sum() >= counted.sum() / 4 else counted
+    near = found.agrees | (found.distance <= 1.5 * found.unit)
+    if not counted.any() or near[counted].mean() < _LEAST_SHARE:
+        return "wrong"
+    if panel.quantity.approximate:
+        return "fits"
+    if noise.exact:
+        return "wrong" if _departs_gradually(found) else "fits"
+    cells = np.flatnonzero(found.agrees & counted)
+    excess = np.maximum(found.distance[cells] - found.unit[cells] / 2, 0)
+    relative = float(np.quantile(np.nan_to_num(excess / np.abs(found.middle[cells])), 0.8))
+    if relative > (_LOOSE_FOR_FEW if len(cells) < _FEW else 1.3 * _LOOSE):
+        return "wrong"
+    if _roughness(lattice, found, cells) > _SMOOTH:
+        return "fits"
+    if relative >= _GROSS:
+        return "wrong"
+    return "gap" if np.quantile(excess / found.unit[cells], 0.8) >= _GAP_UNITS else "fits"
+
+
+def _roughness(lattice: Lattice, found: Survey, cells: Ints) -> float:
+    """How much neighbouring differences from the law differ: 1 for noise, 0 for a smooth gap."""
+    panel, noise = found.panel, found.fit.noise
+    tolerance = noise.tolerance(found.at_home.scatter, found.unit)
+    error = np.full(len(panel) + 1, np.nan)
+    error[cells] = ((found.middle - found.at_home.value) / tolerance)[cells]
+    cells = cells[choose(len(cells), _SAMPLE)]
+    pairs = [(cells, other) for other in panel.neighbours(cells, SIDES[1::2])]
+    inputs = lattice.inputs(panel.home_row[cells], panel.home_column[cells])
+    for name in found.fit.law.formula.names & inputs.keys():
+        ordered = cells[np.argsort(inputs[name], kind="stable")]
+        pairs.append((ordered[:-1], ordered[1:]))
+    ratios = [1.0]
+    for one, other in pairs:
+        steps: Floats = error[one] - error[other]
+        if np.count_nonzero(~np.isnan(steps)) >= max(len(cells) / 2, _FEW - 3):
+            ratios.append(float(np.sqrt(np.nanmean(steps**2) / 2 / np.mean(error[cells] ** 2))))
+    return min(ratios)
+
+
+def _departs_gradually(found: Survey) -> bool:
+    """An approximation leaves its table unit by unit, where an invented region starts at once."""
+    cells = np.flatnonzero(found.wrong & (found.panel.finding == NONE))
+    if len(cells) < max(_DEPARTING * found.readable.sum(), 4):
+        return False
+    cells = cells[choose(len(cells), _SAMPLE)]
+    error = np.append((found.middle - found.at_home.value) / found.unit, np.nan)
+    around = error[found.panel.neighbours(cells, SIDES)]
+    alike = (around / error[cells] > 0.25) & (np.abs(around) > HALF)
+    edge = np.abs(around) <= HALF
+    if alike.any(axis=0).mean() < 0.9 or not edge.any():
+        return False
+    at_edge = np.broadcast_to(error[cells], around.shape)[edge]
+    # The last cells that agree already lean the same way.
+    leaning = np.mean(around[edge] * np.sign(at_edge))
+    return bool(np.median(np.abs(at_edge)) <= 2.5 and leaning > 0.08)
+
+
+def _with_factor(lattice: Lattice, found: Survey, adequacy: Adequacy) -> Adequacy | None:
+    """The same verdict with its factor, if a constant factor is all that is amiss."""
+    fit, panel = found.fit, found.panel
+    formula = parse(f"{_FACTOR}*law").substitute({"law": fit.given.formula})
+    law = replace(fit.given, formula=formula).with_constants({_FACTOR: 1.0})
+    scaled = fit_law(lattice, panel, law, (_FACTOR,))
+    if scaled is None or not scaled.guides:
+        return None
+    kind = _kind(lattice, survey(lattice, panel, scaled))
+    if kind == "wrong" or (adequacy.kind == "gap" and not scaled.noise.exact):
+        return None
+    sample = sample_of(lattice, panel, law)
+    within = max(
+        2 * scaled.noise.relative, float(np.median(10.0**sample.last / np.abs(sample.number))) / 2
+    )
+    factor, does = name_factor(scaled.law.constants[_FACTOR], min(max(within, 1e-4), 0.02))
+    return replace(adequacy, factor=factor, does=does)

@@ -1,0 +1,195 @@
+"""Find the authors' arithmetic for one quantity, before any of its cells is judged."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tablekit.laws.expression import CONSTANTS, Formula, parse
+from tablekit.model.arrays import Bools, Floats, Ints
+from tablekit.reconcile.branches import Branch, find_branch
+from tablekit.reconcile.conventions import Habit, find_habits, inline, rounded_midway
+from tablekit.reconcile.fitting import refine, search
+from tablekit.reconcile.lattice import Env, Lattice, Panel
+from tablekit.reconcile.law import Law, Sample, choose, magnitude
+from tablekit.reconcile.noise import Noise, fit_noise, good_density, wrong_density
+from tablekit.reconcile.snapping import snap
+
+_SAMPLE = 2000  # cells; more would not change a constant
+SPARE_CELLS = 3  # beyond one for each free constant, or the fit proves nothing
+# Before cells are moved and keys solved, a law needs this much support to guide the search.
+_GUIDING_SHARE, _GUIDING_LIKELIHOOD = 0.08, 4.0
+# The odds of a good cell against a wrong one, when a cell is tried at another place.
+_EXACT_ODDS, _SCATTERED_ODDS = 5.0, 1.0
+MOST_EVIDENCE = 10.0  # nats; no single cell is proof, however many digits it has
+
+
+@dataclass(frozen=True)
+class Fit:
+    """A calibrated law, with the tolerance that the table itself shows."""
+
+    law: Law
+    noise: Noise
+    given: Law  # before any habit was tried
+    free: tuple[str, ...] = ()
+    habits: tuple[Habit, ...] = ()
+    branch: Branch | None = None
+
+    @property
+    def guides(self) -> bool:
+        noise = self.noise
+        return noise.good_share >= _GUIDING_SHARE and noise.likelihood >= _GUIDING_LIKELIHOOD
+
+    def expect(self, env: Env, shape: tuple[int, ...]) -> "Expected":
+        value = np.broadcast_to(self.law.evaluate(env), shape)
+        if self.noise.exact:
+            return Expected(self, value, np.broadcast_to(0.0, shape))
+        return Expected(self, value, self.noise.scatter(self.law, env, value))
+
+    def everywhere(self, lattice: Lattice, panel: Panel) -> "Expected":
+        return self.expect(lattice.all_inputs(panel), panel.shape)
+
+    def at_home(self, lattice: Lattice, panel: Panel) -> "Expected":
+        return self.everywhere(lattice, panel).at(panel.home_row, panel.home_column)
+
+    def reading(self, panel: Panel, cells: Ints | slice = slice(None)) -> tuple[Floats, Floats]:
+        return self.law.reading(panel.printed.number[cells], panel.printed.last[cells])
+
+
+@dataclass(frozen=True)
+class Expected:
+    """What a calibrated law gives at some places."""
+
+    fit: Fit
+    value: Floats
+    scatter: Floats
+
+    def at(self, row: Ints, column: Ints) -> "Expected":
+        """NaN outside the lattice."""
+        height, width = self.value.shape
+        inside = (row >= 0) & (row < height) & (column >= 0) & (column < width)
+        where = (np.where(inside, row, 0), np.where(inside, column, 0))
+        return Expected(self.fit, np.where(inside, self.value[where], np.nan), self.scatter[where])
+
+    def agrees(self, middle: Floats, unit: Floats) -> Bools:
+        return np.abs(middle - self.value) <= self.fit.noise.tolerance(self.scatter, unit)
+
+    def evidence(self, middle: Floats, unit: Floats, distance: Floats) -> Floats:
+        """Nats for a number belonging here, against its being wrong by about `distance`."""
+        noise = self.fit.noise
+        if noise.exact:
+            good = _EXACT_ODDS * self.agrees(middle, unit)
+        else:
+            sigma = noise.sigma(self.scatter, unit)
+            good = _SCATTERED_ODDS * good_density((middle - self.value) / unit, sigma / unit)
+        sizes = np.abs(middle) / unit
+        odds = good / wrong_density(np.fmin(distance / unit, sizes + 1), sizes)
+        return np.minimum(np.log1p(np.nan_to_num(odds)), MOST_EVIDENCE)
+
+
+def sample_of(lattice: Lattice, panel: Panel, law: Law, most: int = _SAMPLE) -> Sample:
+    """Readable cells, at their present places, for which the law's inputs are known."""
+    usable = panel.placed & np.isfinite(panel.printed.number) & (panel.finding < 0)
+    cells = np.flatnonzero(usable)
+    cells = cells[choose(len(cells), most)]
+    env = lattice.inputs(panel.home_row[cells], panel.home_column[cells])
+    env = {name: values for name, values in env.items() if name in law.formula.names}
+    known = np.ones(len(cells), dtype=bool)
+    for values in env.values():
+        known &= ~np.isnan(values)
+    return Sample(env, panel.printed.number[cells], panel.printed.last[cells]).take(known)
+
+
+def expand(lattice: Lattice, formula: Formula, fits: Mapping[str, Fit]) -> Formula:
+    """The formula with derived keys, and quantities that their own laws give, written out."""
+    laws = {
+        name: inline(law.formula, {c: v for c, v in law.constants.items() if c not in CONSTANTS})
+        for name in formula.names & fits.keys() - lattice.data.keys()
+        for law in [fits[name].law]
+    }
+    formula = formula.substitute(laws)
+    for key in reversed(lattice.table.info.keys):
+        if key.formula:
+            formula = formula.substitute({key.name: parse(key.formula)})
+    return formula
+
+
+def given_law(lattice: Lattice, formula: Formula, fits: Mapping[str, Fit]) -> Law:
+    full = expand(lattice, formula, fits)
+    constants = CONSTANTS | {c.name: c.value for c in lattice.table.info.constants}
+    used = (full.names | full.implied) - lattice.axes.keys() - lattice.panels.keys()
+    return Law(full, {name: value for name, value in constants.items() if name in used})
+
+
+def calibrate(lattice: Lattice, panel: Panel, fits: Mapping[str, Fit]) -> Fit | None:
+    """The fit of a quantity's law, or None if it has too few cells to test one."""
+    formula = parse(panel.quantity.formula or "")
+    law = given_law(lattice, formula, fits)
+    free = tuple(c.name for c in lattice.table.info.constants if c.fit and c.name in law.constants)
+    midway = [
+        rounded_midway(name, expand(lattice, parse(name), fits), -_usual(lattice.panels[name]))
+        for name in sorted(formula.names & fits.keys() - lattice.data.keys())
+    ]
+    return fit_law(lattice, panel, law, free, midway, fits.get(panel.name))
+
+
+def fit_law(
+    lattice: Lattice,
+    panel: Panel,
+    given: Law,
+    free: tuple[str, ...],
+    extra: Sequence[Habit] = (),
+    earlier: Fit | None = None,
+) -> Fit | None:
+    sample = sample_of(lattice, panel, given)
+    if len(sample) < (len(free) + SPARE_CELLS if free else 1):
+        return None
+    rounded = _rounded_inputs(lattice, given)
+    if free:
+        starts = (
+            [refine(given.with_constants(earlier.given.constants), free, sample)] if earlier else []
+        )
+        if not (earlier and earlier.noise.exact and earlier.guides):
+            starts += search(given, free, sample.thinned(_SAMPLE // 4))
+        given = min(starts, key=sample.loss)
+    stated = [constant.name for constant in lattice.table.info.constants]
+    law, habits = find_habits(given, free, stated, sample, extra)
+    law = refine(law, free, sample)
+    branch = find_branch(law, sample)
+    law = branch.used if branch else law
+    noise = fit_noise(law, sample, rounded, len(free))
+    if habits and not noise.exact:
+        # Where values scatter, another π or exponent would only be fitted to the noise.
+        habits, branch = [], None
+        law = refine(replace(given, padding=law.padding), free, sample)
+        noise = fit_noise(law, sample, rounded, len(free))
+    if free and noise.good_share:
+        law = snap(law, free, sample, noise.exact)
+        noise = fit_noise(law, sample, rounded, len(free))
+    return Fit(law, noise, given, free, tuple(habits), branch)
+
+
+def _usual(panel: Panel) -> int:
+    return int(np.median(panel.printed.last)) if len(panel) else 0
+
+
+def _rounded_inputs(lattice: Lattice, law: Law) -> dict[str, float]:
+    """Inputs that look like rounded results and not like chosen values, with their units."""
+    rounded = {}
+    for name in sorted(law.formula.names):
+        source = lattice.axes.get(name) or lattice.panels.get(name)
+        if source is None:
+            continue
+        picked = choose(len(source.printed.number), _SAMPLE)
+        number, last = source.printed.number[picked], source.printed.last[picked]
+        known = np.isfinite(number) & (source.printed.text[picked] != "")
+        if np.count_nonzero(known) < SPARE_CELLS:
+            continue
+        unit = 10.0 ** int(np.median(last[known]))
+        steps = np.rint(np.diff(source.printed.number[: _SAMPLE + 1]) / unit)
+        irregular = np.mean(steps[1:] == steps[:-1]) < 0.7
+        chosen = np.mean(np.rint(number[known] / unit) % 5 == 0) > 0.6
+        long = np.median(magnitude(number[known]) - last[known]) >= 2
+        if long and irregular and not chosen:
+            rounded[name] = unit
+    return rounded

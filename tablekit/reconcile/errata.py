@@ -1,0 +1,92 @@
+"""Findings on single cells. Small slips of one kind on one page share a finding."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from tablekit.model.arrays import Floats, Ints
+from tablekit.model.audit import Status
+from tablekit.model.causes import CAUSES
+from tablekit.model.digits import format_number
+from tablekit.reconcile import wording
+from tablekit.reconcile.lattice import Lattice, Panel, groups
+
+_MINOR = 0.05  # an error of less than this share rarely changes a design
+_MINOR_GROUP = 8  # from this many on a page, minor slips of a kind are one finding
+_ANY_GROUP = 200  # and from this many, larger ones are too
+
+
+def report_cells(
+    lattice: Lattice, panel: Panel, cells: Ints, expected: Floats, details: Sequence[str], says: str
+) -> None:
+    """Report settled cells. `says` introduces the expected value: "the law gives"."""
+    if not len(cells):
+        return
+    off = panel.printed.number[cells] / expected - 1
+    minor = np.abs(off) < _MINOR
+    kinds = {cause: index for index, cause in enumerate(CAUSES)}
+    kind = np.array([kinds[cause] for cause in panel.cause[cells]])
+    for group in groups((lattice.page[panel.row[cells]] * len(kinds) + kind) * 2 + minor):
+        if len(group) >= (_MINOR_GROUP if minor[group[0]] else _ANY_GROUP):
+            _report_group(lattice, panel, cells[group], expected[group], off[group])
+            continue
+        for index in group:
+            _report_cell(lattice, panel, int(cells[index]), expected[index], details[index], says)
+
+
+def _clean(lattice: Lattice, panel: Panel, cell: int, value: float) -> str:
+    return format_number(value, int(panel.last[cell])).replace(".", lattice.table.info.decimal)
+
+
+def _report_cell(
+    lattice: Lattice, panel: Panel, cell: int, expected: float, detail: str, says: str
+) -> None:
+    text, status = panel.printed.text[cell], panel.status[cell]
+    corrected = _clean(lattice, panel, cell, panel.value[cell])
+    message = f"{wording.subject(lattice, panel, cell)} is printed as {text}"
+    off = panel.printed.number[cell] / expected - 1
+    if np.isfinite(expected):
+        shown = corrected if says.endswith("gives") and corrected else wording.number(expected, 4)
+        message += f", but {says} {shown}"
+    if detail:
+        message += f": {detail}"
+    elif np.isnan(panel.printed.number[cell]):
+        message += ": the text is no number"
+    elif np.isfinite(off):
+        message += f": it is {wording.percent(off)} too {'high' if off > 0 else 'low'}"
+        message += ", and no single slip clearly explains that"
+    message += "."
+    if status == Status.CORRECTED and not says.endswith("gives"):
+        message += f" Read {corrected}."
+    elif status == Status.SUSPECT and not np.isnan(panel.proposal[cell]):
+        message += f" It may be {_clean(lattice, panel, cell, panel.proposal[cell])}."
+    confidence = float(panel.confidence[cell])
+    finding = wording.finding_at(panel, cell, "cell", panel.cause[cell], message, confidence)
+    panel.finding[cell] = lattice.report(
+        replace(finding, printed_text=text, corrected_text=corrected or None)
+    )
+
+
+def _report_group(
+    lattice: Lattice, panel: Panel, cells: Ints, expected: Floats, off: Floats
+) -> None:
+    line, cause = panel.printed.line[cells], panel.cause[cells[0]]
+    largest = np.argsort(-np.nan_to_num(np.abs(off)), kind="stable")[:4]
+    examples = (
+        f"{panel.printed.text[cells[i]]} for {_clean(lattice, panel, cells[i], expected[i])} "
+        f"(line {line[i]})"
+        for i in largest
+    )
+    title = lattice.table.pages[lattice.page[panel.row[cells[0]]]].title
+    message = (
+        f"In {wording.lines(line.min(), line.max())}{f' ({title})' if title else ''}, "
+        f"{len(cells):,} scattered values of {panel.name} have the same kind of fault, "
+        f"{CAUSES[cause]}"
+    )
+    if np.isfinite(off).any():
+        message += f", and are off by up to {wording.percent(np.abs(off[np.isfinite(off)]).max())}"
+    message += f": {wording.listing(examples, len(cells))}."
+    confidence = float(np.mean(panel.confidence[cells]))
+    finding = wording.finding_at(panel, cells[0], "region", cause, message, confidence)
+    panel.finding[cells] = lattice.report(finding)

@@ -1,0 +1,77 @@
+"""The order of the work: arithmetic, then structure, then cells, then the source's claims."""
+
+import numpy as np
+
+from tablekit.model.audit import Audit, Calibration
+from tablekit.model.table import Table
+from tablekit.reconcile import remarks
+from tablekit.reconcile.adequacy import Adequacy, assess
+from tablekit.reconcile.assemble import assemble
+from tablekit.reconcile.calibrate import Fit
+from tablekit.reconcile.claims import check_claim, check_rule
+from tablekit.reconcile.inputs import blame_inputs, vouched_cells
+from tablekit.reconcile.judge import judge_by_law, judge_by_trend, judge_text
+from tablekit.reconcile.lattice import Lattice, stack
+from tablekit.reconcile.structure import in_order, settle_structure
+from tablekit.reconcile.survey import surveys
+from tablekit.reconcile.trend import find_trend
+
+
+def reconcile(table: Table) -> Audit:
+    """Check every cell of a table against its law, or else against its neighbours."""
+    # Blanks, zeros and unreadable cells travel through the arithmetic as NaN and infinity.
+    with np.errstate(all="ignore"):
+        lattice, fits, verdicts = _settle(table)
+        calibrations = _judge(lattice, fits, verdicts)
+        for rule in table.info.rules:
+            check_rule(lattice, rule)
+        for claim in table.info.claims:
+            check_claim(lattice, claim, fits)
+        return assemble(lattice, fits, calibrations)
+
+
+def _settle(table: Table) -> tuple[Lattice, dict[str, Fit], dict[str, Adequacy]]:
+    """Start afresh without each wrong formula, so that it leaves no trace in the structure."""
+    rejected: dict[str, Adequacy] = {}
+    while True:
+        lattice = stack(table)
+        fits = settle_structure(lattice, rejected)
+        verdicts = dict(rejected)
+        for name, fit in fits.items():
+            verdicts[name] = assess(lattice, lattice.panels[name], fit)
+            if verdicts[name].kind == "wrong":
+                rejected[name] = verdicts[name]
+                break
+        else:
+            return lattice, fits, verdicts
+
+
+def _judge(
+    lattice: Lattice, fits: dict[str, Fit], verdicts: dict[str, Adequacy]
+) -> dict[str, Calibration]:
+    panels = in_order(lattice)
+    lawless = [p for p in panels if p.name not in verdicts and not p.quantity.textual]
+    trends = {panel.name: find_trend(lattice, panel) for panel in lawless}
+    blame_inputs(lattice, fits, trends)
+    readers = surveys(lattice, fits) if trends else []
+    calibrations = {}
+    for panel in panels:
+        name = panel.name
+        if name in fits:
+            judge_by_law(lattice, panel, fits[name])
+            remarks.report_arithmetic(lattice, panel, fits[name])
+            if verdicts[name].kind == "gap":
+                remarks.report_gap(lattice, panel, verdicts[name])
+            calibrations[name] = remarks.law_calibration(panel, fits[name])
+        elif name in verdicts:
+            remarks.reject(lattice, panel, verdicts[name], others_fit=bool(fits))
+            judge_text(lattice, panel)
+            calibrations[name] = remarks.REJECTED
+        elif name in trends:
+            judge_by_trend(lattice, panel, trends[name], vouched_cells(lattice, panel, readers))
+            calibrations[name] = remarks.trend_calibration(trends[name])
+        else:
+            calibrations[name] = remarks.TEXTUAL
+        if name in lattice.data and name not in verdicts.keys() - fits.keys():
+            lattice.data[name] = panel.spread(panel.value)
+    return calibrations

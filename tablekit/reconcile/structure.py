@@ -1,0 +1,109 @@
+"""Calibrate the laws and settle where each cell belongs. Each of the two helps the other."""
+
+from collections.abc import Collection
+from graphlib import CycleError, TopologicalSorter
+
+from tablekit.errors import FormulaError
+from tablekit.laws.expression import parse
+from tablekit.model.audit import NONE
+from tablekit.reconcile.align import align, follow
+from tablekit.reconcile.calibrate import Fit, calibrate
+from tablekit.reconcile.copies import swap_back
+from tablekit.reconcile.factors import find_factors
+from tablekit.reconcile.keys import solve_keys
+from tablekit.reconcile.lattice import Lattice, Panel
+from tablekit.reconcile.order import check_keys
+from tablekit.reconcile.rows import move_rows
+from tablekit.reconcile.shifts import report_shifts
+from tablekit.reconcile.survey import surveys
+
+# With a smaller share of good cells, shifted rows may have misled the first fit.
+_UNTROUBLED = 0.85
+
+
+def in_order(lattice: Lattice) -> list[Panel]:
+    """Quantities after those that they read; otherwise those with the fewest free constants first."""
+    free = {constant.name for constant in lattice.table.info.constants if constant.fit}
+    names = {
+        name: parse(panel.quantity.formula).names if panel.quantity.formula else frozenset()
+        for name, panel in lattice.panels.items()
+    }
+    sorter = TopologicalSorter({name: sorted(used & names.keys()) for name, used in names.items()})
+    try:
+        sorter.prepare()
+    except CycleError as error:
+        raise FormulaError(f"The formulas go in a circle: {' → '.join(error.args[1])}.") from None
+    ordered = []
+    while ready := sorter.get_ready():
+        ordered += sorted(ready, key=lambda name: len(names[name] & free))
+        sorter.done(*ready)
+    return [lattice.panels[name] for name in ordered]
+
+
+def settle_structure(lattice: Lattice, rejected: Collection[str]) -> dict[str, Fit]:
+    """The fits of the laws that are not rejected, with cells and keys put right."""
+    fits = _calibrate_all(lattice, rejected, {}, provisional=True)
+    homes = {name: panel.home_column.copy() for name, panel in lattice.panels.items()}
+    for panel in lattice.panels.values():
+        panel.home_column[:] = panel.column
+    move_rows(lattice, fits)
+    changed = solve_keys(lattice, fits)
+    _align_all(lattice, fits)
+    if any(panel.moved.any() for panel in lattice.panels.values()) and solve_keys(lattice, fits):
+        changed = True
+        _align_all(lattice, fits)
+    report_shifts(lattice, _across(lattice, fits), fits)
+    for survey in surveys(lattice, fits):
+        changed |= swap_back(lattice, survey)
+    for survey in surveys(lattice, fits):
+        find_factors(lattice, survey)
+    check_keys(lattice, fits)
+    for name, panel in lattice.panels.items():
+        changed |= bool((panel.finding != NONE).any() or (panel.home_row != panel.row).any())
+        changed |= bool((panel.home_column != homes[name]).any())
+    return _calibrate_all(lattice, rejected, fits, provisional=False) if changed else fits
+
+
+def _calibrate_all(
+    lattice: Lattice, rejected: Collection[str], earlier: dict[str, Fit], provisional: bool
+) -> dict[str, Fit]:
+    fits, lead = dict(earlier), None
+    for panel in in_order(lattice):
+        aligning = provisional and panel.shape[1] > 1
+        if aligning and lead:
+            follow(panel, lead)
+        fit = None
+        if panel.quantity.formula and panel.name not in rejected:
+            fit = calibrate(lattice, panel, fits)
+        if fit and aligning and fit.guides and (lead or fit.noise.good_share < _UNTROUBLED):
+            align(lattice, panel, fit, lead)
+            if panel.moved.any():
+                fit = calibrate(lattice, panel, fits | {panel.name: fit})
+                lead = lead or panel
+        fits.pop(panel.name, None)
+        if fit:
+            fits[panel.name] = fit
+        if not fit or not (fit.noise.exact or not (fit.free or panel.quantity.approximate)):
+            # Laws that read this quantity take its printed values.
+            lattice.data[panel.name] = panel.spread(panel.printed.number)
+        else:
+            lattice.data.pop(panel.name, None)
+    return fits
+
+
+def _across(lattice: Lattice, fits: dict[str, Fit]) -> list[Panel]:
+    """The quantities that run across columns, those whose laws can place them first."""
+    panels = [panel for panel in in_order(lattice) if panel.shape[1] > 1]
+    return sorted(panels, key=lambda panel: not (panel.name in fits and fits[panel.name].guides))
+
+
+def _align_all(lattice: Lattice, fits: dict[str, Fit]) -> None:
+    lead = None
+    for panel in _across(lattice, fits):
+        if panel.name in fits and fits[panel.name].guides:
+            align(lattice, panel, fits[panel.name], lead)
+            lead = lead or panel
+        elif lead and panel.shape == lead.shape:
+            follow(panel, lead)
+        if panel.name in lattice.data:
+            lattice.data[panel.name] = panel.spread(panel.printed.number)
