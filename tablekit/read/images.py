@@ -11,8 +11,8 @@ import numpy as np
 import pypdfium2
 from PIL import Image, ImageOps
 
-from tablekit.errors import LimitError, ReadError
 from tablekit import limits
+from tablekit.errors import LimitError, ReadError
 from tablekit.model.grid import Box
 from tablekit.read.formats import is_pdf
 from tablekit.read.guards import check_pixels, reading

@@ -11,6 +11,7 @@ from pdfplumber.page import Page
 
 from tablekit.model.grid import Document, Grid
 from tablekit.read import ocr
+from tablekit.read.blocks import is_table
 from tablekit.read.glyphs import Glyph, as_glyph, direction, into_words, rectangle, upright
 from tablekit.read.guards import check_cells, check_pages, reading
 from tablekit.read.images import open_pdf, render_page
@@ -39,12 +40,12 @@ def read_pdf(data: bytes, name: str, progress: Callable[[int, int], None]) -> Do
             found[page.page_number] = grids = _page_grids(page)
             cells += sum(len(grid.boxes) for grid in grids)
             check_cells(cells, name)
-            if not grids and _may_be_picture(page):
+            if not any(is_table(grid.rows) for grid in grids) and _may_be_picture(page):
                 pictures[page.page_number] = len(_legible(page)) < _FEW_CHARACTERS
             page.close()  # drops what was parsed of it
             progress(page.page_number - len(pictures), count)
 
-    has_text_tables = any(found.values())
+    has_text_tables = any(is_table(grid.rows) for grids in found.values() for grid in grids)
     scanned = [number for number, alone in pictures.items() if alone or not has_text_tables]
     if scanned and (ocr.is_installed() or not has_text_tables):
         from tablekit.read.scan import scan_page

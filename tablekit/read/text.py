@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from tablekit.model.grid import Document, Grid
-from tablekit.read.blocks import find_grids
+from tablekit.read.blocks import find_grids, is_table
 from tablekit.read.body import is_numeric_row
 from tablekit.read.guards import check_cells
 from tablekit.read.layout.pages import join_continued
@@ -43,10 +43,11 @@ def read_text(lines: Sequence[str], name: str) -> Document:
         return Document(name, "text", find_grids(whole), whole)
     tables = [_as_grid(table, lines) for table in find_tables(_words(lines))]
     rows: list[Sequence[str]] = [[line.strip()] if line.strip() else [] for line in lines]
-    for grid in tables:
+    grids = join_continued(tables)
+    for grid in [*(table for table in tables if is_table(table.rows)), *grids]:
         for line, row in zip(grid.lines, grid.rows, strict=True):
             rows[line - 1] = row
-    return Document(name, "text", join_continued(tables), Grid(rows, numbered, raw=lines))
+    return Document(name, "text", grids, Grid(rows, numbered, raw=lines))
 
 
 def _is_unaligned(lines: Sequence[str], split: list[list[str]]) -> bool:

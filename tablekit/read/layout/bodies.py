@@ -1,5 +1,6 @@
 """Finding the bodies of tables: lines of numbers that stand under one another."""
 
+import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from itertools import pairwise
@@ -23,6 +24,8 @@ _REACH = 4.5  # from one row of a table to the next: three blank lines or rules 
 _LONG_REACH = 7.0  # the same, across the label of a section
 _SHARED_COLUMNS = 0.7  # of the columns of two parts must coincide for them to be one table
 _PROSE_WORDS = 3  # a line of running text beside a table has at least as many
+_WIDEST_SPACE = 4.0  # of a justified line in a narrow column
+_PLAIN_WORD = re.compile(r"[a-z]+[.,;]?")
 _SAMPLE = 12  # lines that show the columns at one end of a long body
 
 
@@ -53,7 +56,7 @@ def find_bodies(page: Page) -> list[list[Line]]:
             bodies[-1] += run
         else:
             bodies.append(run)
-    return [body for body in map(_trimmed, bodies) if body]
+    return [kept for body in bodies if (kept := _trimmed(_without_margins(page, body)))]
 
 
 def fill_body(page: Page, body: list[Line]) -> tuple[list[Line], list[Word]]:
@@ -90,12 +93,24 @@ def _free_numbers(page: Page) -> list[Word]:
     """The numbers that are no part of a sentence or a label."""
     free = []
     for line in into_lines(page.words):
+        spaced = {word for at, word in enumerate(line) if _in_justified_text(line, at)}
         for phrase in into_phrases(line):
             numbers = [word for word in phrase if holds_numbers(word.text)]
             others = sum(not is_blank(word.text) for word in phrase) - len(numbers)
             if len(numbers) > others:
-                free += numbers
+                free += [word for word in numbers if word not in spaced]
     return free
+
+
+def _in_justified_text(line: Line, at: int) -> bool:
+    """Whether a word is one of three with equal spaces, and the other two are plain words."""
+    for start in range(max(at - 2, 0), min(at + 1, len(line) - 2)):
+        first, second, third = three = line[start : start + 3]
+        if all(word is line[at] or _PLAIN_WORD.fullmatch(word.text) for word in three):
+            narrow, wide = sorted((second.left - first.right, third.left - second.right))
+            if SPACE * first.em < wide < min(1.1 * narrow, _WIDEST_SPACE * first.em):
+                return True
+    return False
 
 
 def _supported(lines: list[Line]) -> list[Line]:
@@ -107,7 +122,7 @@ def _supported(lines: list[Line]) -> list[Line]:
         near = [other for other in around if abs(other[0].y - line[0].y) <= reach]
         columns = rough_columns(near)
         held = [bool(columns.under(word.left - word.em, word.right + word.em)) for word in line]
-        if 2 * sum(held) > len(line) > 2:
+        if 2 * sum(held) > len(line) > 2 or (not any(held) and len(line) > 1):
             kept.append(line)
         elif any(held):
             kept.append([word for word, good in zip(line, held, strict=True) if good])
@@ -117,7 +132,8 @@ def _supported(lines: list[Line]) -> list[Line]:
 def _between(page: Page, upper: list[Line], lower: list[Line]) -> list[Line]:
     """The lines of text that part two runs of numbers."""
     em = lower[0][0].em
-    left, right = extent(upper[-_SAMPLE:] + lower[:_SAMPLE])
+    lefts, rights = zip(extent(upper[-_SAMPLE:]), extent(lower[:_SAMPLE]), strict=True)
+    left, right = max(lefts) - em, min(rights) + em
     words = page.between(middle(upper[-1]) + SPACE * em, middle(lower[0]) - SPACE * em)
     return into_lines(word for word in words if word.right > left and word.left < right)
 
@@ -156,15 +172,34 @@ def _starts_with_keys(run: list[Line], left: float) -> bool:
     return len(run[0]) > 2 and leading > max(others, default=0)
 
 
+def _without_margins(page: Page, body: list[Line]) -> list[Line]:
+    """The body without outer columns that hold more words than numbers, as prose does."""
+    columns = rough_columns(body)
+    near = page.between(middle(body[0]), middle(body[-1]))
+    balance = [0] * len(columns)
+    for word in near:
+        for at in columns.under(word.left, word.right):
+            wordy = sum(map(str.isalpha, word.text)) * 2 > len(word.text)
+            balance[at] += -wordy if wordy else not is_blank(word.text)
+    kept = [at for at, surplus in enumerate(balance) if surplus >= 0]
+    if not kept:
+        return []
+    left, right = columns.lefts[kept[0]], columns.rights[kept[-1]]
+    lines = ([word for word in line if word.right > left and word.left < right] for line in body)
+    return [line for line in lines if line]
+
+
 def _trimmed(body: list[Line]) -> list[Line]:
     """The body without a page number or a table number at either end."""
+    if not body:
+        return []
     if median(map(len, body)) > 1:
         steps = [middle(lower) - middle(upper) for upper, lower in pairwise(body)]
         while len(body) > 1 and len(body[-1]) == 1 and steps[len(body) - 2] > 1.3 * median(steps):
             body = body[:-1]
         while len(body) > 1 and len(body[0]) == 1:
             body = body[1:]
-    return body if len(body) > 1 or len(body[0]) > 2 else []
+    return body if len(body) > 1 or len(body[0]) > 1 else []
 
 
 def _as_cells(phrase: Line) -> Line:

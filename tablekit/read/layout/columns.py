@@ -77,7 +77,7 @@ def find_columns(lines: Sequence[Line]) -> Columns:
     airy = max(gaps, default=0) > SPACE * em
     for at in reversed(range(len(gaps))):
         pairs = [(row[at], row[at + 1]) for row in rows if row[at] and row[at + 1]]
-        if (not pairs and gaps[at] <= _NEAR * em and _interleaved(rows, at)) or (
+        if (not pairs and _interleaved(rows, at, gaps[at] / em)) or (
             pairs and airy and gaps[at] <= SPACE * em and _one_text(pairs, len(rows))
         ):
             columns.merge(at)
@@ -86,9 +86,10 @@ def find_columns(lines: Sequence[Line]) -> Columns:
     return columns
 
 
-def _interleaved(rows: list[list[Line]], at: int) -> bool:
-    """Whether two columns that share no row fill most rows between them, as one column would."""
-    return 2 * sum(bool(row[at] or row[at + 1]) for row in rows) > len(rows)
+def _interleaved(rows: list[list[Line]], at: int, gap: float) -> bool:
+    """Whether two columns that share no row fill the rows between them, as one column would."""
+    filled = sum(bool(row[at] or row[at + 1]) for row in rows)
+    return (gap <= _NEAR and 2 * filled > len(rows)) or (at == 0 and filled == len(rows))
 
 
 def _one_text(pairs: list[tuple[Line, Line]], rows: int) -> bool:

@@ -32,7 +32,10 @@ class Head:
 
 
 def read_head(page: Page, columns: Columns, top: Line, ceiling: float, prose: list[Word]) -> Head:
-    """The header and titles between the height `ceiling` and a body's `top` line."""
+    """The header and titles between the height `ceiling` and a body's `top` line.
+
+    `columns` gains those that have a label and no values.
+    """
     em, below = top[0].em, middle(top)
     lines = _lines_above(page, columns, max(ceiling, below - 40 * em), top, prose)
     header: list[Line] = []
@@ -42,6 +45,7 @@ def read_head(page: Page, columns: Columns, top: Line, ceiling: float, prose: li
             break
         header.insert(0, lines.pop())
         below = middle(header[0])
+    _add_empty_columns(columns, header)
     titles: list[str] = []
     while lines and len(titles) < _TITLE_LINES and below - middle(lines[-1]) <= _TITLE_STEP * em:
         below = middle(lines[-1])
@@ -62,7 +66,8 @@ def _lines_above(
         word
         for line in into_lines(word for word in words if low < word.x < high)
         for phrase in into_phrases(line)
-        if phrase[-1].right > left - reach and phrase[0].left < right + reach
+        if (phrase[-1].right > left - reach and phrase[0].left < right + reach)
+        or (len(line) > 3 and all(holds_numbers(word.text) for word in line[1:]))
         for word in phrase
     ]
     return into_lines(kept)
@@ -83,13 +88,34 @@ def _is_header(lines: list[Line], columns: Columns, header: list[Line], step: fl
         return not (from_edge and phrases[0] in wide and len(phrases[0].text.split()) >= _SENTENCE)
     if not wide and (step <= _STACKED or not header):
         return True
-    # A label over several columns, or a title? Only a label has more of the header above it.
-    if len(lines) < 2 or (wide and from_edge):
+    # A label over several columns, or a title? A label is centred over the values, not over the
+    # table, or else has more of the header above it.
+    if wide and from_edge:
         return False
-    rise = (middle(line) - middle(lines[-2])) / line[0].em
+    (label,) = phrases
+    if len(columns) > 2 and abs(label.x - (columns.lefts[1] + columns.rights[-1]) / 2) < label.em:
+        return abs(label.x - (columns.lefts[0] + columns.rights[-1]) / 2) > label.em
+    if len(lines) < 2 or middle(line) - middle(lines[-2]) > _STEP * label.em:
+        return False
     upper = [join(phrase) for phrase in into_phrases(lines[-2])]
-    beside = all(other.right < phrases[0].left or other.left > phrases[0].right for other in upper)
-    return rise <= _STEP and (len(upper) > 1 or (beside and rise <= _STACKED))
+    over_keys = columns.under(upper[0].left, upper[0].right) == range(1)
+    return over_keys and bool(wide or len(upper) > 1)
+
+
+def _add_empty_columns(columns: Columns, header: list[Line]) -> None:
+    """Give a column to each label that stands over nothing, beside one that has a column."""
+    for line in reversed(header):
+        phrases = into_phrases(line)
+        keys = all(holds_numbers(word.text) for word in line[1:])
+        labels = line if keys else [join(phrase) for phrase in phrases]
+        for label in labels:
+            place = columns.under(label.left, label.right)
+            if place or not (keys or line is header[-1] or place.start in (0, len(columns))):
+                continue
+            home = columns.nearest(label)
+            rivals = [w for other in header for w in other if columns.overlap(home, w) > 0]
+            if rivals and all(w.right < label.left or w.left > label.right for w in rivals):
+                columns.add(label.left, label.right)
 
 
 def _holds_keys(line: Line) -> bool:
@@ -140,7 +166,9 @@ def _place(line: Line, columns: Columns, below: list[str], keys: bool) -> list[t
         whole = join(phrase)
         covered = columns.under(whole.left, whole.right)
         numbers = sum(holds_numbers(word.text) for word in phrase)
-        if len(covered) > 1 and (not any(below[at] for at in covered) or (keys and numbers > 1)):
+        if len(covered) > 1 and (
+            sum(bool(below[at]) for at in covered) < 2 or (keys and numbers > 1)
+        ):
             labels += [join(cell) for cell in columns.sort(phrase) if cell]
         else:
             labels.append(whole)

@@ -8,7 +8,7 @@ from statistics import median
 from tablekit.read.blocks import is_table
 from tablekit.read.body import body_range
 from tablekit.read.layout.bodies import Page, fill_body, find_bodies
-from tablekit.read.layout.columns import Columns, find_columns, rough_columns
+from tablekit.read.layout.columns import find_columns, rough_columns
 from tablekit.read.layout.headers import Cells, read_head
 from tablekit.read.layout.words import RIGHT_TO_LEFT, Line, Word, join, middle, mirrored
 from tablekit.read.numbers import holds_numbers
@@ -42,7 +42,10 @@ class Placed:
 
 
 def find_tables(words: Sequence[Word], rules: Sequence[Word] = ()) -> list[Placed]:
-    """The numeric tables among `words`, from the top down. `rules` are the level lines drawn."""
+    """The tables among `words` from the top down, and lone rows that may end an earlier one.
+
+    `rules` are the level lines that are drawn on the page.
+    """
     tables = _tables(words, rules)
     if not any(map(_runs_leftwards, tables)):
         return tables
@@ -58,11 +61,8 @@ def _tables(words: Sequence[Word], rules: Sequence[Word]) -> list[Placed]:
     ceiling = -float("inf")
     for numbers in find_bodies(page):
         lines, prose = fill_body(page, numbers)
-        key_lines = _count_key_lines(lines)
-        body = lines[key_lines:]
+        body = lines[_count_key_lines(lines) :]
         columns = find_columns(body)
-        for line in lines[:key_lines]:
-            _add_empty_columns(columns, line)
         head = read_head(page, columns, body[0], ceiling, prose)
         rows = [[join(cell) if cell else None for cell in columns.sort(line)] for line in body]
         rows, heights = _spread_between(rows, [middle(line) for line in body])
@@ -70,8 +70,8 @@ def _tables(words: Sequence[Word], rules: Sequence[Word]) -> list[Placed]:
         count = len(head.rows)
         above = [*head.heights[:1] * count, *head.heights][-count:] if count else []
         table = Placed(head.rows + rows, above + heights, count, head.titles)
+        tables.append(table)
         if is_table(table.texts):
-            tables.append(table)
             ceiling = heights[-1] + body[-1][0].em / 2
     return tables
 
@@ -82,21 +82,6 @@ def _count_key_lines(lines: list[Line]) -> int:
     columns = rough_columns(sample[1:] or sample)
     rows = [[" ".join(w.text for w in cell) for cell in columns.sort(line)] for line in sample]
     return body_range(rows).start
-
-
-def _add_empty_columns(columns: Columns, keys: Line) -> None:
-    """Give a column to each key that has no values under it."""
-    numbers = [word for word in keys if holds_numbers(word.text)]
-    homes = [columns.nearest(word) for word in numbers]
-    spare = [
-        word
-        for word, home in zip(numbers, homes, strict=True)
-        if not columns.under(word.left, word.right) and homes.count(home) > 1
-        if any(columns.overlap(home, other) > 0 for other in numbers)
-    ]
-    if len(numbers) >= len(columns):
-        for word in spare:
-            columns.add(word.left, word.right)
 
 
 def _spread_between(rows: list[Cells], heights: list[float]) -> tuple[list[Cells], list[float]]:

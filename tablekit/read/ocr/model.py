@@ -42,10 +42,12 @@ class _Model:
     numerals: Ints  # places in the alphabet
 
 
-def recognize(piece: Grey) -> list[Letter]:
+def recognize(piece: Grey, stretch: float = 1.0) -> list[Letter]:
     """The characters in a picture of one line of text."""
     model = _load()
-    width = min(max(round(piece.shape[1] * _HEIGHT / piece.shape[0]), _HEIGHT // 2), _WIDEST)
+    width = min(
+        max(round(stretch * piece.shape[1] * _HEIGHT / piece.shape[0]), _HEIGHT // 2), _WIDEST
+    )
     image = Image.fromarray(piece).resize((width, _HEIGHT), Image.Resampling.BICUBIC)
     levels = np.asarray(image, dtype=np.float32) / 127.5 - 1
     batch = np.ascontiguousarray(np.broadcast_to(levels, (1, 3, _HEIGHT, width)))

@@ -2,38 +2,60 @@
 
 import math
 import re
+from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from statistics import median
 
 import numpy as np
+from scipy import ndimage
 
 from tablekit.read.layout.words import Word
 from tablekit.read.numbers import looks_numeric, parse_number
 from tablekit.read.ocr.cleaning import GLYPH, Grey
 from tablekit.read.ocr.model import Letter, recognize
-from tablekit.read.ocr.segments import Segmented
+from tablekit.read.ocr.segments import Piece, Segmented
 
 # Lengths are in pixels of a cleaned page.
 _SPACE = 0.3 * GLYPH  # a space that the model reports between digits must be this wide
 _GUTTER = 0.8 * GLYPH  # a gap this wide parts two words, whatever the model reports
 _EM = 1.4  # times the height of a figure
+_HALO = 2  # the grey edge of the ink
+_SIDE = GLYPH // 2
+_COLUMN = 6  # ems up and down within which numbers show what a column holds
+_SURE = 0.9  # a number read with less confidence is read again
+_CERTAIN = 0.98  # with less, a comma may be a point
+_USUAL_WEIGHT = 3  # of a reading in its column's shape, against one that is not
+_SIGNS = "=/%()+×\\"
 _PROBES = 10  # pieces read both ways up
-_FIGURE = re.compile(r"[-−–]?[\dIlOoiSzZB|.,:·]+")  # old-style 1 and 0 look like I and o
+_FIGURE = re.compile(r"[-−–]?[\dIlOoiSzZB|.,:·-]+")  # old-style 1 and 0 look like I and o
 _PLAIN_LOOK_ALIKES = str.maketrans("Ili|Oo", "111100")
 _STRAY = ".,:;'‘’`|_ "
+
+
+@dataclass(frozen=True)
+class _View:
+    """One way to show a piece to the model."""
+
+    height: float  # with its margins, in glyphs
+    stretch: float
+    blur: float  # smooths the jagged edges of a black-and-white scan
+
+
+_VIEWS = (_View(1.7, 1.0, 0.7), _View(1.4, 1.3, 1.0), _View(2.2, 0.85, 0), _View(2.0, 1.1, 1.2))
 
 
 @dataclass(frozen=True)
 class _Reading:
     word: Word
     as_number: str  # its text if it is a number
+    confidence: float  # of its least sure letter
 
 
 def is_upside_down(page: Segmented) -> bool:
     """Whether the model is surer of the text when it is turned over."""
     pieces = [box for box in page.pieces if 2 * GLYPH < box[2] - box[0] < 15 * GLYPH]
-    crops = [_crop(page.grey, box)[0] for box in pieces[:: len(pieces) // _PROBES + 1]]
+    crops = [_crop(page.grey, box, _VIEWS[0])[0] for box in pieces[:: len(pieces) // _PROBES + 1]]
 
     def doubt(turns: int) -> float:
         readings = [recognize(np.ascontiguousarray(np.rot90(crop, turns))) for crop in crops]
@@ -50,34 +72,40 @@ def read_words(page: Segmented) -> list[Word]:
     if not numbers:
         return []
     em = _EM * median(word.em for word in numbers)
-    boxes = np.array([(word.left, word.right, word.y) for word in numbers])
+    lefts, rights, heights = np.array([(word.left, word.right, word.y) for word in numbers]).T
     text = " ".join(word.text for word in numbers)
     mark = "," if text.count(",") > text.count(".") else "."
     words = []
     for reading in readings:
         word = reading.word
-        near = (np.abs(boxes[:, 2] - word.y) < 4 * em) & (np.abs(boxes[:, 2] - word.y) > em / 2)
-        neighbours = int((near & (boxes[:, 0] < word.right) & (boxes[:, 1] > word.left)).sum())
-        if settled := _settled(reading, neighbours, mark):
-            words.append(Word(settled, word.left, word.y - em / 2, word.right, word.y + em / 2))
+        distance = np.abs(heights - word.y) / em
+        near = (distance > 0.5) & (distance < _COLUMN) & (lefts < word.right) & (rights > word.left)
+        column = [numbers[at].text for at in np.flatnonzero(near)]
+        text = _in_column(page, reading, column, mark) if column else word.text
+        if any(char.isalnum() or char in _SIGNS for char in text):
+            words.append(Word(text, word.left, word.y - em / 2, word.right, word.y + em / 2))
     return words
 
 
-def _crop(grey: Grey, box: tuple[int, int, int, int]) -> tuple[Grey, int]:
-    """A piece on a white margin, and the page's x at the left edge of that."""
+def _crop(grey: Grey, box: Piece, view: _View) -> tuple[Grey, int]:
+    """A piece on a white margin, and the width of that."""
     left, top, right, bottom = box
-    halo = 2  # the grey edge of the ink, and more below for a comma's tail
-    left, top = max(left - halo, 0), max(top - halo, 0)
-    part = grey[top : bottom + 2 * halo, left : right + halo]
-    above = max(GLYPH * 8 // 5 - part.shape[0], 6) // 2
-    side = GLYPH // 2
-    return np.pad(part, ((above + 1, above - 1), (side, side)), constant_values=255), left - side
+    part = grey[max(top - _HALO, 0) : bottom + 2 * _HALO, max(left - _HALO, 0) : right + _HALO]
+    above = max(int(view.height * GLYPH) - part.shape[0], 6) // 2
+    part = np.pad(part, ((above + 1, above - 1), (_SIDE, _SIDE)), constant_values=255)
+    return ndimage.gaussian_filter(part, view.blur), _SIDE + _HALO
 
 
-def _read_piece(page: Segmented, box: tuple[int, int, int, int]) -> list[_Reading]:
+def _letters(page: Segmented, box: Piece, view: _View) -> list[Letter]:
+    """The letters of a piece, at their places on the page."""
+    crop, margin = _crop(page.grey, box, view)
+    letters = recognize(crop, view.stretch)
+    return [replace(letter, x=box[0] - margin + letter.x * crop.shape[1]) for letter in letters]
+
+
+def _read_piece(page: Segmented, box: Piece) -> list[_Reading]:
     left, top, right, bottom = box
-    crop, origin = _crop(page.grey, box)
-    letters = [replace(letter, x=origin + letter.x * crop.shape[1]) for letter in recognize(crop)]
+    letters = _letters(page, box, _VIEWS[0])
     inked = left + np.flatnonzero(page.ink[top : bottom + 2, left:right].any(axis=0))
     gaps = [(a + 1, b) for a, b in pairwise(inked.tolist()) if b - a > 2]
     groups: list[list[Letter]] = []
@@ -95,14 +123,18 @@ def _read_piece(page: Segmented, box: tuple[int, int, int, int]) -> list[_Readin
         spaced = False
     edges.append(right)
     return [
-        _Reading(
-            Word(
-                "".join(letter.text for letter in group), start, top, max(stop, start + 1), bottom
-            ),
-            "".join(_numeral(letter) for letter in group),
-        )
+        _reading(group, (start, top, max(stop, start + 1), bottom))
         for group, start, stop in zip(groups, edges[::2], edges[1::2], strict=False)
     ]
+
+
+def _reading(letters: list[Letter], box: Piece) -> _Reading:
+    letters = [letter for letter in letters if letter.text != " "]
+    return _Reading(
+        Word("".join(letter.text for letter in letters), *box),
+        "".join(map(_numeral, letters)),
+        min((letter.confidence for letter in letters), default=0),
+    )
 
 
 def _parting(
@@ -126,16 +158,42 @@ def _numeral(letter: Letter) -> str:
     return text if text in "0123456789.,-−–" else letter.as_numeral
 
 
-def _settled(reading: _Reading, neighbours: int, mark: str) -> str:
-    """A word's text; read as a number where it nearly is one and stands among numbers."""
-    text = reading.word.text
-    if not any(char.isalnum() for char in text) and not set(text) & set("=/%()+×\\"):
-        return ""
-    if not neighbours or not math.isnan(parse_number(text, mark)[0]):
+def _in_column(page: Segmented, reading: _Reading, column: list[str], mark: str) -> str:
+    """The text of a word that has numbers above or below it.
+
+    One that is doubtful, or unlike those, is read again in other views. A misprint reads the
+    same in all of them, and so stays.
+    """
+    word = reading.word
+    shapes = Counter(map(_shape, column))
+    usual = {shape for shape, count in shapes.items() if 3 * count > len(column)}
+    text = _as_number(reading, mark, usual)
+    if text is None and sum(map(str.isdigit, word.text)) * 2 < len(word.text) > 2:
+        return word.text
+    if text and reading.confidence >= _SURE and _shape(text) in (usual or shapes):
         return text
-    options = [text.rstrip(_STRAY), text.strip(_STRAY)]
+    box = (int(word.left), int(word.top), int(word.right), int(word.bottom))
+    votes: defaultdict[str, float] = defaultdict(float)
+    for other in (reading, *(_reading(_letters(page, box, view), box) for view in _VIEWS[1:])):
+        number = _as_number(other, mark, usual)
+        weight = _USUAL_WEIGHT if number and _shape(number) in usual else 1
+        votes[number or other.word.text] += weight * other.confidence
+    return max(votes, key=lambda text: votes[text])
+
+
+def _shape(text: str) -> str:
+    """What the numbers of one column share: their marks and their count of decimals."""
+    return re.sub(r"\d", "9", re.sub(r"^[-−–]?\d*", "", text))
+
+
+def _as_number(reading: _Reading, mark: str, usual: set[str]) -> str | None:
+    """The number that a reading is, or nearly is; of several, one of a usual shape."""
+    text = reading.word.text
+    options = [text, text.rstrip(_STRAY), text.strip(_STRAY)]
     # Any other lone letter is more likely the name of its column.
     if _FIGURE.fullmatch(text) and (len(text) > 1 or text in "oO"):
         options += [reading.as_number, reading.as_number.strip(_STRAY)]
-    options += [re.sub("[.,]", mark, option) for option in options]
-    return next((item for item in options if not math.isnan(parse_number(item, mark)[0])), text)
+    if reading.confidence < _CERTAIN:
+        options += [re.sub(r"[.,]|(?<=\d)-", mark, option) for option in options]
+    numbers = [item for item in options if not math.isnan(parse_number(item, mark)[0])]
+    return min(numbers, key=lambda number: _shape(number) not in usual, default=None)

@@ -1,6 +1,7 @@
 """Cutting a cleaned page into rules and short pieces of text."""
 
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 from scipy import ndimage
@@ -8,6 +9,8 @@ from scipy import ndimage
 from tablekit.model.arrays import Bools, Ints
 from tablekit.read.layout.words import Word
 from tablekit.read.ocr.cleaning import GLYPH, Grey, blots, ink_of
+
+Piece: TypeAlias = tuple[int, int, int, int]  # left, top, right, bottom of a run of text
 
 # Lengths are in pixels of a cleaned page.
 _LEVEL_RULE = 4 * GLYPH  # no dash is as long
@@ -25,7 +28,7 @@ class Segmented:
 
     grey: Grey  # with the rules whitened
     ink: Bools  # of the text alone
-    pieces: list[tuple[int, int, int, int]]  # left, top, right, bottom of each run of text
+    pieces: list[Piece]
     rules: list[Word]  # the level ones
 
 
@@ -40,7 +43,7 @@ def segment(grey: Grey) -> Segmented:
     keep = (areas >= _SPECK) & ~broken & (boxes[:, 3] - boxes[:, 1] < 4 * GLYPH)
     ruled |= ndimage.maximum_filter(np.concatenate(([False], broken))[labels], 3)
     text = np.concatenate(([False], keep))[labels]
-    pieces = _without_strays(_pieces(boxes[keep], ink.shape))
+    pieces = _without_strays(_mended(_mended(_pieces(boxes[keep], ink.shape))))
     rules = [Word("", *box) for box in blots(level)[1].tolist()]
     return Segmented(np.where(ruled, np.uint8(255), grey), text, pieces, rules)
 
@@ -103,7 +106,29 @@ def _with_marks(piece: Ints, marks: Ints) -> list[int]:
     return [left, top, int(after[:, 2].max(initial=right)), bottom]
 
 
-def _without_strays(pieces: Ints) -> list[tuple[int, int, int, int]]:
+def _mended(pieces: Ints) -> Ints:
+    """The pieces with those joined that a broken glyph or old-style figures kept apart.
+
+    A piece that has grown may reach one that it passed, so this is worth doing twice.
+    """
+    done: list[list[int]] = []
+    open_ends: list[list[int]] = []
+    for left, top, right, bottom in sorted(pieces.tolist()):
+        open_ends = [box for box in open_ends if left - box[2] < 2 * _REACH]
+        for box in sorted(open_ends, key=lambda box: max(top, box[1]) - min(bottom, box[3])):
+            shared = min(bottom, box[3]) - max(top, box[1])
+            lower, taller = sorted((bottom - top, box[3] - box[1]))
+            fragment = lower < 0.75 * GLYPH and right <= box[2] + 2 and shared >= 0
+            if (3 * shared > lower or fragment) and lower + taller - shared < 2.2 * GLYPH:
+                box[1:] = min(top, box[1]), max(right, box[2]), max(bottom, box[3])
+                break
+        else:
+            done.append([left, top, right, bottom])
+            open_ends.append(done[-1])
+    return np.array(done, dtype=np.int64).reshape(-1, 4)
+
+
+def _without_strays(pieces: Ints) -> list[Piece]:
     """The pieces without thin ones that stand in no column of text, which are bits of rules."""
     thin = pieces[:, 2] - pieces[:, 0] <= _THIN
     wide = pieces[~thin]
