@@ -12,12 +12,12 @@ from tablekit.reconcile import wording
 from tablekit.reconcile.calibrate import Fit, fit_law, sample_of
 from tablekit.reconcile.factors import name_factor
 from tablekit.reconcile.lattice import SIDES, Lattice, Panel
-from tablekit.reconcile.law import HALF, choose
+from tablekit.reconcile.law import HALF, ONE_OFF, choose
 from tablekit.reconcile.survey import Survey, survey
 
 _LEAST_SHARE = 0.45  # of the cells agree; a table may well have 40% of them wrong
 _TELLING = 10  # units; smaller values agree with almost any formula
-# Differences from the law are systematic when neighbours differ by this share of their size or less.
+# Differences from the law are systematic if neighbouring ones differ by less than this share.
 _SMOOTH = 0.35
 _GROSS = 0.01  # a systematic difference of this share makes the formula another one
 _GAP_UNITS = 2.0  # a smaller systematic difference is not worth a finding
@@ -60,11 +60,9 @@ def assess(lattice: Lattice, panel: Panel, fit: Fit) -> Adequacy:
 def _kind(lattice: Lattice, found: Survey) -> Kind:
     noise, panel = found.fit.noise, found.panel
     counted = found.readable & ~np.isnan(found.at_home.value)
-    if counted.sum() < _LEAST_SHARE * found.readable.sum() and not counted.any():
-        return "wrong"
     telling = counted & (np.abs(found.middle) >= _TELLING * found.unit)
     counted = telling if telling.sum() >= counted.sum() / 4 else counted
-    near = found.agrees | (found.distance <= 1.5 * found.unit)
+    near = found.agrees | (found.distance <= ONE_OFF * found.unit)
     if not counted.any() or near[counted].mean() < _LEAST_SHARE:
         return "wrong"
     if panel.quantity.approximate:

@@ -71,7 +71,7 @@ def _measured(finding: Finding, count: int, effect: float) -> Finding:
 def _close(
     lattice: Lattice, panel: Panel, fit: Fit | None, counts: Floats, effects: Floats
 ) -> None:
-    """Settle spurious cells, let cells cite the findings on their keys, and measure all findings."""
+    """Settle spurious cells, let cells cite the findings on their keys, and measure findings."""
     panel.settle(~panel.placed, Status.SPURIOUS)
     panel.computed[~panel.placed] = np.nan
     panel.proposal[panel.status != Status.SUSPECT] = np.nan

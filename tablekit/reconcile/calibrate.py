@@ -9,11 +9,11 @@ from tablekit.laws.expression import CONSTANTS, Formula, parse
 from tablekit.model.arrays import Bools, Floats, Ints
 from tablekit.reconcile.branches import Branch, find_branch
 from tablekit.reconcile.conventions import Habit, find_habits, inline, rounded_midway
-from tablekit.reconcile.fitting import refine, search
+from tablekit.reconcile.fitting import biweight, least_squares, refine, search
 from tablekit.reconcile.lattice import Env, Lattice, Panel
 from tablekit.reconcile.law import Law, Sample, choose, magnitude
 from tablekit.reconcile.noise import Noise, fit_noise, good_density, wrong_density
-from tablekit.reconcile.snapping import snap
+from tablekit.reconcile.snapping import roundest, snap_exact
 
 _SAMPLE = 2000  # cells; more would not change a constant
 SPARE_CELLS = 3  # beyond one for each free constant, or the fit proves nothing
@@ -21,6 +21,7 @@ SPARE_CELLS = 3  # beyond one for each free constant, or the fit proves nothing
 _GUIDING_SHARE, _GUIDING_LIKELIHOOD = 0.08, 4.0
 # The odds of a good cell against a wrong one, when a cell is tried at another place.
 _EXACT_ODDS, _SCATTERED_ODDS = 5.0, 1.0
+_HABIT_IN_SCATTER = 15.0  # nats that a habit must gain where the values scatter anyway
 MOST_EVIDENCE = 10.0  # nats; no single cell is proof, however many digits it has
 
 
@@ -84,7 +85,7 @@ class Expected:
             good = _SCATTERED_ODDS * good_density((middle - self.value) / unit, sigma / unit)
         sizes = np.abs(middle) / unit
         odds = good / wrong_density(np.fmin(distance / unit, sizes + 1), sizes)
-        return np.minimum(np.log1p(np.nan_to_num(odds)), MOST_EVIDENCE)
+        return np.asarray(np.minimum(np.log1p(np.nan_to_num(odds)), MOST_EVIDENCE))
 
 
 def sample_of(lattice: Lattice, panel: Panel, law: Law, most: int = _SAMPLE) -> Sample:
@@ -159,14 +160,29 @@ def fit_law(
     law = branch.used if branch else law
     noise = fit_noise(law, sample, rounded, len(free))
     if habits and not noise.exact:
-        # Where values scatter, another π or exponent would only be fitted to the noise.
-        habits, branch = [], None
-        law = refine(replace(given, padding=law.padding), free, sample)
-        noise = fit_noise(law, sample, rounded, len(free))
+        # Where values scatter, another π or exponent is easily fitted to the noise.
+        plain = refine(replace(given, padding=law.padding), free, sample)
+        plain_noise = fit_noise(plain, sample, rounded, len(free))
+        if free or noise.likelihood < plain_noise.likelihood + _HABIT_IN_SCATTER:
+            law, noise, habits, branch = plain, plain_noise, [], None
     if free and noise.good_share:
-        law = snap(law, free, sample, noise.exact)
+        for _ in range(0 if noise.exact else 2):
+            law = least_squares(law, free, sample, _weights(law, noise, sample))
+            noise = fit_noise(law, sample, rounded, len(free))
+        if noise.exact:
+            law = snap_exact(law, free, sample)
+        else:
+            law = roundest(law, free, sample, _weights(law, noise, sample))
         noise = fit_noise(law, sample, rounded, len(free))
     return Fit(law, noise, given, free, tuple(habits), branch)
+
+
+def _weights(law: Law, noise: Noise, sample: Sample) -> Floats:
+    _, unit = law.reading(sample.number, sample.last)
+    expected = np.broadcast_to(law.evaluate(sample.env), unit.shape)
+    return biweight(
+        sample.errors(law), noise.sigma(noise.scatter(law, sample.env, expected), unit) / unit
+    )
 
 
 def _usual(panel: Panel) -> int:

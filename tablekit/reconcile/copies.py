@@ -3,13 +3,14 @@
 import numpy as np
 
 from tablekit.model.arrays import Ints
-from tablekit.model.audit import NONE
+from tablekit.model.audit import NONE, Scope
 from tablekit.reconcile import wording
 from tablekit.reconcile.lattice import SIDES, Lattice, Panel, groups
 from tablekit.reconcile.survey import Survey
 
 SIDE_NAMES = ("on its left", "on its right", "above it", "below it")
 _SWAP_EVIDENCE = 13.0  # nats from both cells; more than either can give alone
+_TIGHT = 0.003  # with less scatter than this, agreeing with the law next door is no accident
 _LEAST_TAIL = 2
 _LEAST_COLUMN = 4
 
@@ -39,7 +40,7 @@ def swap_back(lattice: Lattice, survey: Survey) -> bool:
                 f"places: {wording.subject(lattice, panel, one[0])} is printed as "
                 f"{panel.printed.text[one[0]]}, and the next as {panel.printed.text[other[0]]}."
             )
-            scope = "column" if len(one) > 1 else "row"
+            scope: Scope = "column" if len(one) > 1 else "row"
             finding = lattice.report(
                 wording.finding_at(panel, one[0], scope, "swapped-cells", message)
             )
@@ -57,7 +58,7 @@ def copied_from(survey: Survey, cells: Ints) -> Ints:
         zip(panel.neighbours(cells, SIDES), SIDES, strict=True)
     ):
         copy = (other != NONE) & (number[other] == number[cells]) & survey.agrees[other]
-        if survey.fit.noise.exact:
+        if survey.fit.noise.relative < _TIGHT:
             # The neighbour itself may have been misread since.
             there = survey.everywhere.at(
                 panel.home_row[cells] + down, panel.home_column[cells] + right

@@ -14,7 +14,7 @@ from tablekit.reconcile.law import power
 from tablekit.reconcile.slips import Slip, find_slip, originals
 
 COPY = "copied-neighbour"
-# How often an error of a few units looks like this slip by chance; a tenth of it for each digit more.
+# How often an error of a few units looks like this slip; each digit more leaves a tenth of it.
 _CHANCE = {"wrong-digit": 0.5, "look-alike-digit": 0.15, "transposed-digits": 0.06, COPY: 0.1}
 _OTHER_CHANCE = 0.1
 _CLEAR = 0.004  # a chance below which a slip stands, even inside a drifting region
@@ -27,6 +27,7 @@ _LIKELIHOOD = {
     "dropped-digit": 0.05 / 4, "doubled-digit": 0.03 / 4, "extra-digit": 0.02 / 40,
 }  # fmt: skip
 _NO_SLIP = 0.3  # the likelihood of an error that no slip explains
+_TAIL = 20.0  # standard deviations out to which an error may just be an unusually large scatter
 _OTHER_FORMAT = 0.03  # for an original with other decimals than the table prints
 _WITHIN = 3.0  # standard deviations
 _UNRIVALLED = 0.9  # the best original's share among all the originals
@@ -68,7 +69,7 @@ def _chances(slips: list[Slip | None]) -> Floats:
 def _digits_off(panel: Panel, cells: Ints, right: Floats, last: Ints) -> Ints:
     """The power of ten of the error in units; large for a text that is no number."""
     units = np.abs(panel.printed.number[cells] - right) / power(last)
-    return np.clip(np.nan_to_num(np.log10(units + 0.5), nan=9), 0, 9).astype(np.int64)
+    return np.asarray(np.clip(np.nan_to_num(np.log10(units + 0.5), nan=9), 0, 9), dtype=np.int64)
 
 
 def weigh(
@@ -103,17 +104,23 @@ def likely_slips(
 ) -> Diagnosis:
     """Search the originals that the scatter allows, and write the best into the proposals."""
     found = Diagnosis(cells, [None] * len(cells), np.zeros(len(cells)))
-    for index, cell in enumerate(cells):
-        text, number = panel.printed.text[cell], float(panel.printed.number[cell])
-        centre, spread, usual = float(expected[index]), float(sigma[index]), int(last[index])
-        weights = _weigh_originals(text, number, centre, spread, usual, decimal)
+    number, unit = panel.printed.number[cells], power(panel.printed.last[cells])
+    columns = (panel.printed.text[cells], number, expected, sigma, last)
+    options = [
+        _weigh_originals(text, printed, centre, spread, usual, decimal)
+        for text, printed, centre, spread, usual in zip(*(c.tolist() for c in columns), strict=True)
+    ]
+    # An error with no slip is likelier in a table that has many, and close to the scatter.
+    odds = (options.count([]) + _NO_SLIP) / (len(cells) - options.count([]) + 1)
+    distance = np.maximum(np.abs(number - expected), unit)
+    others = np.nan_to_num(
+        max(odds, _NO_SLIP) * unit / (16 * distance) * (1 + _TAIL * sigma / distance)
+    )
+    for index, (cell, weights, other) in enumerate(zip(cells, options, others, strict=True)):
         if not weights:
             continue
         weight, value, own, slip = max(weights, key=lambda option: option[0])
         total = sum(option[0] for option in weights)
-        # An unexplained error is as likely in one decade as in another.
-        unit = 10.0 ** int(panel.printed.last[cell])
-        other = _NO_SLIP * unit / (16 * max(abs(number - centre), unit)) if number == number else 0
         found.confidence[index] = min(weight / (total + other), 0.99)
         if found.confidence[index] >= _NAMED / 2:
             panel.proposal[cell], panel.last[cell] = value, own

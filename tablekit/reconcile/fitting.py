@@ -16,7 +16,11 @@ _TRIALS = 150  # for each constant; with 40% wrong cells, dozens of the sets are
 _JUDGES = 200  # cells on which each trial is scored
 _FINALISTS = 3
 _SEARCH_STEPS = 40
-_REFINE_ROUNDS = 8
+_REFINE_ROUNDS = 5
+_CORES = (
+    0.4,
+    0.1,
+)  # shares of the cells taken to be good: in most tables, and where most rows are shifted
 _BIWEIGHT = 4.685  # Tukey's cut-off, in standard deviations
 _ROUNDING = 12**-0.5  # standard deviation of rounding, in units
 
@@ -40,7 +44,8 @@ def search(law: Law, free: Sequence[str], sample: Sample) -> list[Law]:
     scale = np.abs(middle) + unit
 
     def constants(steps: Floats) -> Floats:
-        return np.where(on_log, start * np.exp(steps), start + steps * np.fmax(np.abs(start), 1e-3))
+        linear = start + steps * np.fmax(np.abs(start), 1e-3)
+        return np.asarray(np.where(on_log, start * np.exp(steps), linear))
 
     def residuals(steps: Floats) -> Floats:
         values = predict(law, free, constants(steps), sets.env)
@@ -59,27 +64,37 @@ def refine(law: Law, free: Sequence[str], sample: Sample) -> Law:
     """Reweighted least squares, on a scale that shrinks as the law closes in."""
     if not free:
         return law
-    for _ in range(_REFINE_ROUNDS):
-        before = values_of(law, free)
-        law = least_squares(law, free, sample, weights(law, sample), steps=2)
-        if np.allclose(before, values_of(law, free), rtol=1e-7, atol=0):
-            break
+    loss = sample.loss(law)
+    for share in _CORES:
+        trial = law
+        for _ in range(_REFINE_ROUNDS):
+            before = values_of(trial, free)
+            trial = least_squares(trial, free, sample, _weights(trial, sample, share), steps=2)
+            if np.allclose(before, values_of(trial, free), rtol=1e-6, atol=0):
+                break
+        if (trial_loss := sample.loss(trial)) <= loss:
+            law, loss = trial, trial_loss
     return law
 
 
-def weights(law: Law, sample: Sample) -> Floats:
-    """Tukey's weights over the standard deviation, for errors in units of the last digit."""
+def _weights(law: Law, sample: Sample, share: float) -> Floats:
+    """For a scatter that starts from the best `share` of the cells and grows to those in reach."""
     middle, unit = law.reading(sample.number, sample.last)
     errors, sizes = np.abs(sample.errors(law)), np.abs(middle) / unit + 1
-    errors = np.nan_to_num(errors, nan=np.inf)
-    excess = np.maximum(errors - 0.5, 0) / sizes
-    # Start from the best third, then grow to the scale of the cells that are within reach.
-    relative = float(np.sort(excess)[len(excess) // 3])
+    excess = np.sort(np.nan_to_num(np.maximum(errors - 0.5, 0) / sizes, nan=1.0))
+    relative = float(excess[int(len(excess) * share)])
     for _ in range(4):
-        near = excess[excess <= _BIWEIGHT * relative]
-        relative = 1.4826 * float(np.median(near)) if np.isfinite(relative) else 1.0
-    sigma = np.hypot(_ROUNDING, relative * sizes)
-    return np.asarray(np.maximum(1 - (errors / (_BIWEIGHT * sigma)) ** 2, 0) / sigma)
+        near = np.searchsorted(excess, _BIWEIGHT * relative, side="right")
+        relative = 1.4826 * float(excess[near // 2])
+    return biweight(errors, relative * sizes)
+
+
+def biweight(errors: Floats, scatter: Floats) -> Floats:
+    """Tukey's weights over the standard deviation, from arguments in units of the last digit."""
+    sigma = np.hypot(_ROUNDING, scatter)
+    return np.asarray(
+        np.fmax(1 - (errors / (_BIWEIGHT * sigma)) ** 2, 0) / np.fmax(sigma, _ROUNDING)
+    )
 
 
 def least_squares(

@@ -8,19 +8,18 @@ from tablekit.reconcile.calibrate import Fit
 from tablekit.reconcile.copies import SIDE_NAMES, copied_from, find_repeats
 from tablekit.reconcile.diagnose import COPY, Diagnosis, exact_slips, likely_slips, weigh
 from tablekit.reconcile.errata import report_cells
-from tablekit.reconcile.lattice import AROUND, SIDES, Lattice, Panel, gather
-from tablekit.reconcile.law import HALF, is_multiple, magnitude, power, round_to
+from tablekit.reconcile.lattice import SIDES, Lattice, Panel, gather
+from tablekit.reconcile.law import HALF, ONE_OFF, is_multiple, magnitude, power, round_to
+from tablekit.reconcile.neighbours import ask_neighbours
 from tablekit.reconcile.precision import usual_last
 from tablekit.reconcile.regions import find_regions
 from tablekit.reconcile.slips import Slip
 from tablekit.reconcile.survey import Survey, survey
-from tablekit.reconcile.trend import Trend, find_trend
+from tablekit.reconcile.trend import Trend
 
-_ONE_OFF = 1.5  # units; up to here the last digit is off by one, which old tables often are
 _RARE = 0.01  # if no more of the cells than this are, they are faults and not the table's habit
 _UNIFORM = 0.9  # of the cells keep to one format, so that a shorter one has lost a digit
 _REPLACING_CELLS = 4  # have to agree before a law may replace a number
-_NOT_IN_ORDER = 0.75  # of the tolerance, for a value that also breaks the order of its neighbours
 _SCALED = ("constant-factor", "unit-factor")
 
 
@@ -43,7 +42,7 @@ def judge_by_law(lattice: Lattice, panel: Panel, fit: Fit) -> None:
     if exact and uniform >= _UNIFORM:
         good &= ~_cut_short(found, last)
     elif not fit.noise.exact:
-        good = _ask_neighbours(lattice, found, good)
+        good = ask_neighbours(lattice, found, good)
     empirical = not fit.noise.exact and (panel.quantity.approximate or bool(fit.free))
     panel.status[checked & good] = Status.PLAUSIBLE
     panel.status[checked & good & (units <= HALF) & (not empirical)] = Status.CONFIRMED
@@ -102,50 +101,20 @@ def _set_aside(lattice: Lattice, panel: Panel) -> Bools:
 
 def _one_off_allowance(found: Survey, checked: Bools, exact: bool) -> float:
     units = (found.distance / found.unit)[checked & ~found.agrees]
-    slight = np.count_nonzero(units <= _ONE_OFF)
-    faults = slight <= _RARE * checked.sum() or 3 * slight <= np.count_nonzero(units > _ONE_OFF)
-    return 0.0 if exact and faults else _ONE_OFF
+    slight = np.count_nonzero(units <= ONE_OFF)
+    faults = slight <= _RARE * checked.sum() or 3 * slight <= np.count_nonzero(units > ONE_OFF)
+    return 0.0 if exact and faults else ONE_OFF
 
 
 def _cut_short(found: Survey, last: Ints) -> Bools:
     """Lone cells that are right as far as they go, but lack a digit that is not a zero."""
     panel = found.panel
-    short = found.agrees & (panel.printed.last > last) & (found.distance > _ONE_OFF * power(last))
+    short = found.agrees & (panel.printed.last > last) & (found.distance > ONE_OFF * power(last))
     cells = np.flatnonzero(short)
     if len(cells):
         beside = np.append(short, False)[panel.neighbours(cells, SIDES)]
         short[cells[beside[:2].all(axis=0) | beside[2:].all(axis=0)]] = False
     return short & (len(cells) <= (1 - _UNIFORM) * len(panel))
-
-
-def _ask_neighbours(lattice: Lattice, found: Survey, good: Bools) -> Bools:
-    """An approximate law has faults of its own, which a cell's neighbours share."""
-    panel, noise = found.panel, found.fit.noise
-    error = (found.middle - found.at_home.value) / noise.tolerance(
-        found.at_home.scatter, found.unit
-    )
-    cells = np.flatnonzero(
-        (np.abs(error) > _NOT_IN_ORDER) & (found.distance > _ONE_OFF * found.unit)
-    )
-    around = panel.neighbours(cells, AROUND)
-    usable = np.append(good, False)[around]
-    shared = (np.where(usable, error[around], 0)).sum(axis=0) / np.maximum(usable.sum(axis=0), 2)
-    # Against the law's own order, such as a loss that falls while the flow rises.
-    printed, law = (v[around[:4]] - v[cells] for v in (found.middle, found.at_home.value))
-    backwards = (usable[:4] & (printed * law < 0) & (np.abs(law) > 2 * found.unit[cells])).any(
-        axis=0
-    )
-    beyond = np.minimum(np.abs(error[cells]), np.abs(error[cells] - shared))
-    good = good.copy()
-    good[cells] = beyond <= np.where(backwards, _NOT_IN_ORDER, 1)
-    if panel.quantity.approximate:
-        trend = find_trend(lattice, panel)
-        good &= ~(
-            trend.off
-            & (np.abs(found.middle - trend.expected) > np.abs(found.at_home.value - trend.expected))
-            & (np.abs(error) > 0.5)
-        )
-    return good
 
 
 def _details(slips: list[Slip | None]) -> list[str]:
@@ -171,7 +140,7 @@ def _mend_exact(lattice: Lattice, found: Survey, wrong: Ints, last: Ints) -> Non
     weigh(panel, slips, panel.value[cells], last[cells], copied_from(found, cells), alone)
     named = np.array([slip.cause if slip else "" for slip in slips.slips], dtype=object)
     other = np.where(
-        found.distance[cells] <= _ONE_OFF * found.unit[cells], "last-digit", "unexplained"
+        found.distance[cells] <= ONE_OFF * found.unit[cells], "last-digit", "unexplained"
     )
     other = np.where(np.isnan(panel.printed.number[cells]), "unreadable", other)
     panel.cause[cells[alone]] = np.where(named == "", other, named)[alone]

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -40,13 +40,18 @@ class _Witnesses:
     env: Env
 
 
-def solve_keys(lattice: Lattice, fits: Mapping[str, Fit]) -> bool:
-    """Repair the keys for which the evidence is strong. Tell whether any changed."""
+def solve_keys(lattice: Lattice, fits: Mapping[str, Fit], aligned: Mapping[str, Bools]) -> bool:
+    """Repair the keys for which the evidence is strong. Tell whether any changed.
+
+    `aligned` has the cells that would agree with their law if rows were shifted sideways instead.
+    """
     changed, found = False, surveys(lattice, fits)
     for along in _NAMES:
         for axis in lattice.axes.values():
             entries = (axis.along == along) & (axis.finding == NONE)
-            if axis.labels is None and entries.any() and _solve(lattice, axis, entries, found):
+            if axis.labels is not None or not entries.any():
+                continue
+            if _solve(lattice, axis, entries, found, aligned):
                 changed, found = True, surveys(lattice, fits)
     return changed
 
@@ -127,13 +132,23 @@ def _finest(values: Floats) -> int:
     return next(fits, top - 16)
 
 
-def _solve(lattice: Lattice, axis: Axis, entries: Bools, found: Sequence[Survey]) -> bool:
+def _solve(
+    lattice: Lattice,
+    axis: Axis,
+    entries: Bools,
+    found: Sequence[Survey],
+    aligned: Mapping[str, Bools],
+) -> bool:
     total, good = support(axis, found)
     failing = entries & (total > 0) & (good <= _DOUBTED * total)
     if not failing.any():
         return False
     order = sequence_of(axis)
     disorder = order.out_of_order | np.isnan(axis.value)
+    _, rival = support(
+        axis, [replace(s, agrees=aligned.get(s.panel.name, s.agrees)) for s in found]
+    )
+    failing &= disorder | (rival <= _SOLVED * total)
     printed = axis.printed.line > 0
     doubted = np.flatnonzero(failing & printed & ((total > 1) | disorder))
     if not len(doubted):
@@ -150,9 +165,8 @@ def _solve(lattice: Lattice, axis: Axis, entries: Bools, found: Sequence[Survey]
     is_family = same(candidates, guesses[:, -1:])
     foreseen = is_family | same(candidates[..., None], guesses[:, None, :]).any(axis=2)
     enough = (hits >= _SOLVED * total[doubted, None]) | (is_family & (hits >= _FAMILY_CELLS))
-    allowed = (
-        enough & (hits >= 4 * good[doubted, None]) & ~(candidates <= low) & ~(candidates >= high)
-    )
+    better = (hits >= 4 * good[doubted, None]) & (hits > rival[doubted, None])
+    allowed = enough & better & ~(candidates <= low) & ~(candidates >= high)
     # A key with more digits than its fellows is a poorer explanation.
     score = evidence - 4.0 * ~is_multiple(candidates, np.array(finest)) + strongest * foreseen
     best = np.argmax(np.where(allowed, score, -np.inf), axis=1)

@@ -61,11 +61,16 @@ class Panel:
 
     @property
     def placed(self) -> Bools:
-        return self.home_column != NONE
+        return self.home_column > NONE
 
     @property
     def moved(self) -> Bools:
-        return self.placed & ((self.home_row != self.row) | (self.home_column != self.column))
+        elsewhere: Bools = (self.home_row != self.row) | (self.home_column != self.column)
+        return self.placed & elsewhere
+
+    def in_row(self, row: int | np.integer) -> Ints:
+        """The cells that are printed in a row."""
+        return np.arange(*np.searchsorted(self.row, [row, row + 1]))
 
     def spread(self, values: Floats) -> Floats:
         """Values of the cells, laid out where the cells belong."""

@@ -11,6 +11,7 @@ from tablekit.reconcile.lattice import Env
 
 # Half a unit, and room for binary fractions, so that a tie may be rounded either way.
 HALF = 0.5 + 1e-6
+ONE_OFF = 1.5  # units; up to here the last digit is off by one, as it often is in old tables
 # Digits beyond these are noise of double precision, in the table or in our own arithmetic.
 _MOST_DIGITS = 13
 # What one cell that misses the last digit costs, in nats, before the size of the miss counts.

@@ -6,7 +6,7 @@ another. The likeliest mixture gives the tolerance, whatever share of the cells 
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import product
 
 import numpy as np
@@ -25,6 +25,10 @@ _IN_UNITS = (0.0, 0.07, 0.15, 0.3, 0.5, 0.8, 1.2, 2.0)
 _RELATIVE = np.geomspace(1e-7, 0.25, 43)  # beyond a quarter, a law describes nothing
 _WIDER_UNITS = np.geomspace(3, 3000, 21)
 _LOGISTIC = 0.5513  # scale for a standard deviation of 1; its tails suit real tables
+_MISPLACED = 0.8  # spread of the log ratio between a value and the law a few columns away
+# Real scatter is often uneven. So many cells just past the tolerance belong to it, and widen it.
+_TAIL_CELLS, _TAIL_SHARE = 2.5, 0.005
+_WIDENINGS, _WIDER = 3, 1.4
 _SAMPLE = 600
 _EM_STEPS = 6
 # Exact beyond doubt: of the cells within 2.5 units, this share is within half a unit.
@@ -73,7 +77,7 @@ def good_density(errors: Floats, sigma: Floats) -> Floats:
     """Of rounding plus scatter. Errors and sigma are in units of the last digit."""
     scale = np.maximum(sigma * _LOGISTIC, 1e-9) * 2
     distance = np.abs(errors)
-    return (np.tanh((distance + HALF) / scale) - np.tanh((distance - HALF) / scale)) / 2
+    return np.asarray(np.tanh((distance + HALF) / scale) - np.tanh((distance - HALF) / scale)) / 2
 
 
 def wrong_density(errors: Floats, sizes: Floats) -> Floats:
@@ -101,16 +105,15 @@ def fit_noise(law: Law, sample: Sample, rounded: Mapping[str, float], fitted: in
     else:
         options = _options(sizes, bool(rounded))
     variance = options**2 @ np.array([np.ones_like(sizes), sizes**2, carried**2])
-    odds = good_density(errors, np.sqrt(variance)) / wrong_density(errors, sizes)
-    share = np.full((len(options), 1), 0.7)
-    for _ in range(_EM_STEPS):
-        good = share * odds / (share * odds + 1 - share)
-        share = good.sum(axis=1, keepdims=True) / (len(sample) + 0.5)
-    likelihood = np.log(share * odds + 1 - share).sum(axis=1)
+    wrong = wrong_density(errors, sizes)
+    odds = good_density(errors, np.sqrt(variance)) / wrong
+    misplaced = _misplaced_density(sample.number, expected, unit) / wrong
+    good, likelihood = _mix(odds, misplaced)
+    likelihood -= _mix(np.zeros((1, len(sample))), misplaced)[1]
     likelihood -= _SCATTER_COST * np.count_nonzero(options, axis=1)
     best = int(np.argmax(likelihood))
     spare = max(good[best].sum() - fitted, 2)
-    return Noise(
+    noise = Noise(
         in_units=float(options[best, 0]),
         relative=float(options[best, 1]),
         rounded_inputs=rounded if options[best, 2] else {},
@@ -118,6 +121,37 @@ def fit_noise(law: Law, sample: Sample, rounded: Mapping[str, float], fitted: in
         likelihood=float(likelihood[best]),
         caution=float(np.sqrt(1 + fitted / spare) * (1 + 3 / spare)),
     )
+    if not noise.exact:
+        scatter = noise.scatter(law, sample.env, expected)
+        for _ in range(_WIDENINGS):
+            if _has_tail(distance * unit / noise.tolerance(scatter, unit)):
+                noise = replace(noise, caution=noise.caution * _WIDER)
+    return noise
+
+
+def _has_tail(tolerances: Floats) -> bool:
+    """Whether more cells lie just beyond the tolerance than the wrong ones further out suggest."""
+    just, further = np.histogram(tolerances, [1, 2, 16])[0]
+    return bool(just - further / 3 >= max(_TAIL_CELLS, _TAIL_SHARE * len(tolerances)))
+
+
+def _misplaced_density(number: Floats, expected: Floats, unit: Floats) -> Floats:
+    """Of a value from a nearby place. Without it, shifted rows would pass for wide scatter."""
+    ratio = np.log(number / expected) / _MISPLACED
+    density = np.exp(-(ratio**2) / 2) / (2.5066 * _MISPLACED * np.abs(number) / unit)
+    return np.nan_to_num(density, posinf=0)
+
+
+def _mix(good: Floats, misplaced: Floats) -> tuple[Floats, Floats]:
+    """Each cell's chance of being good, and the likelihood, from odds against being wrong."""
+    count = good.shape[1]
+    good_share, misplaced_share = np.full((2, len(good), 1), 0.4)
+    for _ in range(_EM_STEPS):
+        total = good_share * good + misplaced_share * misplaced + 1 - good_share - misplaced_share
+        chance = good_share * good / total
+        good_share = chance.sum(axis=1, keepdims=True) / (count + 0.5)
+        misplaced_share *= (misplaced / total).sum(axis=1, keepdims=True) / (count + 0.5)
+    return chance, np.log(total).sum(axis=1)
 
 
 def _options(sizes: Floats, rounded: bool) -> Floats:

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from tablekit.model.arrays import Ints
-from tablekit.model.audit import NONE, Finding
+from tablekit.model.arrays import Bools, Ints
+from tablekit.model.audit import NONE, Finding, Scope
 from tablekit.reconcile import wording
 from tablekit.reconcile.calibrate import Fit
 from tablekit.reconcile.keys import is_slip, repair_key, support
@@ -37,23 +37,19 @@ def check_keys(lattice: Lattice, fits: Mapping[str, Fit]) -> None:
 
 def _at(axis: Axis, entry: int, cause: str, message: str, confidence: float) -> Finding:
     line, field = int(axis.printed.line[entry]), int(axis.printed.field[entry])
-    scope = "row" if axis.along[entry] == "row" else "header"
+    scope: Scope = "row" if axis.along[entry] == "row" else "header"
     text = axis.printed.text[entry]
-    if scope == "row":
-        return Finding(
-            "row", cause, message, line, field, text, cell_count=0, confidence=confidence
-        )
-    return Finding("header", cause, message, line, field, text, cell_count=0, confidence=confidence)
+    return Finding(scope, cause, message, line, field, text, confidence=confidence)
 
 
-def _mend_from_steps(lattice: Lattice, axis: Axis, untested: np.ndarray) -> None:
+def _mend_from_steps(lattice: Lattice, axis: Axis, untested: Bools) -> None:
     """Where no law can speak, even steps on both sides and one slip settle a key."""
     order = sequence_of(axis)
     odd = (np.isnan(axis.value) | order.out_of_order) & (axis.printed.text != "") & untested
     if not odd.any():
         return
     guesses = order.guesses
-    for entry in np.flatnonzero(odd & (same(guesses[:, 1:], guesses[:, :1]).all(axis=1))):
+    for entry in np.flatnonzero(odd & same(guesses[:, 1:], guesses[:, :1]).all(axis=1)).tolist():
         value = float(f"{guesses[entry, 0]:.12g}")
         if is_slip(lattice, axis, entry, value):
             why = "the keys on both sides go by even steps, and one slip makes the difference."
@@ -62,7 +58,7 @@ def _mend_from_steps(lattice: Lattice, axis: Axis, untested: np.ndarray) -> None
 
 def _report_doubtful(lattice: Lattice, axis: Axis) -> None:
     unreadable = np.isnan(axis.value) & (axis.printed.text != "")
-    for entry in np.flatnonzero(unreadable | axis.doubtful):
+    for entry in np.flatnonzero(unreadable | axis.doubtful).tolist():
         start = (
             f"The {axis.key.name} “{axis.printed.text[entry]}” in line {axis.printed.line[entry]}"
         )
@@ -82,7 +78,7 @@ def _report_doubtful(lattice: Lattice, axis: Axis) -> None:
 
 def _next_line(axis: Axis, entries: Ints) -> Ints:
     """Those that the next entry follows directly, and not in another fold of the page."""
-    return entries[axis.printed.field[entries] == axis.printed.field[entries + 1]]
+    return np.compress(axis.printed.field[entries] == axis.printed.field[entries + 1], entries)
 
 
 def _repeated_lines(lattice: Lattice, axis: Axis, order: Sequence) -> None:
@@ -93,22 +89,18 @@ def _repeated_lines(lattice: Lattice, axis: Axis, order: Sequence) -> None:
             + entry
             - np.searchsorted(axis.page[:-1], axis.page[entry])
         )
-        pairs = [
-            (panel, *np.searchsorted(panel.row, [row, row + 1, row + 2]))
-            for panel in lattice.panels.values()
-        ]
-        equal = sum(
-            np.isin(panel.printed.text[middle:stop], panel.printed.text[start:middle]).sum()
-            for panel, start, middle, stop in pairs
+        pairs = [(p, p.in_row(row), p.in_row(row + 1)) for p in lattice.panels.values()]
+        equal = np.concatenate(
+            [np.isin(p.printed.text[lower], p.printed.text[upper]) for p, upper, lower in pairs]
         )
-        if 2 * equal > sum(stop - middle for _, _, middle, stop in pairs):
+        if 2 * equal.sum() > len(equal):
             lines = axis.printed.line[entry : entry + 2]
             message = (
                 f"Line {lines[1]} repeats line {lines[0]}, with its {wording.key(axis, entry)}."
             )
             finding = lattice.report(_at(axis, entry + 1, "repeated-row", message, 0.99))
-            for panel, _, middle, stop in pairs:
-                panel.discard(np.arange(middle, stop), finding)
+            for panel, _, lower in pairs:
+                panel.discard(lower, finding)
 
 
 def _swapped_lines(lattice: Lattice, axis: Axis, order: Sequence) -> None:
@@ -129,7 +121,7 @@ def _missing_lines(lattice: Lattice, axis: Axis, order: Sequence) -> None:
     gap = (order.direction != 0) & (half != 0)
     for back in (*range(-_EVEN_STEPS, 0), *range(1, _EVEN_STEPS + 1)):
         gap &= same(order.shifted(back) - order.shifted(back - 1), half)
-    for entry in np.flatnonzero(gap):
+    for entry in np.flatnonzero(gap).tolist():
         missing = f"{axis.key.name} = {wording.number(order.value[entry] - half[entry], 10)}"
         message = (
             f"The row for {missing} is likely missing above line {axis.printed.line[entry]}: "

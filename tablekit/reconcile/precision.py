@@ -9,7 +9,7 @@ from tablekit.reconcile.law import choose, is_multiple, magnitude
 _SAMPLE = 20_000
 _GROUP_COST = 1.5  # cells that each further group of its own format has to explain
 _UNIFORM = 0.98  # a format that explains this share needs no rival
-# Where trailing zeros are dropped, the finest place that this share of a group reaches is its format.
+# Where trailing zeros are dropped, the format is the finest place that this share reaches.
 _FINEST_SHARE = 0.15
 
 

@@ -7,10 +7,11 @@ from tablekit.model.audit import NONE
 from tablekit.reconcile import wording
 from tablekit.reconcile.lattice import AROUND, Lattice, Panel, groups
 
-_LEAST_CELLS = 5
+_LEAST_CELLS = 4
 _LARGE = 12  # cells; unrelated errors do not chain this far, so smoothness need not be shown
 _ALIKE = np.log(2.5)  # neighbours in a drift are off the same way, within this ratio
 _SMOOTH = 0.4  # the median of that log ratio, in a small region
+_OUTSTANDING = 20.0  # times the drift beside it; such a cell has a fault of its own
 _FRINGE = 3  # steps by which a region takes in the unexplained cells around it
 
 
@@ -27,7 +28,8 @@ def find_regions(lattice: Lattice, panel: Panel, cells: Ints, clear: Bools) -> N
         nearby = np.where(around == NONE, NONE, label[around])
         # A slip that also continues the drift is a coincidence.
         continues = ((nearby != NONE) & (np.abs(np.log(off / off[around])) < _SMOOTH)).sum(axis=0)
-        joins = (label == NONE) & np.isfinite(off) & (~clear | (continues >= 2))
+        comparable = ((nearby != NONE) & (np.abs(off / off[around]) < _OUTSTANDING)).any(axis=0)
+        joins = (label == NONE) & comparable & (~clear | (continues >= 2))
         label = np.where(joins, nearby.max(axis=0), label)
     inside = label != NONE
     if inside.any():

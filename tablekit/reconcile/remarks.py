@@ -93,8 +93,8 @@ def reject(lattice: Lattice, panel: Panel, verdict: Adequacy, others_fit: bool) 
     if verdict.factor:
         message += f"The values are {describe_factor(verdict.factor, verdict.does)}. "
     message += "Nothing is repaired. Check the formula and its units, or let a constant be fitted."
-    finding = _report(lattice, panel, "wrong-formula", message, len(cells), verdict.effect)
-    panel.explain(cells, "wrong-formula", finding)
+    index = _report(lattice, panel, "wrong-formula", message, len(cells), verdict.effect)
+    panel.explain(cells, "wrong-formula", index)
 
 
 def law_calibration(panel: Panel, fit: Fit) -> Calibration:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tablekit.model.arrays import Bools, Floats, Ints
-from tablekit.model.audit import NONE
+from tablekit.model.audit import NONE, Scope
 from tablekit.reconcile import wording
 from tablekit.reconcile.calibrate import Fit
 from tablekit.reconcile.lattice import Lattice, Panel
@@ -15,6 +15,7 @@ from tablekit.reconcile.survey import Survey, surveys
 _OFFSETS = np.array([1, -1, 2, -2, 3, -3])
 _EVIDENCE = 13.0  # nats; more than any one cell can give
 _LEAST_SHARE = 0.4  # of a row's cells agree at the other place, as the rest may hold slips
+_SCATTERED_MARGIN = 1.5  # times the cells that a sideways shift explains, where matches are loose
 _BRIDGE = 3  # rows of wrong cells that may interrupt a run
 _LEAST_IN_COLUMN = 3  # cells of a single column, before it counts as shifted
 
@@ -33,18 +34,23 @@ class _Run:
         return np.arange(self.first, self.last + 1)
 
 
-def move_rows(lattice: Lattice, fits: Mapping[str, Fit]) -> None:
-    """First whole rows, then the cells of single columns."""
+def move_rows(lattice: Lattice, fits: Mapping[str, Fit], aligned: Mapping[str, Bools]) -> None:
+    """First whole rows, then the cells of single columns.
+
+    `aligned` has the cells that would agree with their law if rows were shifted sideways instead.
+    """
     found = surveys(lattice, fits)
     if not any(survey.wrong.any() for survey in found):
         return
-    changed = _move(lattice, found, by_column=False)
+    changed = _move(lattice, found, aligned, by_column=False)
     if len(found) > 1 or found[0].panel.shape[1] > 1:
         for survey in surveys(lattice, fits) if changed else found:
-            _move(lattice, [survey], by_column=True)
+            _move(lattice, [survey], aligned, by_column=True)
 
 
-def _move(lattice: Lattice, found: Sequence[Survey], by_column: bool) -> bool:
+def _move(
+    lattice: Lattice, found: Sequence[Survey], aligned: Mapping[str, Bools], by_column: bool
+) -> bool:
     height = len(lattice.page)
     size = height * (found[0].panel.shape[1] if by_column else 1)
 
@@ -63,6 +69,11 @@ def _move(lattice: Lattice, found: Sequence[Survey], by_column: bool) -> bool:
         tally += _tally(lattice, survey, cells, where, len(doubted))
     hits, gained, lost, evidence = tally
     likely = (gained > 3 * lost) & (hits >= _LEAST_SHARE * np.asarray(total)[doubted])
+    sideways = sum(
+        np.bincount(strips(s.panel)[aligned[s.panel.name]], minlength=size) for s in found
+    )
+    margin = 1 if all(survey.fit.noise.exact for survey in found) else _SCATTERED_MARGIN
+    likely &= hits > margin * np.asarray(sideways)[doubted]
     runs = list(_runs(doubted, likely, evidence, sound, _LEAST_IN_COLUMN if by_column else 1))
     moving = np.zeros(size, dtype=bool)
     for _, parts in runs:
@@ -137,7 +148,9 @@ class _Strips:
             return rows
         cells = np.arange(*np.searchsorted(panel.row, [rows.min(), rows.max() + 1]))
         wanted = np.isin(panel.row[cells], rows) & (panel.placement[cells] == NONE)
-        return cells[wanted & (panel.column[cells] == column[0]) if self.by_column else wanted]
+        if self.by_column:
+            wanted &= panel.column[cells] == column[0]
+        return np.compress(wanted, cells)
 
     def misplaced(self, run: _Run) -> list[Panel]:
         """The panels that take part in a run; the rest of its rows may be in order."""
@@ -166,8 +179,8 @@ def _swap(strips: _Strips, runs: Sequence[_Run]) -> None:
     panel, cells = strips.lead(upper)
     cell = cells[0]
     message = (
-        f"The values for {strips.keys(panel, cell)} and for {strips.keys(panel, cell, upper.offset)} "
-        f"have changed places: {panel.name} = {panel.printed.text[cell]} in line "
+        f"The values for {strips.keys(panel, cell)} and for "
+        f"{strips.keys(panel, cell, upper.offset)} have changed places: {panel.name} = {panel.printed.text[cell]} in line "
         f"{panel.printed.line[cell]} belongs {wording.count(upper.offset, 'row')} further down."
     )
     cause = "swapped-cells" if strips.by_column else "swapped-rows"
@@ -197,7 +210,7 @@ def _slide(strips: _Strips, run: _Run, held: Bools, moving: Bools) -> None:
         f"{panel.printed.text[cell]} is printed at {strips.keys(panel, cell)}, but the law puts "
         f"it at {strips.keys(panel, cell, run.offset)}."
     )
-    scope = "column" if strips.by_column else "row"
+    scope: Scope = "column" if strips.by_column else "row"
     finding = strips.lattice.report(wording.finding_at(panel, cell, scope, cause, message))
     for panel in strips.misplaced(run):
         displaced = targets[~blocked & ~moving[targets]]

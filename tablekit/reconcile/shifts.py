@@ -14,6 +14,9 @@ from tablekit.reconcile.lattice import Lattice, Panel, groups
 def report_shifts(lattice: Lattice, panels: Sequence[Panel], fits: Mapping[str, Fit]) -> None:
     """One finding for each shifted row, and one for the numbers in it that belong nowhere."""
     reported: dict[int, int] = {}
+    for panel in panels[1:]:
+        if panel.shape == panels[0].shape:
+            _report_split_pairs(lattice, panel, panels[0])
     for panel in panels:
         open_ = panel.placement == NONE
         agrees = np.zeros(len(panel), dtype=bool)
@@ -26,15 +29,9 @@ def report_shifts(lattice: Lattice, panels: Sequence[Panel], fits: Mapping[str, 
             if row not in reported:
                 reported[row] = _report_shift(lattice, panel, cells, agrees)
             panel.placement[cells] = reported[row]
-        if panel is not panels[0] and panel.shape == panels[0].shape:
-            _report_split_pairs(lattice, panel, panels[0])
         stray = np.flatnonzero(open_ & ~panel.placed)
         for group in groups(panel.row[stray]):
             _report_strays(lattice, panel, stray[group])
-
-
-def _in_row(panel: Panel, row: int) -> Ints:
-    return np.arange(*np.searchsorted(panel.row, [row, row + 1]))
 
 
 def _columns(offset: int) -> str:
@@ -89,14 +86,14 @@ def _report_split_pairs(lattice: Lattice, panel: Panel, lead: Panel) -> None:
         )
         finding = lattice.report(wording.finding_at(panel, cell, "row", "split-pair", message, 0.9))
         panel.placement[cells[panel.moved[cells]]] = finding
-        partners = _in_row(lead, row)
+        partners = lead.in_row(row)
         partners = partners[np.isin(lead.column[partners], panel.column[cells])]
         alone = ~np.isin(lead.column[partners], panel.column[cells[panel.moved[cells]]])
         lead.placement[partners[alone]] = finding
 
 
 def _report_strays(lattice: Lattice, panel: Panel, cells: Ints) -> None:
-    row = _in_row(panel, int(panel.row[cells[0]]))
+    row = panel.in_row(panel.row[cells[0]])
     kept = row[panel.placed[row]]
     at_end = cells > (kept[-1] if len(kept) else -1)
     for strays, tail in ((cells[~at_end], False), (cells[at_end], True)):

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from tablekit.model.arrays import Floats
-from tablekit.reconcile.fitting import least_squares, predict, values_of, weights, with_values
+from tablekit.reconcile.fitting import least_squares, predict, values_of, with_values
 from tablekit.reconcile.law import HALF, Law, Sample
 
 _FRACTIONS = (1 / 3, 2 / 3, 4 / 3, 5 / 3, 8 / 3, 16 / 3, 1 / 0.54, 2.63 / 0.54)
@@ -16,13 +16,10 @@ _NEAR = 0.9  # units; beyond this a cell is wrong, and has no say in the last di
 _BOUNDARY_CELLS = 300
 
 
-def snap(law: Law, free: Sequence[str], sample: Sample, exact: bool) -> Law:
-    """The law with the roundest constants that fit as well."""
-    weight = weights(law, sample)
-    if not exact:
-        return _roundest(law, free, sample, weight, _SCATTERED_RISE)
+def snap_exact(law: Law, free: Sequence[str], sample: Sample) -> Law:
+    """The law with the roundest constants that give as many cells to the last digit."""
     good = sample.take(np.abs(sample.errors(law)) < _NEAR)
-    rounded = _roundest(law, free, good, np.full(len(good), 12**0.5), _EXACT_RISE)
+    rounded = roundest(law, free, good, np.full(len(good), 12**0.5), _EXACT_RISE)
     if good.matches(rounded) == len(good):
         return rounded
     centred = _centred(law, free, good)
@@ -44,7 +41,9 @@ def _shorter(value: float) -> Iterator[tuple[int, float]]:
             yield from ((3, float(np.copysign(f, value))) for f in _FRACTIONS)
 
 
-def _roundest(law: Law, free: Sequence[str], sample: Sample, weight: Floats, rise: float) -> Law:
+def roundest(
+    law: Law, free: Sequence[str], sample: Sample, weight: Floats, rise: float = _SCATTERED_RISE
+) -> Law:
     """Round one constant after another, and let the others make up for it."""
     sample, weight = sample.take(weight > 0), weight[weight > 0]
     free = list(free)

@@ -22,7 +22,7 @@ _UNTROUBLED = 0.85
 
 
 def in_order(lattice: Lattice) -> list[Panel]:
-    """Quantities after those that they read; otherwise those with the fewest free constants first."""
+    """Quantities after those that they read, and otherwise by their number of free constants."""
     free = {constant.name for constant in lattice.table.info.constants if constant.fit}
     names = {
         name: parse(panel.quantity.formula).names if panel.quantity.formula else frozenset()
@@ -44,12 +44,21 @@ def settle_structure(lattice: Lattice, rejected: Collection[str]) -> dict[str, F
     """The fits of the laws that are not rejected, with cells and keys put right."""
     fits = _calibrate_all(lattice, rejected, {}, provisional=True)
     homes = {name: panel.home_column.copy() for name, panel in lattice.panels.items()}
+    _align_all(lattice, fits)
+    aligned = {survey.panel.name: survey.agrees for survey in surveys(lattice, fits)}
+    sideways = [(panel, panel.home_column.copy()) for panel in lattice.panels.values()]
+    # Rows and keys are tried on the cells as printed, as rivals of that alignment.
     for panel in lattice.panels.values():
         panel.home_column[:] = panel.column
-    move_rows(lattice, fits)
-    changed = solve_keys(lattice, fits)
-    _align_all(lattice, fits)
-    if any(panel.moved.any() for panel in lattice.panels.values()) and solve_keys(lattice, fits):
+    move_rows(lattice, fits, aligned)
+    if changed := solve_keys(lattice, fits, aligned) or bool(lattice.findings):
+        _align_all(lattice, fits)
+    else:
+        for panel, columns in sideways:
+            panel.home_column[:] = columns
+    if any(panel.moved.any() for panel in lattice.panels.values()) and solve_keys(
+        lattice, fits, {}
+    ):
         changed = True
         _align_all(lattice, fits)
     report_shifts(lattice, _across(lattice, fits), fits)
@@ -98,12 +107,14 @@ def _across(lattice: Lattice, fits: dict[str, Fit]) -> list[Panel]:
 
 
 def _align_all(lattice: Lattice, fits: dict[str, Fit]) -> None:
-    lead = None
-    for panel in _across(lattice, fits):
-        if panel.name in fits and fits[panel.name].guides:
-            align(lattice, panel, fits[panel.name], lead)
-            lead = lead or panel
-        elif lead and panel.shape == lead.shape:
-            follow(panel, lead)
+    panels = _across(lattice, fits)
+    guided = [panel for panel in panels if panel.name in fits and fits[panel.name].guides]
+    for panel in guided:
+        align(lattice, panel, fits[panel.name], None if panel is guided[0] else guided[0])
+    if len(guided) > 1 and guided[0].moved.any():
+        align(lattice, guided[0], fits[guided[0].name], guided[1])
+    for panel in panels:
+        if guided and panel not in guided and panel.shape == guided[0].shape:
+            follow(panel, guided[0])
         if panel.name in lattice.data:
             lattice.data[panel.name] = panel.spread(panel.printed.number)

@@ -12,7 +12,7 @@ import numpy as np
 
 from tablekit.model.arrays import Bools, Floats, Ints
 from tablekit.reconcile.lattice import Lattice, Panel, gather
-from tablekit.reconcile.law import choose, power
+from tablekit.reconcile.law import ONE_OFF, choose, power
 
 # Degrees and numbers of neighbours. Two spare neighbours tell which of several values is wrong.
 _STENCILS = ((1, 4), (2, 4), (2, 6), (4, 6))
@@ -78,7 +78,9 @@ def find_trend(lattice: Lattice, panel: Panel) -> Trend:
     sigma = np.fmin.reduce(sigmas) * np.where((weights > 0).all(axis=0), 0.9, 1)
     distance, distances = (np.abs(panel.printed.number - g) for g in (expected, guesses))
     contradicted = ((distances < distance / 2) & (3 * sigmas < distance)).any(axis=0)
-    off = (distance > _OFF * sigma) & (distance > 1.5 * power(panel.printed.last)) & ~contradicted
+    off = (
+        (distance > _OFF * sigma) & (distance > ONE_OFF * power(panel.printed.last)) & ~contradicted
+    )
     return Trend(expected, sigma, off, min(scatters, default=0.0))
 
 
@@ -149,9 +151,9 @@ def _follow(lines: _Lines) -> tuple[Floats, Floats, float] | None:
 def _best_scheme(lines: _Lines, usable: Bools) -> _Scheme | None:
     sample = np.flatnonzero(usable)
     sample = sample[choose(len(sample), _SAMPLE)]
-    logs = [(False, True) if (v[usable] > 0).all() else (False,) for v in (lines.x, lines.y)]
+    on_x, on_y = ([False, True] if (v[usable] > 0).all() else [False] for v in (lines.x, lines.y))
     best, least = None, np.inf
-    for (degree, width), log_x, log_y in product(_STENCILS, *logs):
+    for (degree, width), log_x, log_y in product(_STENCILS, on_x, on_y):
         scheme = _Scheme(degree, width, log_x, log_y)
         miss = np.abs(_guess(lines, scheme, usable, sample).value - lines.y[sample])
         if np.count_nonzero(~np.isnan(miss)) < max(len(sample) / 2, width + 2):

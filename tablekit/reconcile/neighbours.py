@@ -1,0 +1,41 @@
+"""An approximate law has faults of its own, so a cell's neighbours get a say as well."""
+
+import numpy as np
+
+from tablekit.model.arrays import Bools
+from tablekit.reconcile.lattice import AROUND, Lattice
+from tablekit.reconcile.law import ONE_OFF
+from tablekit.reconcile.survey import Survey
+from tablekit.reconcile.trend import find_trend
+
+# Shares of the tolerance.
+_OUT_OF_ORDER = 0.75  # for a value that also breaks the order of its neighbours
+_OFF_TREND = 0.5  # for a value that also breaks their trend
+_SAME_OFFSET = 0.5  # between cells that were computed from the same rounded key
+_SLIGHT = 0.01  # of the value; a whole row or column may be this far off through such a key
+
+
+def ask_neighbours(lattice: Lattice, found: Survey, good: Bools) -> Bools:
+    """The cells that are good, given those that are within the law's tolerance."""
+    panel, law = found.panel, found.at_home.value
+    error = (found.middle - law) / found.fit.noise.tolerance(found.at_home.scatter, found.unit)
+    doubted = (np.abs(error) > _OUT_OF_ORDER) & (found.distance > ONE_OFF * found.unit)
+    cells = np.flatnonzero(doubted)
+    around = panel.neighbours(cells, AROUND)
+    usable, errors = np.append(good, False)[around], np.append(error, np.nan)[around]
+    shared = np.where(usable, errors, 0).sum(axis=0) / np.maximum(usable.sum(axis=0), 2)
+    beyond = np.minimum(np.abs(error[cells]), np.abs(error[cells] - shared))
+    # Against the law's own order, such as a loss that falls while the flow rises.
+    printed_step, law_step = (values[around[:4]] - values[cells] for values in (found.middle, law))
+    backwards = (
+        usable[:4] & (printed_step * law_step < 0) & (np.abs(law_step) > 2 * found.unit[cells])
+    )
+    alike = (np.abs(errors[:4] - error[cells]) < _SAME_OFFSET) & (np.abs(errors[:4]) > _SAME_OFFSET)
+    slight = alike.any(axis=0) & (found.distance[cells] < _SLIGHT * np.abs(law[cells]))
+    good = good.copy()
+    good[cells] = slight | (beyond <= np.where(backwards.any(axis=0), _OUT_OF_ORDER, 1))
+    if panel.quantity.approximate:
+        trend = find_trend(lattice, panel)
+        with_law = np.abs(found.middle - trend.expected) > np.abs(law - trend.expected)
+        good &= ~(trend.off & with_law & (np.abs(error) > _OFF_TREND))
+    return good
