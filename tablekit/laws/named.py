@@ -120,7 +120,7 @@ def trapezoid_k(depth_ratio: Values, side_slope: Values) -> Values:
     return (width + side_slope) ** (5 / 3) / (width + 2 * (1 + side_slope**2) ** 0.5) ** (2 / 3)
 
 
-def circle_perimeter(filling: Values) -> Values:
+def circle_perimeter(filling: Values, *, pi: float = math.pi) -> Values:
     """P/P_full = θ/(2π) of a circular pipe filled to h/D, where θ = 2·acos(1 − 2·h/D).
 
     This and the next four hold from 0 to 1. Chow, Open-Channel Hydraulics (1959), chapter 6.
@@ -128,17 +128,17 @@ def circle_perimeter(filling: Values) -> Values:
     >>> round(float(circle_perimeter(0.25)), 4)
     0.3333
     """
-    return np.asarray(np.arccos(1 - 2 * filling) / math.pi)
+    return np.asarray(np.arccos(1 - 2 * filling) / pi)
 
 
-def circle_area(filling: Values) -> Values:
+def circle_area(filling: Values, *, pi: float = math.pi) -> Values:
     """A/A_full = (θ − sin θ)/(2π).
 
     >>> round(float(circle_area(0.25)), 4)
     0.1955
     """
     angle = 2 * math.pi * circle_perimeter(filling)
-    return np.asarray((angle - np.sin(angle)) / (2 * math.pi))
+    return np.asarray((angle - np.sin(angle)) / (2 * pi))
 
 
 def circle_radius(filling: Values) -> Values:
@@ -159,13 +159,13 @@ def circle_velocity(filling: Values) -> Values:
     return circle_radius(filling) ** (2 / 3)
 
 
-def circle_flow(filling: Values) -> Values:
+def circle_flow(filling: Values, *, pi: float = math.pi) -> Values:
     """Q/Q_full = A/A_full · V/V_full.
 
     >>> round(float(circle_flow(0.95)), 3)
     1.075
     """
-    return circle_area(filling) * circle_velocity(filling)
+    return circle_area(filling, pi=pi) * circle_velocity(filling)
 
 
 def power_law(flow: Values, bore: Values, k: Values, m: Values, n: Values) -> Values:

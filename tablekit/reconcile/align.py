@@ -18,6 +18,7 @@ _CHANGE = 8.0  # a gap, or an extra cell, within a row
 _OUTSIDE = 2.0  # a number that falls off the table
 _PARTNER = 2.0  # gained by staying with the other half of a paired cell
 _NEARNESS = 0.05  # breaks ties, so that a wrong cell goes where it is least wrong
+_LEAST_SHARE = 0.25  # of the moved cells agree with the law; the rest may hold slips
 _CHUNK = 2_000_000  # entries of the score array at a time
 
 
@@ -31,7 +32,8 @@ def align(lattice: Lattice, panel: Panel, fit: Fit, partner: Panel | None = None
     offsets = np.arange(-reach, reach + 1)
     guide = _partner_offsets(panel, partner)
     wanted = _rows_to_try(panel, fit, expected, offsets)
-    wanted[panel.row[np.nan_to_num(guide) != 0]] = True
+    hinted = np.bincount(panel.row[np.nan_to_num(guide) != 0], minlength=panel.shape[0]) > 0
+    wanted |= hinted
     wanted[panel.row[~free]] = False
     rows = np.flatnonzero(wanted)
     step = max(_CHUNK // (panel.shape[1] * len(offsets)), 1)
@@ -47,7 +49,20 @@ def align(lattice: Lattice, panel: Panel, fit: Fit, partner: Panel | None = None
         place = np.searchsorted(chunk, panel.row[cells]), panel.column[cells]
         state = _best_path(scores + _PARTNER * with_partner, place, with_partner, panel.shape[1])
         kept = (state != NONE) & inside[np.arange(len(cells)), state]
+        before = panel.home_column[cells]
         panel.home_column[cells] = np.where(kept, panel.column[cells] + offsets[state], NONE)
+        accident = _by_accident(panel, fit, expected, cells, before) & ~hinted[panel.row[cells]]
+        panel.home_column[cells[accident]] = before[accident]
+
+
+def _by_accident(panel: Panel, fit: Fit, expected: Expected, cells: Ints, before: Ints) -> Bools:
+    """The cells of rows in which too few of the moves succeed, as in a row of invented numbers."""
+    row, home, number = panel.row[cells], panel.home_column[cells], panel.printed.number[cells]
+    repeats = np.append(False, np.diff(number) == 0) | np.append(np.diff(number) == 0, False)
+    changed = (home != before) & ((home != NONE) | ~repeats)
+    agrees = expected.at(row, home).agrees(*fit.reading(panel, cells))
+    tried, good = (np.bincount(row, changed & which) for which in (changed, agrees))
+    return np.asarray((good < np.maximum(np.minimum(tried, 2), _LEAST_SHARE * tried))[row])
 
 
 def follow(panel: Panel, partner: Panel) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from tablekit.laws.expression import CONSTANTS, Formula, parse
 from tablekit.model.arrays import Bools, Floats, Ints
+from tablekit.model.audit import NONE
 from tablekit.reconcile.branches import Branch, find_branch
 from tablekit.reconcile.conventions import Habit, find_habits, inline, rounded_midway
 from tablekit.reconcile.fitting import biweight, least_squares, refine, search
@@ -88,11 +89,12 @@ class Expected:
         return np.asarray(np.minimum(np.log1p(np.nan_to_num(odds)), MOST_EVIDENCE))
 
 
-def sample_of(lattice: Lattice, panel: Panel, law: Law, most: int = _SAMPLE) -> Sample:
+def sample_of(lattice: Lattice, panel: Panel, law: Law, every: bool = False) -> Sample:
     """Readable cells, at their present places, for which the law's inputs are known."""
-    usable = panel.placed & np.isfinite(panel.printed.number) & (panel.finding < 0)
-    cells = np.flatnonzero(usable)
-    cells = cells[choose(len(cells), most)]
+    cells = np.flatnonzero(panel.placed & np.isfinite(panel.printed.number))
+    if not every:
+        cells = cells[panel.finding[cells] == NONE]
+        cells = cells[choose(len(cells), _SAMPLE)]
     env = lattice.inputs(panel.home_row[cells], panel.home_column[cells])
     env = {name: values for name, values in env.items() if name in law.formula.names}
     known = np.ones(len(cells), dtype=bool)

@@ -35,7 +35,13 @@ def _at_cells(panel: Panel, values: Floats) -> Floats:
 def check_claim(lattice: Lattice, claim: Claim, fits: Mapping[str, Fit]) -> None:
     panel, fit = lattice.panels[claim.quantity], fits.get(claim.quantity)
     constants = {c.name: c.value for c in lattice.table.info.constants}
-    constants |= {name: fit.law.constants[name] for name in fit.free} if fit else {}
+    if fit:
+        # A claim is not about π or g, so it is tested with the authors' own.
+        constants = {
+            **fit.law.constants,
+            **constants,
+            **{n: fit.law.constants[n] for n in fit.free},
+        }
     env = {name: np.asarray(v) for name, v in constants.items()} | _clean_env(lattice, panel, fits)
     claimed = _at_cells(panel, parse(claim.formula).evaluate(env))
     covered = panel.placed & np.isfinite(panel.value) & np.isfinite(claimed) & (claimed != 0)
@@ -52,7 +58,7 @@ def check_claim(lattice: Lattice, claim: Claim, fits: Mapping[str, Fit]) -> None
     # Rounding says nothing of a claim, so the sizes are taken from the law where it is exact.
     exact = np.isfinite(panel.computed[covered]) & bool(fit and fit.noise.exact)
     ratio = np.where(exact, panel.computed[covered], value) / claimed
-    if 0.5 < np.median(ratio) < 2:
+    if ratio.min() > 0.3 and ratio.max() < 3:
         differ = f"{wording.span(ratio - 1)} off it"
     else:
         ends = dict.fromkeys(wording.number(end, 3) for end in (ratio.min(), ratio.max()))
@@ -65,8 +71,8 @@ def check_claim(lattice: Lattice, claim: Claim, fits: Mapping[str, Fit]) -> None
         f"does not hold: {borne_out.sum():,} of the {wording.count(len(value), 'clean value')} of "
         f"{panel.name} that it covers agree {within}, and the values are {differ}."
     )
-    # The reader who trusts the claim is off by the inverse of the ratio.
-    effect = float(np.abs(np.nan_to_num(1 / ratio - 1, posinf=0, neginf=0)).max())
+    # The reader who trusts the claim is off by the inverse of the ratio, or wholly wrong.
+    effect = min(float(np.abs(np.nan_to_num(1 / ratio - 1)).max()), 1.0)
     finding = Finding("table", "false-claim", message, claim.line, cell_count=len(value))
     lattice.report(replace(finding, confidence=0.99, effect=effect, quantity=panel.name))
 

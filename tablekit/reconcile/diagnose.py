@@ -18,7 +18,7 @@ COPY = "copied-neighbour"
 _CHANCE = {"wrong-digit": 0.5, "look-alike-digit": 0.15, "transposed-digits": 0.06, COPY: 0.1}
 _OTHER_CHANCE = 0.1
 _CLEAR = 0.004  # a chance below which a slip stands, even inside a drifting region
-_NAMED = 0.6  # the probability from which a slip is named
+_NAMED, _PROPOSED = 0.6, 0.25  # probabilities from which a slip is named, and is mentioned
 
 # Under an approximate law: how likely each slip is, shared among the ways it can strike a number.
 _LIKELIHOOD = {
@@ -100,12 +100,21 @@ def weigh(
 
 
 def likely_slips(
-    panel: Panel, cells: Ints, expected: Floats, sigma: Floats, last: Ints, decimal: str
+    panel: Panel, cells: Ints, expected: Floats, sigma: Floats, last: Ints | None, decimal: str
 ) -> Diagnosis:
-    """Search the originals that the scatter allows, and write the best into the proposals."""
+    """Search the originals that the scatter allows, and write the best into the proposals.
+
+    `last` is the last digit that each should have, if the table keeps to a format.
+    """
     found = Diagnosis(cells, [None] * len(cells), np.zeros(len(cells)))
     number, unit = panel.printed.number[cells], power(panel.printed.last[cells])
-    columns = (panel.printed.text[cells], number, expected, sigma, last)
+    columns = (
+        panel.printed.text[cells],
+        number,
+        expected,
+        sigma,
+        np.full(len(cells), None) if last is None else last,
+    )
     options = [
         _weigh_originals(text, printed, centre, spread, usual, decimal)
         for text, printed, centre, spread, usual in zip(*(c.tolist() for c in columns), strict=True)
@@ -113,16 +122,16 @@ def likely_slips(
     # An error with no slip is likelier in a table that has many, and close to the scatter.
     odds = (options.count([]) + _NO_SLIP) / (len(cells) - options.count([]) + 1)
     distance = np.maximum(np.abs(number - expected), unit)
-    others = np.nan_to_num(
-        max(odds, _NO_SLIP) * unit / (16 * distance) * (1 + _TAIL * sigma / distance)
-    )
+    decades = np.nan_to_num(np.abs(np.log10(np.abs(number / expected))), posinf=0)
+    density = unit / (16 * distance) * (1 + _TAIL * sigma / distance) / (1 + decades) ** 3
+    others = np.nan_to_num(np.clip(odds, _NO_SLIP, 1) * density)
     for index, (cell, weights, other) in enumerate(zip(cells, options, others, strict=True)):
         if not weights:
             continue
         weight, value, own, slip = max(weights, key=lambda option: option[0])
         total = sum(option[0] for option in weights)
         found.confidence[index] = min(weight / (total + other), 0.99)
-        if found.confidence[index] >= _NAMED / 2:
+        if found.confidence[index] >= _PROPOSED:
             panel.proposal[cell], panel.last[cell] = value, own
         if found.confidence[index] >= _NAMED and weight >= _UNRIVALLED * total:
             found.slips[index] = slip
@@ -131,18 +140,18 @@ def likely_slips(
 
 
 def _weigh_originals(
-    text: str, number: float, centre: float, spread: float, usual: int, decimal: str
+    text: str, number: float, centre: float, spread: float, usual: int | None, decimal: str
 ) -> list[tuple[float, float, int, Slip]]:
     options: dict[float, tuple[float, float, int, Slip]] = {}
     for value, last in originals(text, number, decimal):
         unit = 10.0 ** min(max(last, -300), 300)
-        width = math.hypot(spread, unit / 12**0.5)
+        width = math.hypot(spread, unit / 2)
         if value == number or not abs(value - centre) <= _WITHIN * width or width > abs(centre) / 2:
             continue
         if slip := find_slip(text, number, value, last, decimal):
             density = math.exp(-(((value - centre) / width) ** 2) / 2) * unit / (2.5066 * width)
             weight = _LIKELIHOOD.get(slip.cause, 0.1) * min(density, 1.0)
-            weight *= 1 if last == usual or slip.cause == "decimal-shift" else _OTHER_FORMAT
+            weight *= 1 if usual in (last, None) or slip.cause == "decimal-shift" else _OTHER_FORMAT
             if weight > options.get(value, (0.0,))[0]:
                 options[value] = (weight, value, last, slip)
     return list(options.values())

@@ -54,8 +54,9 @@ def _report_cell(
     elif np.isnan(panel.printed.number[cell]):
         message += ": the text is no number"
     elif np.isfinite(off):
-        message += f": it is {wording.percent(off)} too {'high' if off > 0 else 'low'}"
-        message += ", and no single slip clearly explains that"
+        message += f": it is {wording.size(off)}"
+        if panel.cause[cell] != "last-digit":
+            message += ", and no single slip clearly explains that"
     message += "."
     if status == Status.CORRECTED and not says.endswith("gives"):
         message += f" Read {corrected}."
@@ -85,7 +86,7 @@ def _report_group(
         f"{CAUSES[cause]}"
     )
     if np.isfinite(off).any():
-        message += f", and are off by up to {wording.percent(np.abs(off[np.isfinite(off)]).max())}"
+        message += f", and are {wording.span(off)} off"
     message += f": {wording.listing(examples, len(cells))}."
     confidence = float(np.mean(panel.confidence[cells]))
     finding = wording.finding_at(panel, cells[0], "region", cause, message, confidence)

@@ -13,7 +13,7 @@ from tablekit.reconcile.calibrate import Fit
 from tablekit.reconcile.errata import report_cells
 from tablekit.reconcile.keys import repair_key, support
 from tablekit.reconcile.lattice import Lattice, Panel, gather
-from tablekit.reconcile.law import power, round_to
+from tablekit.reconcile.law import ONE_OFF, power, round_to
 from tablekit.reconcile.sequence import sequence_of
 from tablekit.reconcile.slips import Slip, find_slip, originals
 from tablekit.reconcile.survey import Survey, surveys
@@ -67,7 +67,9 @@ def blame_inputs(lattice: Lattice, fits: Mapping[str, Fit], trends: Mapping[str,
     for survey in found:
         panel = survey.panel
         used = [source for source in sources if source.name in survey.fit.law.formula.names]
-        cells = np.flatnonzero(survey.wrong & (panel.finding == NONE))
+        cells = np.flatnonzero(
+            survey.wrong & (survey.distance > ONE_OFF * survey.unit) & (panel.finding == NONE)
+        )
         entries = [gather(s.entry, panel.home_row[cells], panel.home_column[cells]) for s in used]
         open_ = [~s.vouched[entry] for s, entry in zip(used, entries, strict=True)]
         for index in np.flatnonzero(np.any(open_, axis=0)) if used else ():

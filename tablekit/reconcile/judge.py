@@ -50,7 +50,10 @@ def judge_by_law(lattice: Lattice, panel: Panel, fit: Fit) -> None:
     wrong = checked & ~good
     find_repeats(lattice, found, np.flatnonzero(wrong & (panel.finding == NONE)))
     wrong &= panel.placed
-    (_mend_exact if exact else _mend_scattered)(lattice, found, np.flatnonzero(wrong), last)
+    if exact:
+        _mend_exact(lattice, found, np.flatnonzero(wrong), last)
+    else:
+        _mend_scattered(lattice, found, np.flatnonzero(wrong), last, uniform >= _UNIFORM)
     judge_text(lattice, panel)
 
 
@@ -61,9 +64,10 @@ def judge_by_trend(lattice: Lattice, panel: Panel, trend: Trend, vouched: Bools)
     wrong = open_ & known & ~vouched & (trend.off | ~readable)
     panel.status[open_ & readable & (known | vouched) & ~wrong] = Status.PLAUSIBLE
     cells = np.flatnonzero(wrong)
-    last, _ = usual_last(lattice, panel, trend.expected, readable & ~wrong)
+    last, uniform = usual_last(lattice, panel, trend.expected, readable & ~wrong)
     expected, decimal = trend.expected[cells], lattice.table.info.decimal
-    found = likely_slips(panel, cells, expected, trend.sigma[cells], last[cells], decimal)
+    usual = last[cells] if uniform >= _UNIFORM else None
+    found = likely_slips(panel, cells, expected, trend.sigma[cells], usual, decimal)
     _settle_likely(panel, found, "off-trend")
     says = "its neighbours suggest about"
     report_cells(lattice, panel, cells, expected, _details(found.slips), says)
@@ -135,9 +139,26 @@ def _mend_exact(lattice: Lattice, found: Survey, wrong: Ints, last: Ints) -> Non
     if found.fit.law.padding:
         written = np.minimum(written, panel.printed.last[cells])
     slips = exact_slips(panel, cells, panel.value[cells], written, decimal)
+    # Unless a slip made it longer, a number with more digits than its fellows was meant to have them.
+    lengthened = [slip is not None and slip.cause != "extra-digit" for slip in slips.slips]
+    near = found.distance[cells] < 0.5 * np.abs(panel.computed[cells])
+    longer = np.flatnonzero(
+        ~np.array(lengthened, dtype=bool)
+        & near
+        & (found.fit.law.last(panel.printed.number[cells], panel.printed.last[cells]) < last[cells])
+    )
+    own = panel.printed.last[cells[longer]]
+    finer = round_to(panel.computed[cells[longer]], own, found.fit.law.truncated)
+    again = exact_slips(panel, cells[longer], finer, own, decimal)
+    for index, slip, chance, value, digit in zip(
+        longer, again.slips, again.chance, finer, own, strict=True
+    ):
+        if slip or not slips.slips[index]:
+            slips.slips[index], slips.chance[index] = slip, chance
+            panel.value[cells[index]], panel.last[cells[index]] = value, digit
     find_regions(lattice, panel, cells, slips.clear)
     alone = panel.finding[cells] == NONE
-    weigh(panel, slips, panel.value[cells], last[cells], copied_from(found, cells), alone)
+    weigh(panel, slips, panel.value[cells], panel.last[cells], copied_from(found, cells), alone)
     named = np.array([slip.cause if slip else "" for slip in slips.slips], dtype=object)
     other = np.where(
         found.distance[cells] <= ONE_OFF * found.unit[cells], "last-digit", "unexplained"
@@ -164,7 +185,9 @@ def _keep_shifted_digits(panel: Panel, cells: Ints) -> None:
     panel.value[cells[finer]], panel.last[cells[finer]] = value[finer], last[finer]
 
 
-def _mend_scattered(lattice: Lattice, found: Survey, wrong: Ints, last: Ints) -> None:
+def _mend_scattered(
+    lattice: Lattice, found: Survey, wrong: Ints, last: Ints, uniform: bool
+) -> None:
     panel, decimal = found.panel, lattice.table.info.decimal
     panel.settle(wrong, Status.SUSPECT)
     scaled = wrong[np.isin(panel.cause[wrong], _SCALED)]
@@ -176,7 +199,9 @@ def _mend_scattered(lattice: Lattice, found: Survey, wrong: Ints, last: Ints) ->
     panel.settle(converted, Status.CORRECTED, panel.proposal[converted])
     cells = wrong[panel.finding[wrong] == NONE]
     sigma: Floats = found.fit.noise.sigma(found.at_home.scatter[cells], power(last[cells]))
-    slips = likely_slips(panel, cells, panel.computed[cells], sigma, last[cells], decimal)
+    slips = likely_slips(
+        panel, cells, panel.computed[cells], sigma, last[cells] if uniform else None, decimal
+    )
     digits = magnitude(panel.printed.number[cells]) - panel.printed.last[cells] + 1
     for index, side in enumerate(copied_from(found, cells)):
         if side != NONE and digits[index] >= 2 and not slips.clear[index]:

@@ -43,7 +43,7 @@ class _Witnesses:
 def solve_keys(lattice: Lattice, fits: Mapping[str, Fit], aligned: Mapping[str, Bools]) -> bool:
     """Repair the keys for which the evidence is strong. Tell whether any changed.
 
-    `aligned` has the cells that would agree with their law if rows were shifted sideways instead.
+    `aligned` has the cells that shifting rows sideways would account for instead.
     """
     changed, found = False, surveys(lattice, fits)
     for along in _NAMES:

@@ -70,7 +70,7 @@ class Panel:
 
     def in_row(self, row: int | np.integer) -> Ints:
         """The cells that are printed in a row."""
-        return np.arange(*np.searchsorted(self.row, [row, row + 1]))
+        return np.arange(*np.searchsorted(self.row, np.array([row, row + 1])))
 
     def spread(self, values: Floats) -> Floats:
         """Values of the cells, laid out where the cells belong."""

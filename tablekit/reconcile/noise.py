@@ -77,7 +77,7 @@ def good_density(errors: Floats, sigma: Floats) -> Floats:
     """Of rounding plus scatter. Errors and sigma are in units of the last digit."""
     scale = np.maximum(sigma * _LOGISTIC, 1e-9) * 2
     distance = np.abs(errors)
-    return np.asarray(np.tanh((distance + HALF) / scale) - np.tanh((distance - HALF) / scale)) / 2
+    return np.asarray((np.tanh((distance + HALF) / scale) - np.tanh((distance - HALF) / scale)) / 2)
 
 
 def wrong_density(errors: Floats, sizes: Floats) -> Floats:

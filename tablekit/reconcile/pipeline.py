@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from tablekit.laws.expression import parse
 from tablekit.model.audit import Audit, Calibration
 from tablekit.model.table import Table
 from tablekit.reconcile import remarks
@@ -69,7 +70,8 @@ def _judge(
             calibrations[name] = remarks.REJECTED
         elif name in trends:
             judge_by_trend(lattice, panel, trends[name], vouched_cells(lattice, panel, readers))
-            calibrations[name] = remarks.trend_calibration(trends[name])
+            rules = [rule for rule in lattice.table.info.rules if name in parse(rule).names]
+            calibrations[name] = remarks.trend_calibration(trends[name], rules)
         else:
             calibrations[name] = remarks.TEXTUAL
         if name in lattice.data and name not in verdicts.keys() - fits.keys():

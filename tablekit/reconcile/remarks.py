@@ -1,5 +1,6 @@
 """Findings on a formula as a whole, and the record of how each quantity was checked."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -35,7 +36,7 @@ def report_arithmetic(lattice: Lattice, panel: Panel, fit: Fit) -> None:
     news = [habit for habit in fit.habits if habit.says]
     if not news and not fit.branch:
         return
-    sample = sample_of(lattice, panel, fit.law, len(panel))
+    sample = sample_of(lattice, panel, fit.law, every=True)
     if news:
         given = replace(fit.given, padding=fit.law.padding)
         used = fit.branch.stated if fit.branch else fit.law
@@ -130,8 +131,10 @@ def law_calibration(panel: Panel, fit: Fit) -> Calibration:
     )
 
 
-def trend_calibration(trend: Trend) -> Calibration:
+def trend_calibration(trend: Trend, rules: Sequence[str]) -> Calibration:
     known = np.isfinite(trend.expected)
+    if not known.any() and rules:
+        return Calibration("none", summary=f"It was only checked against {' and '.join(rules)}.")
     if not known.any():
         return Calibration("none", summary="There is no formula or trend to check it against.")
     visible = np.median(np.nan_to_num(4.5 * trend.sigma / np.abs(trend.expected), posinf=1)[known])

@@ -180,8 +180,9 @@ def _swap(strips: _Strips, runs: Sequence[_Run]) -> None:
     cell = cells[0]
     message = (
         f"The values for {strips.keys(panel, cell)} and for "
-        f"{strips.keys(panel, cell, upper.offset)} have changed places: {panel.name} = {panel.printed.text[cell]} in line "
-        f"{panel.printed.line[cell]} belongs {wording.count(upper.offset, 'row')} further down."
+        f"{strips.keys(panel, cell, upper.offset)} have changed places: "
+        f"{panel.name} = {panel.printed.text[cell]} in line {panel.printed.line[cell]} "
+        f"belongs {wording.count(upper.offset, 'row')} further down."
     )
     cause = "swapped-cells" if strips.by_column else "swapped-rows"
     finding = strips.lattice.report(wording.finding_at(panel, cell, "row", cause, message))

@@ -3,8 +3,11 @@
 from collections.abc import Collection
 from graphlib import CycleError, TopologicalSorter
 
+import numpy as np
+
 from tablekit.errors import FormulaError
 from tablekit.laws.expression import parse
+from tablekit.model.arrays import Bools
 from tablekit.model.audit import NONE
 from tablekit.reconcile.align import align, follow
 from tablekit.reconcile.calibrate import Fit, calibrate
@@ -46,12 +49,15 @@ def settle_structure(lattice: Lattice, rejected: Collection[str]) -> dict[str, F
     homes = {name: panel.home_column.copy() for name, panel in lattice.panels.items()}
     _align_all(lattice, fits)
     aligned = {survey.panel.name: survey.agrees for survey in surveys(lattice, fits)}
+    displaced = {
+        name: agrees | _displaced(lattice.panels[name]) for name, agrees in aligned.items()
+    }
     sideways = [(panel, panel.home_column.copy()) for panel in lattice.panels.values()]
     # Rows and keys are tried on the cells as printed, as rivals of that alignment.
     for panel in lattice.panels.values():
         panel.home_column[:] = panel.column
     move_rows(lattice, fits, aligned)
-    if changed := solve_keys(lattice, fits, aligned) or bool(lattice.findings):
+    if changed := solve_keys(lattice, fits, displaced) or bool(lattice.findings):
         _align_all(lattice, fits)
     else:
         for panel, columns in sideways:
@@ -71,6 +77,12 @@ def settle_structure(lattice: Lattice, rejected: Collection[str]) -> dict[str, F
         changed |= bool((panel.finding != NONE).any() or (panel.home_row != panel.row).any())
         changed |= bool((panel.home_column != homes[name]).any())
     return _calibrate_all(lattice, rejected, fits, provisional=False) if changed else fits
+
+
+def _displaced(panel: Panel) -> Bools:
+    """The cells that a shifted row moves or pushes out; they say nothing of the keys above them."""
+    moved = panel.moved
+    return moved | (~panel.placed & np.isin(panel.row, panel.row[moved]))
 
 
 def _calibrate_all(

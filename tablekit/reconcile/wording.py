@@ -27,6 +27,13 @@ def percent(share: float) -> str:
     return f"{number(100 * abs(share), 2)}%"
 
 
+def size(share: float) -> str:
+    """A relative difference in words."""
+    if -0.95 < share < 9 or share <= -1:
+        return f"{percent(share)} too {'high' if share > 0 else 'low'}"
+    return f"{number(share + 1, 2)} times that"
+
+
 def span(shares: Floats) -> str:
     """The range of some relative differences, such as "−15% to +10%"."""
     shares = shares[np.isfinite(shares)]
