@@ -81,7 +81,7 @@ def split_affixes(text: str) -> Affixed | None:
     span = find_number(rest)
     if span is None:
         return None
-    before = name.strip() + equals + rest[: span.start].strip()
+    before = name.strip() + equals + rest[: span.start].strip(" ≥≤<>≈~")
     return Affixed(before, rest[span], rest[span.stop :].strip())
 
 

@@ -178,7 +178,7 @@ def _header(head: Sheet, key: KeySpec, values: Entry) -> Sheet:
     step = key.every if key.every > 1 else values.every
     starts = np.arange(0, len(row), step)
     if step > 1:
-        starts += [np.argmax(row.text[at : at + step] != "") for at in starts]
+        starts = np.array([at + np.argmax(row.text[at : at + step] != "") for at in starts], int)
     return row[starts][None]
 
 

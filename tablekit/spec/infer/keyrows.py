@@ -10,7 +10,7 @@ from tablekit.errors import SpecError
 from tablekit.read.numbers import holds_numbers, is_blank
 from tablekit.spec.fields import resembles_number, split_affixes
 from tablekit.spec.infer.headings import Heading, describes, heading_of, sanitize, unit_after
-from tablekit.spec.infer.view import SAMPLE, View, numbers_per_field
+from tablekit.spec.infer.view import DIAGONAL, SAMPLE, View, numbers_per_field
 from tablekit.spec.schema import KeySpec
 from tablekit.spec.validate import is_name
 
@@ -37,6 +37,11 @@ class KeyRow:
         return len(set(self.filled))
 
     @property
+    def runs(self) -> int:
+        """How often the key changes along the row."""
+        return len(list(groupby(self.filled)))
+
+    @property
     def symbol(self) -> str:
         """The C of `C=80`, or the DN of `DN 25`."""
         return sanitize(self.before)
@@ -54,9 +59,7 @@ def _key_row(view: View, number: int) -> KeyRow | None:
     forms = Counter(filter(None, map(_form, texts[:SAMPLE])))
     if not forms:
         return None
-    (before, after), count = forms.most_common(1)[0]
-    if count < min(2, len(texts)):
-        return None
+    before, after = forms.most_common(1)[0][0]
 
     def is_key(text: str) -> bool:
         return resembles_number(text) or (bool(before) and (_form(text) or "?")[0] == before)
@@ -67,7 +70,8 @@ def _key_row(view: View, number: int) -> KeyRow | None:
     pushed = not row[-1] and is_key(row[view.first])
     edge = view.first if pushed else view.first + 1
     keyed = [column for column in range(edge, view.width) if is_key(row[column])]
-    if not keyed:
+    alone = len(texts) == 1 and (view.width == view.first + 2 or "=" in before)
+    if max(forms.values()) + pushed < (1 if alone else 2) or not keyed:
         return None
     start, stop = keyed[0], keyed[-1] + 1
     while start > view.first + 1 and is_garbled(row[start - 1]):
@@ -91,7 +95,7 @@ def _form(text: str) -> tuple[str, str] | None:
 def corner_halves(view: View) -> tuple[str, str]:
     """The two halves of a corner such as `Q \\ D`; else the corner and ""."""
     corner = next((row[view.first] for row in reversed(view.head) if row[view.first]), "")
-    halves = re.split(r"[\\╲]+", corner)
+    halves = re.split(f"{DIAGONAL}+", corner)
     if len(halves) != 2:
         halves = re.split(r" / (?![^(]*\))", corner)
     return (halves[0].strip(), halves[1].strip()) if len(halves) == 2 else (corner, "")
@@ -123,8 +127,8 @@ def column_keys(
     order = sorted(range(len(slots)), key=lambda n: len(names) == 1 and slots[n][0] is not main)
     rest = [name for name in names if name not in given.values()]
     given |= zip([n for n in order if n not in given], rest, strict=False)
-    nested = len(rows) > 1 and main.distinct < len(list(groupby(main.filled)))
-    fullest = [n for n, (row, _) in enumerate(slots) if row.distinct == main.distinct]
+    nested = len(rows) > 1 and main.distinct < main.runs
+    fullest = [n for n, (row, _) in enumerate(slots) if row.runs == main.runs]
     lead = next((n for n in fullest if n in given), fullest[0])
     keys: dict[str, KeySpec] = {}
     for n in sorted(range(len(slots)), key=lambda n: not nested and n != lead):

@@ -38,7 +38,7 @@ def matrix_plan(view: View, names: Mapping[str, str], known: Sequence[str], labe
         view = view.lowered()
     numeric = key_rows(view)
     rows = numeric or [_word_row(view, names, labels)]
-    main = max(rows, key=lambda row: (row.distinct, row.symbol in names, -row.row))
+    main = max(rows, key=lambda row: (row.runs, row.symbol in names, -row.row))
     words = [row for n, row in enumerate(view.head) if n not in {keys.row for keys in rows}]
     fold = _fold(view, main) if numeric else None
     cells = _cells(view, rows, main, words, fold)
@@ -70,7 +70,8 @@ def _starts_with_keys(view: View) -> bool:
     if not view.head:
         return True
     labels = set(view.head[-1][view.first + 1 :])
-    return len(labels - {""}) <= 1 and not resembles_number(cell_at(view.body[0], view.first))
+    keyless = not resembles_number(cell_at(view.body[0], view.first))
+    return len(labels - {""}) <= 1 and (keyless or view.width > view.first + 2)
 
 
 def _word_row(view: View, names: Mapping[str, str], labels: bool) -> KeyRow:

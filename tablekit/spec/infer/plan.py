@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from tablekit.read.body import cell_at
-from tablekit.read.numbers import is_blank, parse_number
+from tablekit.read.numbers import holds_numbers, is_blank, parse_number
 from tablekit.spec.infer.headings import Heading, column_levels, heading_of, unit_after
 from tablekit.spec.infer.names import Column
 from tablekit.spec.infer.view import View, numbers_per_field
@@ -41,6 +41,10 @@ def list_plan(view: View, names: Sequence[str]) -> Plan:
         for index in range(view.first, stop)
         for column in columns_at(view, index, heading_of(levels[index], names), lines)
     ]
+    for row in view.head:
+        numbers = [text for text in row if holds_numbers(text)]
+        if len(numbers) > 1 and not view.transposed:
+            log.warning("The row with %s and %s is taken as a header.", *numbers[:2])
     if any(map(any, levels)):
         for column in columns:
             if not column.heading.text and column.index > view.first and not column.text:

@@ -133,7 +133,7 @@ def _spec(naming: Naming, document: Document, options: Options) -> TableSpec:
         table_id(options, document.name),
         _with_units(keys, units),
         _with_units(values, units),
-        title=next(iter(view.caption.splitlines()), ""),
+        title=" ".join(view.caption.partition("\n")[0].split()),
         grid=options.table or 1,
         header_rows=0 if view.transposed else len(view.head),
         lines_per_row=plan.lines_per_row,

@@ -14,6 +14,7 @@ from tablekit.spec.fields import has_words, is_rule, resembles_number, split_aff
 from tablekit.spec.keys import DITTO
 
 SAMPLE = 120  # rows or fields that show what a column is like
+DIAGONAL = "╲"
 _TOP = 50  # rows among which a header may have rules
 _MOST_SERIES = 40  # rows of a table that runs across the page
 _GARBLED_KEY = re.compile(r"[-OolIS.,\d]{1,6}")
@@ -76,10 +77,12 @@ def view_of(grid: Grid) -> View:
         rows = [row for row in rows[:_TOP] if not is_rule(row)] + list(rows[_TOP:])
     width = max(map(len, rows), default=0)
     start = body_range(rows).start
-    while start and _has_garbled_key(rows[start - 1], rows[start]):
+    while start and _is_body_row(rows, start - 1):
         start -= 1
     view = View([_padded(row, width) for row in rows[:start]], rows[start:], width, grid.caption)
-    return view.lowered() if _numbers_its_columns(view) else view
+    if _numbers_its_columns(view):
+        return View([*view.head, [""] * width], view.body[1:], width, grid.caption)
+    return view
 
 
 def across(view: View, grid: Grid) -> View | None:
@@ -118,18 +121,24 @@ def _numbered(texts: Sequence[str]) -> bool:
 
 
 def _padded(row: Sequence[str], width: int) -> list[str]:
-    texts = [" ".join(strip_markup(re.sub(r"<br */?>", " ", text)).split()) for text in row]
-    return texts + [""] * (width - len(row))
+    # Outside LaTeX, a backslash is the diagonal of a corner.
+    texts = [text if "$" in text else text.replace("\\", DIAGONAL) for text in row]
+    return [" ".join(strip_markup(text).split()) for text in texts] + [""] * (width - len(row))
 
 
-def _has_garbled_key(row: Sequence[str], below: Sequence[str]) -> bool:
-    """Whether a row above the body belongs to it, but for a slip in its key."""
+def _is_body_row(rows: Sequence[Sequence[str]], at: int) -> bool:
+    """Whether a row above the body belongs to it, though its first number is odd or missing."""
+    row, below = rows[at], rows[at + 1]
     key = next((c for c, text in enumerate(below) if resembles_number(text)), 0)
     text = cell_at(row, key)
-    garbled = _GARBLED_KEY.fullmatch(text) and (len(text) > 1 or text in "Oo")
     rest = [text for text in row[key + 1 :] if not is_blank(text)]
-    numeric = bool(rest) and all(map(holds_numbers, rest))
-    return bool(garbled) and numeric and not looks_numeric(text) and not is_blank(text)
+    if not rest or not all(map(resembles_number, rest)):
+        return False
+    if key > 0 and at > 0 and is_blank(text):
+        return has_words(row[key - 1]) and row[key - 1] not in cell_at(rows[at - 1], key - 1)
+    garbled = _GARBLED_KEY.fullmatch(text) and (len(text) > 1 or text in "Oo")
+    odd = bool(garbled or resembles_number(text)) and not is_blank(text)
+    return odd and (at > 0 or not looks_numeric(text))
 
 
 def _numbers_its_columns(view: View) -> bool:
@@ -137,5 +146,5 @@ def _numbers_its_columns(view: View) -> bool:
     if view.width < 3 or len(view.body) < 3 or not view.head:
         return False
     counted = [text.strip("()") for text in view.body[0]] == [str(n + 1) for n in range(view.width)]
-    worded = sum(map(resembles_number, view.head[-1])) < 2 or any(map(has_words, view.head[-1][1:]))
+    worded = not any(map(resembles_number, view.head[-1]))
     return counted and worded and cell_at(view.body[1], 0) != "2"

@@ -1,0 +1,56 @@
+"""Small tables as text, and what was read from them as plain Python."""
+
+import math
+
+import numpy as np
+
+from tablekit.read import read_bytes
+from tablekit.spec import Options, build_tables, infer_table
+from tablekit.spec.load import parse_spec
+
+
+def document(text, name="t.tsv"):
+    """In a .tsv file, `|` stands for a tab."""
+    return read_bytes((text.replace("|", "\t") if name.endswith(".tsv") else text).encode(), name)
+
+
+def build(text, spec, name="t.tsv"):
+    (table,) = build_tables(parse_spec('[[table]]\nid = "t"\n' + spec), document(text, name))
+    return table
+
+
+def infer(text, *formulas, name="t.tsv", **options):
+    return infer_table(document(text, name), Options(formulas=formulas, **options))
+
+
+def cells(table, quantity):
+    """Each printed value by its keys. What is no number appears as its text."""
+    found = {}
+    names = table.info.quantity(quantity).keys
+    for page in table.pages:
+        printed = page.values[quantity]
+        for row, column in zip(*np.nonzero(printed.text != ""), strict=True):
+            at = {"page": 0, "row": row, "column": column}
+            point = tuple(keys_of(page, name)[at[page.keys[name].along]] for name in names)
+            point = point if len(point) > 1 else point[0]
+            assert point not in found
+            found[point] = _shown(printed.text[row, column], printed.number[row, column])
+    return found
+
+
+def keys_of(page, name):
+    key = page.keys[name]
+    if key.labels is not None:
+        return list(key.labels)
+    return list(map(_shown, key.printed.text, key.printed.number))
+
+
+def places(printed):
+    """Line, field and part of each text."""
+    filled = printed.text != ""
+    arrays = (printed.text, printed.line, printed.field, printed.part)
+    return list(zip(*(array[filled].tolist() for array in arrays), strict=True))
+
+
+def _shown(text, number):
+    return text if math.isnan(number) else float(number)
