@@ -1,8 +1,8 @@
 """Units as people type them, converted by Pint.
 
 Pint evaluates the expressions that it is given, so `m**9**9**9` would hang it. Unit text is
-therefore parsed here, and Pint sees single names only. It is imported on the first conversion
-between two different units.
+therefore parsed here, and Pint sees single names only. Loading it takes longer than all the rest
+of a look-up, so it is imported only for a unit that is not an everyday one.
 """
 
 from __future__ import annotations
@@ -51,6 +51,20 @@ _SPELLINGS = {
     "°k": "kelvin", "°": "degree", "%": "percent", "‰": "permille", '"': "inch", "'": "foot",
 }  # fmt: skip
 _TEMPERATURES = {"C": "°C", "F": "°F"}  # else the coulomb and the farad
+
+# Pint's sizes of everyday units in SI, by their powers of length, time and mass. A test compares
+# each with Pint.
+_GALLON, _FOOT = 3.785411784e-3, 0.3048
+_WATER = 9806.65  # Pa under a metre of water
+EVERYDAY: dict[tuple[int, int, int], dict[str, float]] = {
+    (0, 0, 0): {"%": 0.01, "‰": 0.001},
+    (1, 0, 0): {"m": 1, "mm": 1e-3, "cm": 0.01, "km": 1e3, "ft": _FOOT, "in": 0.0254, '"': 0.0254},
+    (0, 1, 0): {"s": 1, "min": 60, "h": 3600, "hr": 3600},
+    (3, 0, 0): {"l": 1e-3, "L": 1e-3, "lt": 1e-3, "gal": _GALLON},
+    (3, -1, 0): {"gpm": _GALLON / 60, "cfs": _FOOT**3, "lps": 1e-3, "lpm": 1e-3 / 60},
+    (-1, -2, 1): {"Pa": 1, "kPa": 1e3, "bar": 1e5, "psi": 6894.757293168361, "mSS": _WATER},
+}
+_WATER_POWERS = (-2, -2, 1)
 
 # Offered as the likely fix, by what they measure.
 _COMMON = {
@@ -122,6 +136,8 @@ def conversion(source: str, target: str, *, head: bool = True) -> Conversion:
     """As `factor`, and also between scales of temperature."""
     if source.strip() == target.strip():
         return Conversion()
+    if scale := _everyday_factor(source, target, head):
+        return Conversion(float(f"{scale:.{_DIGITS}g}"))
     try:
         return _convert(source, target, head)
     except UnitError:
@@ -139,6 +155,21 @@ def measures(unit: str) -> str:
     dimension = _resolve(unit)[1].dimensionality
     known = (kind for kind, units in _COMMON.items() if _dimension(units[0]) == dimension)
     return next(known, "")
+
+
+def _everyday_factor(source: str, target: str, head: bool) -> float | None:
+    (given, above), (wanted, below) = _Parser(source).whole(), _Parser(target).whole()
+    scale, powers = given / wanted, [0.0] * len(_WATER_POWERS)
+    for word, power in [*above.items(), *((word, -power) for word, power in below.items())]:
+        kind = next((kind for kind, sizes in EVERYDAY.items() if word in sizes), None)
+        if kind is None:
+            return None
+        scale *= EVERYDAY[kind][word] ** power
+        powers = [total + power * own for total, own in zip(powers, kind, strict=True)]
+    for waters in (0, 1, -1) if head else (0,):
+        if powers == [waters * own for own in _WATER_POWERS] and 0 < scale < math.inf:
+            return scale / _WATER**waters
+    return None
 
 
 def _plain(text: str) -> str:

@@ -20,6 +20,7 @@ BRIDGED = "interpolated across a suspect cell"
 EXTRAPOLATED = "extrapolated"
 
 _ERROR_DIGITS = 2
+_MOST_DIGITS = 7  # of a value in text; a table may be that exact, but hardly what it describes
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,11 @@ class Answer:
         """How far the value may lie from the table's law: rounding, scatter and interpolation."""
         if self._estimator.quantity.textual:
             return math.nan
-        return float(self._estimate.error[0]) * (self._change.scale if self._change else 1)
+        shortcut = self._estimator.shortcut(self._policy)
+        error = shortcut.error_at(self._point) if shortcut else math.nan
+        if math.isnan(error):
+            error = float(self._estimate.error[0])
+        return error * self._change.scale if self._change else error
 
     @property
     def status(self) -> str:
@@ -254,5 +259,6 @@ def rounded(value: float, error: float) -> tuple[str, str]:
         return shown(value), shown(error)
     last = math.floor(math.log10(error)) - _ERROR_DIGITS + 1
     if value and math.isfinite(value):
-        last = min(last, math.floor(math.log10(abs(value))) - 1)
-    return format_number(value, last), format_number(error, last)
+        first = math.floor(math.log10(abs(value)))
+        last = max(min(last, first - 1), first - _MOST_DIGITS + 1)
+    return format_number(value, last), format_number(max(error, 10.0**last), last)

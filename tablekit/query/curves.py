@@ -70,7 +70,7 @@ def fit_curves(u: Floats, y: Floats, error: Floats, knots: Bools, *, extend: boo
     left = (slope - left_slope) / (width + left_width)  # second divided differences
     right = (right_slope - slope) / (width + right_width)
 
-    noise = error + np.fmax(at(error, before - 1), at(error, after))
+    noise = error + np.fmax(at(at(error, before), before - 1), at(error, after))
     cubic = not extend and _is_curved(left * width * left_width / noise, right, knots)
     start = end = np.zeros_like(y)
     if cubic:

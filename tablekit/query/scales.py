@@ -9,7 +9,8 @@ from tablekit.query.samples import Samples
 
 _MOST_TRIPLES = 5_000  # on one axis; more would not change the choice
 _FLOOR = 0.01  # a miss below this share of the rounding is as good as none
-_MARGIN = 0.05  # in the mean logarithm of the miss; a smaller gain is chance
+_MARGIN = 0.1  # in the logarithm of the typical miss; a smaller gain is chance
+_BENEFIT = 0.7  # likewise: a miss up to twice as large
 
 
 @dataclass(frozen=True)
@@ -38,13 +39,20 @@ def choose_scales(samples: Samples, *, keep_zeros: bool = False) -> Scales:
     ]
     log_value = _has_logarithm(samples.value, keep_zeros)
     misses = np.zeros((len(variables), 2, 2))  # by dimension, scale of value, scale of key
+    unjudged = False
     for k, (variable, index) in enumerate(zip(variables, samples.indices(), strict=True)):
-        if not samples.dimensions[k].discrete:
+        if not samples.dimensions[k].discrete and len(variable) > 1:
             triples = _triples(samples, k, index)
             at, value = variable[index[triples]], samples.value[triples]
             misses[k] = _misses(at, value, samples.noise[triples[1]], log_value, may_log[k])
-    best = misses.min(axis=2).sum(axis=0)
-    value_log = log_value and bool(best[1] < best[0] - _MARGIN)
+            unjudged |= not misses[k].any()
+            if (variable == 0).any():  # only a power law is worth the loss of a zero
+                misses[k, 0, 1] = np.inf
+    linear, logarithmic = misses.min(axis=2).sum(axis=0)
+    # Pages that share no rows show nothing of the curve across them. If the rest is as straight
+    # in logarithms as not, it is proportional, and a power law is the better guess for all.
+    favour = _BENEFIT if unjudged and linear else -_MARGIN
+    value_log = log_value and bool(logarithmic < linear + favour)
     linear, logarithmic = misses[:, int(value_log)].T
     # Where the cells cannot tell, a key takes the scale of the value.
     better = logarithmic < linear + (_MARGIN if value_log else -_MARGIN)
@@ -68,7 +76,7 @@ def _triples(samples: Samples, k: int, index: Ints) -> Ints:
 
 
 def _misses(at: Floats, value: Floats, noise: Floats, log_value: bool, log_key: bool) -> Floats:
-    """The mean logarithm of the miss, in units of noise, on each pair of scales."""
+    """The logarithm of the typical miss, in units of noise, on each pair of scales; or zeros."""
     misses = np.empty((2, 2, len(noise)))
     with np.errstate(all="ignore"):
         for j, u in enumerate((at, np.log(at) if log_key else at)):
@@ -76,6 +84,8 @@ def _misses(at: Floats, value: Floats, noise: Floats, log_value: bool, log_key: 
             straight = value[0] + share * (value[2] - value[0])
             misses[0, j] = straight
             misses[1, j] = value[0] * (value[2] / value[0]) ** share if log_value else straight
-        scores = np.log(np.abs(misses - value[1]) / noise + _FLOOR)
+        scores = np.log1p(np.abs(misses - value[1]) / noise)
     usable = np.isfinite(scores).all(axis=(0, 1)) & ((value > 0).all(axis=0) | (not log_value))
-    return scores[..., usable].mean(axis=2) if usable.any() else np.zeros((2, 2))
+    if not usable.any():
+        return np.zeros((2, 2))
+    return np.asarray(np.log(np.expm1(scores[..., usable].mean(axis=2)) + _FLOOR))

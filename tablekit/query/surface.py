@@ -16,6 +16,9 @@ from tablekit.query.samples import Samples
 from tablekit.query.scales import Scales
 
 Points: TypeAlias = Mapping[str, Floats]
+_Step: TypeAlias = tuple[int, float, int]  # an axis's stride, a fraction along it, and its index
+
+_LARGEST_EXPONENT = 700  # floats end near e**709
 
 
 @dataclass(frozen=True)
@@ -77,8 +80,8 @@ class Surface:
         self.node_values.reshape(-1)[samples.place[valued]] = samples.value[valued]
         self._cubic = [k for k, bend in enumerate(self.mesh.bends) if bend.cubic]
         self._steps = [
-            (axis.dimension.key, axis.locate_one, stride)
-            for axis, stride in zip(self.axes, self.strides, strict=True)
+            (axis.dimension.key, axis.locate_one, self.strides[k], k)
+            for k, axis in enumerate(self.axes)
         ]
 
     def position(self, points: Points) -> Position:
@@ -130,23 +133,44 @@ class Surface:
 
     def value_at(self, point: Mapping[str, float]) -> float:
         """`values` at one point, in a few microseconds."""
-        base = 0
-        between = []
-        for k, (key, locate, stride) in enumerate(self._steps):
-            lower, fraction = locate(point[key])
-            if fraction != fraction:
-                return math.nan
-            base += lower * stride
-            if fraction:
-                between.append((stride, fraction, k))
+        base, between = self._position_of(point)
         if not between:
-            return self.node_values.item(base)
+            return math.nan if base == NONE else self.node_values.item(base)
         y = _blend_one(self.mesh.y, base, between)
         if self._cubic:
             y = self._bent(y, base, between)
         return math.exp(y) if self.log else y
 
-    def _bent(self, y: float, base: int, between: Sequence[tuple[int, float, int]]) -> float:
+    def error_at(self, point: Mapping[str, float]) -> float:
+        """`errors` at one point; NaN where it has no value."""
+        value = self.value_at(point)
+        if math.isnan(value):
+            return value
+        base, between = self._position_of(point)
+        if not between and self.mesh.parents[0].item(base) == NONE:
+            return self.samples.noise.item(self.mesh.sample.item(base))
+        error = _blend_one(self.mesh.error, base, between)
+        for _, t, k in between:
+            rest = [step for step in between if step[2] != k]
+            error += t * (1 - t) * _blend_one(self.mesh.bends[k].doubt, base, rest)
+        if not self.log:
+            return error
+        return value * math.expm1(error) if error < _LARGEST_EXPONENT else math.inf
+
+    def _position_of(self, point: Mapping[str, float]) -> tuple[int, list[_Step]]:
+        """The lowest corner, or NONE, and the axes along which the point is between nodes."""
+        base = 0
+        between = []
+        for key, locate, stride, k in self._steps:
+            lower, fraction = locate(point[key])
+            if fraction != fraction:
+                return NONE, []
+            base += lower * stride
+            if fraction:
+                between.append((stride, fraction, k))
+        return base, between
+
+    def _bent(self, y: float, base: int, between: Sequence[_Step]) -> float:
         corners = [base]
         for stride, t, k in between:
             corners += [corner + stride for corner in corners]
@@ -182,7 +206,7 @@ class Surface:
         return "monotone cubic" + ("" if scale == "linear" else f", {scale}")
 
 
-def _blend_one(lattice: Floats, base: int, between: Sequence[tuple[int, float, int]]) -> float:
+def _blend_one(lattice: Floats, base: int, between: Sequence[_Step]) -> float:
     if not between:
         return lattice.item(base)
     stride, fraction, _ = between[0]

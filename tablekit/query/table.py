@@ -48,7 +48,8 @@ class LookupTable:
         """The table's quantities at one point. Raises Refusal where it has no answer."""
         given: dict[str, Any] = keys if inputs is None else merged(inputs, keys)
         asked = quantities if quantities is None or type(quantities) is str else tuple(quantities)
-        kind = (*given, asked, units and tuple(units.items()), method, extrapolate, printed_only)
+        wanted_units = tuple(units.items()) if units else None
+        kind = (*given, asked, wanted_units, method, extrapolate, printed_only)
         plan = self._plans.get(kind)
         if plan is None:
             if len(self._plans) >= _MOST_PLANS:

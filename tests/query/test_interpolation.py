@@ -301,6 +301,8 @@ def test_any_table_answers_or_refuses_alike_for_one_point_and_for_many(cells, ex
             continue
         assert answer.value == pytest.approx(many.value[index], rel=1e-9, abs=1e-9)
         assert answer.error >= 0
+        if answer.error < 1e100:
+            assert answer.error == pytest.approx(many.error[index], rel=1e-6)
         assert answer.cells
         assert str(answer)
         if cells.get((x, z)) is not None:

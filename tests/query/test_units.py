@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tablekit.errors import UnitError
-from tablekit.units import conversion, factor
+from tablekit.units import EVERYDAY, conversion, factor
 
 GALLON = 231 * 0.0254**3  # m³, by definition
 PSI = 0.45359237 * 9.80665 / 0.0254**2  # Pa
@@ -99,6 +99,15 @@ def test_any_text_gives_a_factor_or_a_unit_error(text):
             assert str(error)
 
 
-def test_pint_is_not_imported_for_equal_units():
-    code = "import sys, tablekit.units as u; u.factor('l/s', 'l/s'); print('pint' in sys.modules)"
+def test_the_everyday_units_are_pints():
+    for (length, time, mass), sizes in EVERYDAY.items():
+        spelt_for_pint = f"meter^{length} second^{time} kilogram^{mass} radian"
+        for unit, size in sizes.items():
+            assert factor(unit, spelt_for_pint, head=False) == pytest.approx(size, rel=1e-14)
+
+
+def test_pint_is_not_imported_for_everyday_units():
+    code = (
+        "import sys, tablekit.units as u; u.factor('%', 'psi/100ft'); print('pint' in sys.modules)"
+    )
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False\n"
