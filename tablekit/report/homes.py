@@ -23,7 +23,7 @@ def home_positions(audit: Audit) -> tuple[Ints, Ints]:
 
 
 def header_offsets(audit: Audit) -> dict[int, tuple[int, int]]:
-    """By line: the first field of a header that stands left of its values, and by how far.
+    """By line: the first field of a header that is out of line, and how far right it belongs.
 
     A header with one label over two columns of keys is a field short in a transcription.
     """
@@ -37,7 +37,7 @@ def header_offsets(audit: Audit) -> dict[int, tuple[int, int]]:
         under = np.array(keyed)[cells.quantity] & (cells.page == keys.page)
         under &= np.isin(cells.column, printed)
         gaps = cells.field[under].astype(np.int64) - keys.field[cells.column[under]]
-        if len(gaps) and gaps.min() > 0:
+        if len(gaps) and gaps.min() != 0:
             first = (int(keys.field[printed].min()), int(gaps.min()))
             offsets.setdefault(int(keys.line[printed[0]]), first)
     return offsets

@@ -12,14 +12,15 @@ from typing import Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from tablekit.model.arrays import Ints
-from tablekit.model.audit import NONE, Audit, KeyCells
-from tablekit.read.numbers import parse_number
+from tablekit.model.audit import NONE, Audit
+from tablekit.read.numbers import strip_markup
 from tablekit.report.homes import header_offsets, home_positions
-from tablekit.report.wording import clean_text, in_print_style, short_number
+from tablekit.report.wording import clean_key, clean_text, keys_text
 
 View: TypeAlias = Literal["print", "clean"]
 
 MISSING = "–"  # in the clean view, for the absent half of a pair
+_RULE = "-:"  # a line of nothing else is a rule under a header
 
 
 class Piece(NamedTuple):
@@ -109,20 +110,35 @@ class Layout:
     @cached_property
     def sheets(self) -> list[Sheet]:
         spans: list[tuple[list[str], int]] = []
-        for page in sorted(self.audit.pages, key=lambda page: page.first_line):
+        for number, page in sorted(enumerate(self.audit.pages), key=lambda x: x[1].first_line):
+            title = self._page_keys(number) or page.title
             if spans and page.first_line <= spans[-1][1]:
-                spans[-1] = ([*spans[-1][0], page.title], max(spans[-1][1], page.last_line))
+                spans[-1] = ([*spans[-1][0], title], max(spans[-1][1], page.last_line))
             else:
-                spans.append(([page.title], page.last_line))
+                spans.append(([title], page.last_line))
         spans = spans or [([], 0)]
         rows = self.audit.grid.rows
-        written = [line for line, index in self._grid_rows.items() if any(rows[index])]
+        # The grid also holds the lines of claims, which may stand anywhere in the source.
+        apart = {claim.line for claim in self.audit.info.claims} - {
+            line for page in self.audit.pages for line in range(page.first_line, page.last_line + 1)
+        }
+        written = [
+            line
+            for line, index in self._grid_rows.items()
+            if line not in apart and any(text.strip(_RULE) for text in rows[index])
+        ]
         lines = np.union1d(np.array(written, dtype=np.int64), self.audit.cells.line)
         ends = np.searchsorted(lines, [last for _, last in spans[:-1]], side="right")
         return [
             Sheet("; ".join(filter(None, dict.fromkeys(titles))), each.tolist())
             for (titles, _), each in zip(spans, np.split(lines, ends), strict=True)
         ]
+
+    def _page_keys(self, page: int) -> str:
+        """The keys in a page's caption, after repair."""
+        own = (x for x in self.audit.key_cells if x.page == page and x.along == "page")
+        pairs = ((self.audit.info.key(x.key), x.value.item(0)) for x in own if x.line[0])
+        return keys_text((key, value) for key, value in pairs if key.follows is None)
 
     def raw_line(self, line: int) -> str:
         """A line as it stands in the file; for formats without lines, its fields."""
@@ -151,9 +167,12 @@ class Layout:
             slots.append(self._slot(field, text, *here, keys.get(field, {}) if text else {}))
         while slots and not (slots[-1].printed or slots[-1].clean):
             slots.pop()
+        slots = [_without_markup(slot, keys=not printed) for slot in slots]
         if line in self._offsets and not printed:
             first, gap = self._offsets[line]
-            slots[first - 1 : first - 1] = [Slot(0)] * gap
+            before = slice(max(first - 1 + min(gap, 0), 0), first - 1)
+            if not any(slot.printed for slot in slots[before]):
+                slots[before] = [Slot(0)] * gap
         return Row(line, tuple(slots))
 
     def _keys_in(self, line: int) -> dict[int, dict[Piece, str]]:
@@ -164,21 +183,8 @@ class Layout:
             for field, entries in self._keys[index].in_line(line).items():
                 entry = entries[0]
                 piece = Piece(keys.text[entry], key=True, finding=int(keys.finding[entry]))
-                found.setdefault(field, {})[piece] = self._clean_key(keys, entry)
+                found.setdefault(field, {})[piece] = clean_key(self.audit, keys, entry)
         return found
-
-    def _clean_key(self, keys: KeyCells, entry: int) -> str:
-        text, value = str(keys.text[entry]), keys.value[entry]
-        if keys.finding[entry] == NONE or isinstance(value, str):
-            return text
-        number = in_print_style(self.audit, short_number(value))
-        proposed = self.audit.findings[keys.finding[entry]].corrected_text or ""
-        # The finding's own spelling keeps the trailing zeros, unless a review has overruled it.
-        return (
-            proposed
-            if parse_number(proposed, self.audit.info.decimal)[0] == value
-            else number or text
-        )
 
     def _slot(
         self, field: int, text: str, printed: list[int], homes: list[int], keys: dict[Piece, str]
@@ -203,6 +209,21 @@ class Layout:
             pieces += [Piece(MISSING)] * (parts[cell] - 1 - len(pieces))
             pieces.append(Piece(clean_text(self.audit, cell), cell))
         return tuple(pieces)
+
+
+def _without_markup(slot: Slot, *, keys: bool) -> Slot:
+    """A field without a transcription's markup. Values keep their exact text, and so may keys."""
+    if all(piece.cell != NONE for piece in slot.printed):
+        return slot
+
+    def plain(pieces: tuple[Piece, ...]) -> Iterator[Piece]:
+        for piece in pieces:
+            if piece.cell != NONE or (piece.key and not keys):
+                yield piece
+            elif text := strip_markup(piece.text):
+                yield piece._replace(text=text)
+
+    return Slot(slot.field, tuple(plain(slot.printed)), tuple(plain(slot.clean)))
 
 
 def _split(text: str, values: list[Piece], keys: list[Piece]) -> Iterator[Piece]:

@@ -9,12 +9,17 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 
 from tablekit.model.audit import Audit, Finding
-from tablekit.model.causes import REMARKS
+from tablekit.model.causes import CAUSES, REMARKS
 
+# The causes that lie in one cell. They are listed before those in the structure.
+SLIPS = frozenset(takewhile(lambda code: code != "shifted-row", CAUSES))
 # The error that counts as half of the worst: about the margin that a design carries.
 _MARGIN = 0.2
+# A printed formula that is this far from its own table fails the first comparison with it.
+_GARBLED = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,10 +51,17 @@ def weight(finding: Finding) -> float:
         return math.inf  # nothing else that is said of the table can be trusted
     effect = abs(finding.effect)
     harm = effect / (effect + _MARGIN) if math.isfinite(effect) else 1.0
+    return harm * _reach(finding) * finding.confidence
+
+
+def _reach(finding: Finding) -> float:
+    """How many chances a finding has to mislead, with each further cell counting for less."""
     count = max(finding.cell_count, 1)
+    if finding.cause == "false-claim":
+        # One wrong statement, over values that are right. A garbled one gives itself away.
+        return 1.0 if finding.effect >= _GARBLED else 1 + math.log10(count)
     # Slips that share a finding are separate accidents, and its effect is only the worst one's.
-    reach = 1 + math.log10(count) if finding.scope == "cell" else math.sqrt(count)
-    return harm * reach * finding.confidence
+    return 1 + math.log10(count) if finding.cause in SLIPS else math.sqrt(count)
 
 
 def rank(audits: Sequence[Audit]) -> list[Ranked]:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tablekit.model.arrays import Ints
-from tablekit.model.audit import Audit, Finding, Status
+from tablekit.model.audit import NONE, Audit, Finding, Status
 from tablekit.store.inputs import inputs_json
 
 CELL_COLUMNS = (
@@ -49,6 +49,13 @@ def tally(audits: Sequence[Audit]) -> Tally:
     )
 
 
+def by_source(audits: Sequence[Audit]) -> dict[str, list[Audit]]:
+    grouped: dict[str, list[Audit]] = {}
+    for audit in audits:
+        grouped.setdefault(audit.info.source, []).append(audit)
+    return grouped
+
+
 def listed_cells(audit: Audit) -> Ints:
     """Indices of the cells that are rows of `cells`: all but those that restate a key."""
     echo = np.array([quantity.echo for quantity in audit.info.quantities], dtype=bool)
@@ -58,6 +65,15 @@ def listed_cells(audit: Audit) -> Ints:
 def status_counts(audit: Audit) -> Ints:
     """How many listed cells have each status."""
     return np.bincount(audit.cells.status[listed_cells(audit)], minlength=len(Status))
+
+
+def reviewed_findings(audit: Audit) -> set[int]:
+    """Indices of the findings on whose cells a review has decided, on all of them."""
+    cells = audit.cells
+    if cells.decision is None:
+        return set()
+    links, decided = np.stack([cells.finding, cells.placement]), cells.decision != ""
+    return set(np.setdiff1d(links[:, decided], links[:, ~decided]).tolist()) - {NONE}
 
 
 def cell_columns(audit: Audit) -> dict[str, NDArray[Any]]:

@@ -10,7 +10,7 @@ from tablekit.report.layout import Layout, Piece, Row, Slot, View
 from tablekit.report.rows import GAP, width
 from tablekit.report.safe import one_line
 from tablekit.report.screen import MOVED_STYLE, STYLES, Screen
-from tablekit.report.wording import SIGNS, decision_of, plural, with_unit
+from tablekit.report.wording import SIGNS, decision_of, plural
 
 _MOVED, _REVIEWED, _MISREAD = ">", "+", "*"
 _LEGEND = {
@@ -19,7 +19,7 @@ _LEGEND = {
     _REVIEWED: ("reviewed", ""),
 }
 # A heading up to this long widens its column; a longer one runs over its neighbours.
-_SHORT_HEADING = 12
+_SHORT_HEADING = 14
 # With `limit`, about this many fields are shown for each row that it allows.
 _FIELDS_A_ROW = 60
 
@@ -63,7 +63,7 @@ def write_table(
         rows = [layout.row(line) for line in sheet.lines[:room]]
         screen.put()
         if len(sheets) > 1:
-            screen.say(with_unit(f"Page {number} of {len(sheets)}", sheet.title), "bold")
+            screen.say(f"Page {number} of {len(sheets)}: {sheet.title}".removesuffix(": "), "bold")
         widest = None if limit is None else _FIELDS_A_ROW
         _write_sheet(audit, rows, view, screen, signs, widest)
         room, left = room - len(rows), left - len(rows)
@@ -161,7 +161,7 @@ def _entry(
         width=width(plain),
         signs=marked[-1][1] if marked else "",
         right=not row.holds_values or slot.holds_value or not any(map(str.isalpha, plain)),
-        sets_width=row.holds_values or slot.holds_key or len(plain) <= _SHORT_HEADING,
+        sets_width=row.holds_values or len(plain) <= _SHORT_HEADING,
     )
 
 

@@ -10,13 +10,13 @@ from tablekit.model.audit import Audit, Status
 from tablekit.model.causes import REMARKS
 from tablekit.report import wording
 from tablekit.report.ranking import Ranked, headlines, rank
-from tablekit.report.records import GROUPS, status_counts, tally
+from tablekit.report.records import GROUPS, by_source, reviewed_findings, status_counts, tally
 from tablekit.report.rows import pad, width
 from tablekit.report.safe import one_line
 from tablekit.report.screen import STYLES, Screen
 from tablekit.report.wording import plural
 
-# Past this many tables, one line each says enough.
+# Past this many tables, one line for each source says enough.
 _TABLES_IN_FULL = 3
 _CHECKS_LISTED = 12
 _CAUSES_LISTED = 6
@@ -24,7 +24,7 @@ _CAUSES_LISTED = 6
 
 def write_build_summary(audits: Sequence[Audit], out: TextIO) -> None:
     """Write one line for each table, and their totals."""
-    _write_counts(audits, Screen(out))
+    _write_counts("table", [(audit.info.id, [audit]) for audit in audits], Screen(out))
 
 
 def write_summary(
@@ -37,7 +37,7 @@ def write_summary(
     """Write what was checked and how, then the findings that matter most."""
     screen = Screen(out)
     if len(audits) > _TABLES_IN_FULL:
-        _write_counts(audits, screen)
+        _write_counts("source", list(by_source(audits).items()), screen)
         screen.put()
     else:
         for audit in audits:
@@ -51,8 +51,9 @@ def write_summary(
     order = ", by their effect on a design" if len(ranked) > 1 else ""
     screen.say(f"{plural(len(ranked), 'finding')}{order}:", "bold")
     room = max((len(str(entry.number)) for entry in shown), default=0)
+    reviewed = {id(audit): reviewed_findings(audit) for audit in audits}
     for entry in shown:
-        _write_finding(entry, screen, room, name_table=len(audits) > 1)
+        _write_finding(entry, screen, room, len(audits) > 1, reviewed[id(entry.audit)])
     if len(shown) < len(ranked):
         screen.put()
         screen.say(_the_rest(ranked, shown) + (f" {more}." if more else ""))
@@ -80,7 +81,9 @@ def _write_verdict(audit: Audit, screen: Screen) -> None:
         screen.say(f"… and {len(names) - _CHECKS_LISTED:,} more.", lead="  ")
 
 
-def _write_finding(entry: Ranked, screen: Screen, room: int, *, name_table: bool) -> None:
+def _write_finding(
+    entry: Ranked, screen: Screen, room: int, name_table: bool, reviewed: set[int]
+) -> None:
     finding = entry.finding
     place = [entry.audit.info.id] if name_table else []
     place += [f"line {finding.line}"] if finding.line else []
@@ -94,6 +97,7 @@ def _write_finding(entry: Ranked, screen: Screen, room: int, *, name_table: bool
         f"confidence {wording.confidence_text(finding.confidence)}"
         if finding.confidence < 0.99
         else "",
+        "reviewed" if entry.index in reviewed else "",
     ]
     if remark:
         heading += " (a remark, not a fault)"
@@ -115,22 +119,19 @@ def _the_rest(ranked: Sequence[Ranked], shown: Sequence[Ranked]) -> str:
     return f"{plural(causes.total(), 'more finding')}: {', '.join(named)}{others}."
 
 
-def _write_counts(audits: Sequence[Audit], screen: Screen) -> None:
-    header = ["table", "values", *GROUPS, "findings"]
+def _write_counts(noun: str, groups: list[tuple[str, list[Audit]]], screen: Screen) -> None:
+    header = [noun, "values", *GROUPS, "findings"]
     styles = ["", "", *(STYLES[statuses[0]] for statuses in GROUPS.values()), ""]
-    names = [one_line(audit.info.id) for audit in audits]
-    numbers = [_counts([audit]) for audit in audits]
-    if len(audits) > 1:
-        names.append("total")
-        numbers.append(_counts(audits))
+    if len(groups) > 1:
+        groups = [*groups, ("total", [audit for _, audits in groups for audit in audits])]
     body = [
-        [name, *(f"{count:,}" if count else "-" for count in counts)]
-        for name, counts in zip(names, numbers, strict=True)
+        [one_line(name), *(f"{count:,}" if count else "-" for count in _counts(audits))]
+        for name, audits in groups
     ]
     rooms = [max(map(width, column)) for column in zip(header, *body, strict=True)]
     gap = "  " if sum(rooms) + 2 * len(rooms) <= (screen.width or 10**6) else " "
     for row in (header, *body):
-        outer = row is header or (row is body[-1] and len(audits) > 1)
+        outer = row is header or (len(groups) > 1 and row is body[-1])
         screen.put(
             gap.join(
                 screen.paint(

@@ -1,12 +1,14 @@
 """The words and numbers that all outputs share."""
 
 import math
+import re
 from collections.abc import Iterable
 
-from tablekit.model.audit import Audit, Calibration, Finding, Status
+from tablekit.model.audit import NONE, Audit, Calibration, Finding, KeyCells, Status
 from tablekit.model.causes import CAUSES
 from tablekit.model.digits import format_number
 from tablekit.model.info import Key
+from tablekit.read.numbers import parse_number
 
 MEANINGS = {
     Status.CONFIRMED: "agrees with the law to the printed precision",
@@ -34,6 +36,7 @@ _WEAK = (
 )
 # Enough for any printed key, and short of the noise in a derived one.
 _KEY_DIGITS = 10
+_DIGITS = re.compile(r"-?[\d.,]*\d")
 
 
 def how_checked(calibration: Calibration | None) -> str:
@@ -94,6 +97,19 @@ def clean_text(audit: Audit, cell: int) -> str:
     if value == cells.printed[cell] or audit.info.quantities[cells.quantity[cell]].textual:
         return str(cells.text[cell])
     return in_print_style(audit, format_number(value, int(cells.last[cell])))
+
+
+def clean_key(audit: Audit, keys: KeyCells, at: int) -> str:
+    """A printed key as a corrected edition would print it."""
+    text, value = str(keys.text[at]), keys.value[at]
+    if keys.finding[at] == NONE or isinstance(value, str) or math.isnan(value):
+        return text
+    # Both keep their words and trailing zeros. The print is right again if a review has kept it.
+    for spelling in (audit.findings[keys.finding[at]].corrected_text or "", text):
+        numbers = (spelling, *_DIGITS.findall(spelling))
+        if value in (parse_number(number, audit.info.decimal)[0] for number in numbers):
+            return spelling
+    return in_print_style(audit, short_number(value))
 
 
 def proposal_text(audit: Audit, cell: int) -> str:

@@ -55,7 +55,7 @@ def test_a_status_shows_without_colour(visit):
     page = visit([pipes()])
     signs = "e => ['::after', '::before'].map(p => getComputedStyle(e, p).content)"
     slip = page.get_by_role("button", name="5.00, corrected, moved")
-    assert slip.evaluate(signs) == ['"*"', '"→"']
+    assert slip.evaluate(signs) == ['"*"', '"▸"']
 
 
 def test_selecting_a_cell_shows_its_evidence(visit):
@@ -70,8 +70,8 @@ def test_selecting_a_cell_shows_its_evidence(visit):
 
 def test_the_raw_line_marks_the_right_one_of_two_equal_texts(visit):
     page = visit([pipes()], "#/pipes/cell-4-6-1")
-    before = page.locator("#inspector mark").evaluate("e => e.previousSibling.textContent")
-    assert before.count("\t") == 5
+    expect(page.locator("#inspector mark")).to_have_text("40.0")
+    expect(page.locator("#inspector mark ~ .tab")).to_have_count(0)
 
 
 def test_a_link_opens_a_finding_in_its_table(visit):
@@ -153,7 +153,10 @@ def test_it_prints_as_a_classic_errata_list(visit):
     with pdfplumber.open(io.BytesIO(visit([pipes()]).pdf())) as pdf:
         (text,) = (page.extract_text(use_text_flow=True) for page in pdf.pages)
     text = " ".join(text.split())
-    assert "line 4: for 5.00 read 50.0; delete 40.0." in text
+    assert (
+        "line 4: for 5.00 read 50.0; delete 40.0 in field 6; move fields 3 to 5 by 1 column right."
+        in text
+    )
     assert "line 5: for 63.1 read 60.0." in text
     assert "Residuals" not in text
 
@@ -180,4 +183,4 @@ def test_a_very_large_table_shows_an_excerpt_with_its_faults(visit):
 
 
 def test_no_tables_give_a_page_all_the_same(visit):
-    expect(visit([]).locator("#ranked")).to_have_text("No fault was found.")
+    expect(visit([]).locator("#ranked")).to_have_text("No findings.")

@@ -21,7 +21,7 @@ def causes(entries):
 def test_an_invented_region_comes_before_a_huge_typo_and_many_small_slips():
     order = ranked(
         finding("table", "convention", cell_count=6000, effect=0.001),
-        finding("cell", "last-digit", cell_count=300, effect=0.01),
+        finding("region", "last-digit", cell_count=300, effect=0.01),
         finding("cell", "wrong-exponent", effect=1e6),
         finding("region", "drift", cell_count=120, effect=0.4),
     )

@@ -1,6 +1,6 @@
 """One table as the data from which the page's script draws it."""
 
-import re
+import math
 from collections.abc import Iterator, Sequence
 from typing import Any, TypeAlias
 
@@ -10,13 +10,14 @@ from tablekit.laws.expression import parse
 from tablekit.model.arrays import Floats, Ints
 from tablekit.model.audit import NONE, Audit, Status
 from tablekit.model.causes import REMARKS
+from tablekit.model.digits import format_number
 from tablekit.report import wording
 from tablekit.report.explain import wrong_place
 from tablekit.report.html.crops import crops
 from tablekit.report.html.excerpt import Excerpt, choose_excerpt
 from tablekit.report.html.prose import prose
 from tablekit.report.layout import Layout, Piece, Row, Slot
-from tablekit.report.records import status_counts, tally
+from tablekit.report.records import reviewed_findings, status_counts, tally
 from tablekit.report.safe import visible
 from tablekit.report.working import operands
 
@@ -33,6 +34,7 @@ def table_data(audit: Audit, findings: Sequence[int], budget: int) -> Json:
     info, layout = audit.info, Layout(audit)
     excerpt = choose_excerpt(layout, findings, budget)
     drawn: dict[int, int] = {}  # a cell's index in the audit → its index in the page
+    reviewed = reviewed_findings(audit)
     sheets = [
         {"title": prose(sheet.title), "rows": rows}
         for sheet in layout.sheets
@@ -53,7 +55,7 @@ def table_data(audit: Audit, findings: Sequence[int], budget: int) -> Json:
         "sheets": sheets,
         "cells": _columns(audit, at),
         "extras": {drawn[cell]: extra for cell in drawn if (extra := _extra(layout, cell))},
-        "findings": {index: _finding(audit, index) for index in findings},
+        "findings": {at: _finding(layout, at) | {"reviewed": at in reviewed} for at in findings},
         "sample": _sample(audit, at),
         "crops": crops(layout, _places(audit, findings, at), budget),
     }
@@ -73,11 +75,16 @@ def _rows(
         row = layout.row(line)
         yield {
             "line": line,
-            "raw": visible(layout.raw_line(line)[:_LONGEST_LINE]),
+            "raw": _raw(layout, line),
             "slots": [_slot(slot, drawn) for slot in _slots(row, excerpt.columns)],
         }
     if skipped and begun:
         yield {"skipped": skipped}
+
+
+def _raw(layout: Layout, line: int) -> str:
+    text = layout.raw_line(line)
+    return visible(text[:_LONGEST_LINE]) + ("…" if len(text) > _LONGEST_LINE else "")
 
 
 def _slots(row: Row, columns: set[int] | None) -> Iterator[Slot]:
@@ -112,6 +119,7 @@ def _quantity(audit: Audit, index: int) -> Json:
     data = _named(quantity.name, quantity.unit, quantity.title) | {
         "keys": [place for place, key in enumerate(audit.info.keys) if key.name in quantity.keys],
         "echo": quantity.echo,
+        "textual": quantity.textual,
         "kind": calibration.kind if calibration else "none",
         "check": prose(wording.how_checked(calibration)),
     }
@@ -119,7 +127,7 @@ def _quantity(audit: Audit, index: int) -> Json:
         formula = parse(calibration.formula)
         marked = formula.rename({name: f"\0{n}\0" for n, name in enumerate(sorted(formula.names))})
         # Text and operand numbers in turn.
-        data |= {"formula": formula.text, "template": re.split("\0", marked.text)}
+        data |= {"formula": formula.text, "template": marked.text.split("\0")}
     return data
 
 
@@ -158,7 +166,7 @@ def _extra(layout: Layout, cell: int) -> Json:
     if not (cells.cause[cell] or cells.moved[cell] or decision or _changed(audit, cell)):
         return {}
     steps = layout.home_line[cell] - cells.line[cell], layout.home_field[cell] - cells.field[cell]
-    arrow = "↓↑"[int(steps[0] < 0)] if steps[0] else "→←"[int(steps[1] < 0)] if steps[1] else "◂"
+    arrow = "▾▴"[int(steps[0] < 0)] if steps[0] else "▸◂"[int(steps[1] < 0)] if steps[1] else "•"
     findings = dict.fromkeys((int(cells.finding[cell]), int(cells.placement[cell])))
     extra = {
         "cause": cells.cause[cell],
@@ -178,8 +186,8 @@ def _changed(audit: Audit, cell: int) -> bool:
     return bool(wording.clean_text(audit, cell) != audit.cells.text[cell])
 
 
-def _finding(audit: Audit, index: int) -> Json:
-    finding = audit.findings[index]
+def _finding(layout: Layout, index: int) -> Json:
+    finding = layout.audit.findings[index]
     return {
         "cause": finding.cause,
         "scope": finding.scope,
@@ -191,6 +199,7 @@ def _finding(audit: Audit, index: int) -> Json:
         "count": finding.cell_count,
         "effect": wording.effect_text(finding),
         "confidence": wording.confidence_text(finding.confidence),
+        "raw": _raw(layout, finding.line or 0) if finding.scope == "table" else "",
         "remark": finding.cause in REMARKS,
     }
 
@@ -229,5 +238,11 @@ def _places(audit: Audit, findings: Sequence[int], at: Ints) -> Iterator[tuple[i
 def _rounded(values: Any, digits: int) -> list[object]:
     if values.dtype == object:
         return [prose(value) or None for value in values]
-    numbers = (float(f"{value:.{digits}g}") for value in values.tolist())
-    return [int(x) if x.is_integer() and abs(x) < 10**digits else x for x in numbers]
+    return [_number(value, digits) for value in values.tolist()]
+
+
+def _number(value: float, digits: int) -> float | str | None:
+    if not math.isfinite(value):
+        return format_number(value, 0) or None
+    rounded = float(f"{value:.{digits}g}")
+    return int(rounded) if rounded.is_integer() and abs(rounded) < 10**digits else rounded

@@ -1,5 +1,6 @@
 """Filling the template. What must print is written as HTML; the script draws the rest from data."""
 
+import json
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,13 +17,12 @@ from tablekit.report.html.data import table_data
 from tablekit.report.html.errata import errata
 from tablekit.report.html.prose import prose
 from tablekit.report.ranking import rank
-from tablekit.report.records import Tally, tally
+from tablekit.report.records import Tally, by_source, tally
 from tablekit.report.safe import data_writer
-from tablekit.store.jsontext import dumps
 
 _STYLES = ("base.css", "overview.css", "viewer.css", "print.css")
 _SCRIPTS = ("model.js", "findings.js", "grid.js", "inspector.js", "plot.js", "viewer.js")
-# Cells drawn in the whole page. With their evidence, this many take about 5 MB.
+# Cells drawn in the whole page. With their evidence, this many take about 6 MB.
 _CELLS = 40_000
 _FEWEST_CELLS = 2_000
 # Findings listed in the whole page; nobody reads past this.
@@ -51,7 +51,10 @@ def write_html(audits: Sequence[Audit], out: TextIO, *, title: str | None = None
         ],
         "causes": CAUSES,
     }
-    sources = _sources(audits)
+    sources = [
+        _Source(name, own[0].info.citation, own, tally(own))
+        for name, own in by_source(audits).items()
+    ]
     subject = sources[0].name if len(sources) == 1 else wording.plural(len(sources), "source")
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     environment.filters |= {"prose": prose, "plural": wording.plural, "count": "{:,}".format}
@@ -62,9 +65,10 @@ def write_html(audits: Sequence[Audit], out: TextIO, *, title: str | None = None
         warnings=_warnings(audits),
         unlisted=sum(len(audit.findings) for audit in audits) - len(ranked),
         errata=errata,
+        unchecked=lambda audit: (audit.cells.status == Status.UNCHECKED).all(),
         style=Markup("\n".join(map(_asset, _STYLES))),
         script=Markup("\n".join(map(_asset, _SCRIPTS))),
-        data=Markup(_inert(dumps(data))),
+        data=Markup(_inert_json(data)),
     )
     data_writer(out)(page + "\n")
 
@@ -77,13 +81,6 @@ def _budgets(audits: Sequence[Audit]) -> list[int]:
         budgets[index] = max(left // (len(audits) - done), _FEWEST_CELLS)
         left -= min(budgets[index], len(audits[index].cells))
     return budgets
-
-
-def _sources(audits: Sequence[Audit]) -> list[_Source]:
-    grouped: dict[str, list[Audit]] = {}
-    for audit in audits:
-        grouped.setdefault(audit.info.source, []).append(audit)
-    return [_Source(name, own[0].info.citation, own, tally(own)) for name, own in grouped.items()]
 
 
 def _warnings(audits: Sequence[Audit]) -> list[str]:
@@ -100,14 +97,15 @@ def _warnings(audits: Sequence[Audit]) -> list[str]:
             if calibration.kind == kind
         ]
         if names:
-            many = wording.plural(len(names), "column") + " of values"
+            many = f"{len(names):,} quantities"
             warnings.append(text.format(", ".join(names) if len(names) <= 3 else many))
     return warnings
 
 
-def _inert(json: str) -> str:
+def _inert_json(data: object) -> str:
     """JSON in which no text can end the script element or start a comment."""
-    return re.sub("[<\ud800-\udfff]", lambda match: f"\\u{ord(match[0]):04x}", json)
+    text = json.dumps(data, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
+    return re.sub("[<\ud800-\udfff]", lambda match: f"\\u{ord(match[0]):04x}", text)
 
 
 def _asset(name: str) -> str:

@@ -17,6 +17,7 @@ function findingFacts(finding) {
     finding.effect && make("b", {}, finding.effect),
     finding.count > 1 && plural(finding.count, "cell"),
     !sure && `${finding.confidence} sure`,
+    finding.reviewed && "✓ reviewed",
   ]);
   return facts.map((fact, index) => [index > 0 && " · ", fact]);
 }
@@ -38,7 +39,9 @@ function folded(findings) {
   const cells = findings.reduce((sum, finding) => sum + finding.count, 0);
   const body = make("div");
   const ontoggle = () => growingList(body, findings.map((each) => [each]), MORE_FINDINGS, false);
-  const label = `${count(findings.length)} more like it in this table (${plural(cells, "cell")})`;
+  // Findings on the whole table cover the same cells, so their counts do not add up.
+  const reach = findings[0].scope === "table" ? "" : ` (${plural(cells, "cell")})`;
+  const label = `${count(findings.length)} more like it in this table${reach}`;
   return make("details", { ontoggle }, make("summary", {}, label), body);
 }
 
@@ -79,7 +82,7 @@ function fillCauses(select, codes) {
 function drawRanked() {
   const cause = byId("ranked-cause").value;
   const findings = RANKED.filter((finding) => !cause || finding.cause === cause);
-  drawFindings(byId("ranked"), findings, DATA.tables.length > 1, "No fault was found.");
+  drawFindings(byId("ranked"), findings, DATA.tables.length > 1, "No findings.");
 }
 
 function drawOwnFindings() {
@@ -87,6 +90,6 @@ function drawOwnFindings() {
     finding.cells.some(matches) ||
     (!state.statuses.size && (!state.cause || finding.cause === state.cause));
   const findings = RANKED.filter((finding) => finding.table === state.table && wanted(finding));
-  const nothing = filtering() ? "None matches the filters." : "No fault was found.";
+  const nothing = filtering() ? "None matches the filters." : "No findings.";
   drawFindings(byId("own-findings"), findings, false, nothing);
 }

@@ -2,7 +2,7 @@
 
 // With this many columns a sheet fills the width.
 const WIDE = 7;
-const LETTERS = /\p{L}{2}/u;
+const LETTERS = /\p{L}/u;
 const STEPS = { ArrowLeft: [0, -1], ArrowRight: [0, 1], ArrowUp: [-1, 0], ArrowDown: [1, 0] };
 
 const buttons = new Map();
@@ -15,7 +15,7 @@ function cellButton(cell) {
     "button",
     {
       type: "button",
-      class: `cell ${look(cell)}${cell.computed == null && LETTERS.test(text) ? " words" : ""}`,
+      class: `cell ${look(cell)}${cell.quantity.textual ? " words" : ""}`,
       tabindex: -1,
       "data-sign": cell.decision ? "✓" : cell.status.sign,
       "data-arrow": cell.moved,
@@ -51,7 +51,7 @@ function slotNode(slot) {
   const spaced = nodes.map((node, index) => [index > 0 && " ", node]);
   const tag = slot.hasKey ? "th" : "td";
   const scope = slot.hasKey ? (slot.row.hasValues ? "row" : "col") : null;
-  return make(tag, { class: words ? "text words" : "text", dir: "auto", scope }, spaced);
+  return make(tag, { class: words ? "text words" : "text", dir: "auto", scope }, make("div", {}, spaced));
 }
 
 function rowNode(row, width, pinned) {
@@ -70,7 +70,7 @@ function rowNode(row, width, pinned) {
       continue;
     }
     nodes.push(slot ? slotNode(slot) : make("td"));
-    slotNodes.set(slot, nodes.at(-1));
+    if (slot) slotNodes.set(slot, nodes.at(-1));
     // A title runs over the empty fields after it; a column's key stays over its column.
     stretches = !row.hasValues && slot?.print.length > 0 && !(slot.hasKey && keys > 1);
   }
@@ -106,6 +106,8 @@ function drawSheet() {
   const label = `${table.id} ${sheet.title}, ${state.view === "print" ? "as printed" : "clean"}`;
   const attributes = { "aria-label": label, class: width >= WIDE ? "wide" : null };
   fill(byId("sheet"), make("table", attributes, make("tbody", {}, rows)));
+  const keyWidth = byId("sheet").querySelector(".lead-key")?.offsetWidth ?? 0;
+  byId("sheet").style.setProperty("--key-width", `${keyWidth}px`);
 }
 
 // Shows the filters and the selection. Exactly one cell is in the tab order.
@@ -183,8 +185,8 @@ function thumbnail(sheet) {
 
 function drawPages() {
   const { sheets } = state.table;
-  const pages = sheets.map((sheet, index) => {
-    const name = sheet.title || `page ${index + 1}`;
+  const pages = sheets.map((sheet) => {
+    const name = sheet.title || `from line ${sheet.rows.find((row) => row.line).line}`;
     const title = `${name}: ${count(sheet.cells.filter(isFault).length)} at fault`;
     const onclick = () => select({ sheet });
     return make("button", { type: "button", title, onclick }, thumbnail(sheet), make("span", {}, name));

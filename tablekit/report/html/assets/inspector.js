@@ -36,10 +36,16 @@ function cropOf(table, line, field) {
   return png && section("On the page", make("img", { src: `data:image/png;base64,${png}`, alt }));
 }
 
-// The raw line, with `target` marked: found by walking the fields, as the same text may recur.
+// Tabs are drawn as rules, so that empty fields can be counted.
+function withTabs(text) {
+  const tab = () => [make("span", { class: "tab" }, "\t"), make("wbr")];
+  return text.split("\t").map((field, index) => [index > 0 && tab(), field]);
+}
+
+// The raw line, with its target marked: found by walking the fields, as the same text may recur.
 function rawLine(row, isTarget) {
   if (!row) return null;
-  let parts = row.raw;
+  let parts = withTabs(row.raw);
   let from = 0;
   for (const piece of row.slots.flatMap((slot) => slot.print)) {
     const text = pieceText(piece);
@@ -47,7 +53,7 @@ function rawLine(row, isTarget) {
     if (start < 0) continue;
     from = start + text.length;
     if (isTarget(piece)) {
-      parts = [row.raw.slice(0, start), make("mark", {}, text), row.raw.slice(from)];
+      parts = [withTabs(row.raw.slice(0, start)), make("mark", {}, text), withTabs(row.raw.slice(from))];
       break;
     }
   }
@@ -56,12 +62,12 @@ function rawLine(row, isTarget) {
 
 function working({ quantity, operands, computed }) {
   const block = (...text) => make("code", { class: "block" }, text);
-  const result = computed != null && make("b", {}, numberText(computed));
+  const result = computed != null && make("b", {}, String(computed));
   if (!quantity.formula) {
     const title = quantity.kind === "smooth" ? "Its neighbours suggest" : "Expected";
     return result && section(title, block(result));
   }
-  const operand = (at) => (operands[at] < 0 ? `(${operands[at]})` : numberText(operands[at]));
+  const operand = (at) => (operands[at] < 0 ? `(${operands[at]})` : String(operands[at]));
   const known = result && operands?.every((number) => number != null);
   const filled = known && quantity.template.map((part, at) => (at % 2 ? operand(part) : part));
   return section(
@@ -88,9 +94,9 @@ function cellPanel(cell) {
   const { table, quantity, status } = cell;
   const keys = quantity.keys
     .filter((at) => cell.keys[at] != null)
-    .map((at) => `${table.keys[at].name}\u00a0=\u00a0${withUnit(numberText(cell.keys[at]), table.keys[at].unit)}`);
+    .map((at) => `${table.keys[at].name}\u00a0=\u00a0${withUnit(String(cell.keys[at]), table.keys[at].unit)}`);
   const subject = quantity.name + (keys.length ? ` at ${keys.join(", ")}` : "");
-  const chip = (name, text) => make("p", {}, make("span", { class: `chip ${name}` }, name), " ", text);
+  const chip = (name, text) => make("p", { class: "verdict" }, make("span", { class: `chip ${name}` }, name), " ", text);
   return [
     panelHeader(make("h3", { class: "subject" }, subject), `line ${cell.line}, field ${cell.field}`),
     reading(cell.text, cell.clean, quantity.unit),
@@ -115,9 +121,9 @@ function findingPanel(finding) {
     make("p", {}, finding.message),
     aside(findingFacts(finding)),
     finding.cells.length > 0 && aside("Its cells are outlined. Select one to see its working."),
-    table.partial && line && !row && aside("Its line is outside the excerpt."),
+    table.partial && line && !row && !finding.raw && aside("Its line is outside the excerpt."),
     cropOf(table, line, finding.field),
-    rawLine(row, isTarget),
+    rawLine(row ?? (finding.raw && { line, raw: finding.raw, slots: [] }), isTarget),
   ];
 }
 

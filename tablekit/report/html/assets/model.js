@@ -21,7 +21,6 @@ const byId = (id) => document.getElementById(id);
 const count = (number) => number.toLocaleString("en");
 const plural = (number, noun) => `${count(number)} ${noun}${number === 1 ? "" : "s"}`;
 const causeName = (code) => DATA.causes[code] ?? code;
-const numberText = (value) => String(value).replace("Infinity", "∞");
 const present = (nodes) => nodes.flat(Infinity).filter((node) => node || node === 0);
 const fill = (parent, ...children) => parent.replaceChildren(...present(children));
 const bdi = (text) => make("bdi", {}, text);

@@ -6,8 +6,8 @@ const LARGEST_POWER = 1;
 const MOST_POWERS = 6;
 const CLICK_RADIUS = 24;
 const SHAPES = {
-  corrected: "m0-4l4 4l-4 4l-4-4z",
-  recomputed: "m-2.5-2.5l5 5m0-5l-5 5",
+  corrected: "m0-3l3 3l-3 3l-3-3z",
+  recomputed: "m-2-2l4 4m0-4l-4 4",
   suspect: "m0-4l4 7h-8z",
   spurious: "m-3-3h6v6h-6z",
 };

@@ -12,7 +12,7 @@ function statusChips() {
   const drawn = new Set(cells.map((cell) => cell.status.name));
   return [
     ...DATA.statuses.map((status, index) => ({ ...status, total: counts[index] })),
-    { name: "moved", sign: "→", meaning: MOVED_MEANING, total: moved },
+    { name: "moved", sign: "▸", meaning: MOVED_MEANING, total: moved },
     { name: "reviewed", sign: "✓", meaning: REVIEWED_MEANING, total: reviewed },
   ].filter(({ name, total }) => total > 0 || drawn.has(name));
 }
@@ -64,13 +64,18 @@ function openTable(table) {
   drawOwnFindings();
 }
 
+function worstSheet(table) {
+  const worst = RANKED.find((each) => each.table === table && each.scope !== "table" && each.cells.length);
+  return worst?.cells[0].print.row.sheet ?? table.sheets[0];
+}
+
 // The one way to change what is shown. A finding about a single cell selects that cell too.
 function select({ table, sheet, cell = null, finding = null }, { remember = true } = {}) {
   table ??= (cell ?? finding)?.table ?? state.table;
   if (table !== state.table) openTable(table);
   if (finding?.scope === "cell" && finding.cells.length === 1) [cell] = finding.cells;
   const row = cell?.print?.row ?? table.rows.get(finding?.line) ?? finding?.cells[0]?.print.row;
-  sheet ??= row?.sheet ?? state.sheet ?? table.sheets[0];
+  sheet ??= row?.sheet ?? state.sheet ?? worstSheet(table);
   const turned = sheet !== state.sheet;
   const hadFocus = byId("sheet").contains(document.activeElement);
   Object.assign(state, { sheet, cell, finding });
@@ -174,6 +179,7 @@ function listen() {
   });
   on("plot-quantity", "change", replot);
   on("sheet", "keydown", moveInSheet);
+  on("sheet", "scroll", ({ target }) => target.classList.toggle("scrolled", target.scrollLeft > 0));
   on("print", "click", () => print());
   addEventListener("resize", replot);
   addEventListener("keydown", onKey);
@@ -188,6 +194,6 @@ byId("tables").hidden = DATA.tables.length === 0;
 if (DATA.tables.length) {
   fillTableChoice();
   listen();
-  select({ table: DATA.tables[0] }, { remember: false });
+  select({ table: (RANKED.find((finding) => finding.scope !== "table") ?? RANKED[0])?.table ?? DATA.tables[0] }, { remember: false });
   followLink();
 }
