@@ -188,7 +188,11 @@ def _with_lost_headers(sheet: Grid, blocks: list[_Block]) -> list[_Block]:
 
 
 def _as_grid(sheet: Grid, block: _Block) -> Grid:
-    grid = select_rows(sheet, block.header + block.labels + block.body)
+    body = block.body
+    for index in _column_keys(sheet.rows, body, body[1:_SAMPLE]):
+        keys = sheet.rows[index]  # which come again at the top of each printed page
+        body = [other for other in body if other == index or sheet.rows[other] != keys]
+    grid = select_rows(sheet, block.header + block.labels + body)
     titles = [" ".join(_texts(sheet.rows[index])) for index in block.titles[-_CAPTION_LINES:]]
     lines = [sheet.caption, *(strip_markup(title.lstrip("# ")) for title in titles)]
     return _without_empty_columns(replace(grid, caption="\n".join(filter(None, lines))))

@@ -30,6 +30,11 @@ def find_separator(lines: Sequence[str], named_csv: bool) -> str | None:
         separator: _score([_split(line, separator) for line in sample if separator in line])
         for separator in _SEPARATORS
     }
+    tabbed = [line for line in sample if "\t" in line.strip(" ")]
+    if _are_tab_stops(tabbed):
+        return None
+    if 2 * len(tabbed) > len(sample) and scores["\t"] >= _NEARLY * max(scores.values()):
+        return "\t"
     best = max(*scores.values(), _score([line.split() for line in sample]))
     if not best:
         return next((mark for mark in _SEPARATORS if any(mark in line for line in sample)), None)
@@ -61,6 +66,14 @@ def read_delimited(lines: Sequence[str], name: str, separator: str) -> Document:
             for grid in grids
         ]
     return Document(name, "tsv" if separator == "\t" else "csv", grids, whole)
+
+
+def _are_tab_stops(lines: list[str]) -> bool:
+    """Whether tabs pad the columns for the eye, so that their number means nothing."""
+    rows = [line for line in lines if all(map(holds_numbers, line.split()))]
+    fields = {tuple(bool(cell.strip()) for cell in line.rstrip().split("\t")) for line in rows}
+    places = {tuple(w.start() for w in re.finditer(r"\S+", line.expandtabs())) for line in rows}
+    return len(fields) > 1 and len(places) == 1
 
 
 def _score(rows: list[list[str]]) -> int:

@@ -77,7 +77,7 @@ def fill_body(page: Page, body: list[Line]) -> tuple[list[Line], list[Word]]:
     prose: list[Word] = []
     for side, outwards in zip(sides, (-1, 1), strict=True):
         strips = _strips(side)[::outwards]
-        labels = next((at for at, strip in enumerate(strips) if _is_prose(strip, heights)), None)
+        labels = next((at for at in range(len(strips)) if _is_prose(strips[at:], heights)), None)
         inside += [join(phrase) for strip in strips[:labels] for phrase in strip]
         if labels is not None:
             prose += [word for strip in strips[labels:] for phrase in strip for word in phrase]
@@ -221,9 +221,12 @@ def _strips(phrases: list[Line]) -> list[list[Line]]:
     return strips
 
 
-def _is_prose(strip: list[Line], heights: list[float]) -> bool:
-    """Whether a strip beside a table is running text, and no column of labels."""
-    lines = into_lines(word for phrase in strip for word in phrase)
+def _is_prose(strips: list[list[Line]], heights: list[float]) -> bool:
+    """Whether the first of the strips beside a table is running text, and no column of labels."""
+    # The wide spaces of a few justified lines may cut one column of prose into many strips.
+    plain = sum(bool(_PLAIN_WORD.fullmatch(phrase[0].text)) for phrase in strips[0])
+    cut = len(strips) > 2 and 2 * plain >= len(strips[0])
+    lines = into_lines(w for strip in strips[: None if cut else 1] for part in strip for w in part)
     if median(sum(len(word.text.split()) for word in line) for line in lines) < _PROSE_WORDS:
         return False
     off_row = 0

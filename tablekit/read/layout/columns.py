@@ -9,6 +9,7 @@ from tablekit.read.layout.words import SPACE, Line, Word, em_of
 from tablekit.read.numbers import looks_numeric
 
 _NEAR = 1.0  # columns this close that never share a row are one column, unevenly aligned
+_DITTO = ('"', "”", "“", "„", "〃", "''")
 _JOINED_SHARE = 0.9  # of the rows must read as one number across a gap for it to be no gutter
 
 
@@ -77,13 +78,22 @@ def find_columns(lines: Sequence[Line]) -> Columns:
     airy = max(gaps, default=0) > SPACE * em
     for at in reversed(range(len(gaps))):
         pairs = [(row[at], row[at + 1]) for row in rows if row[at] and row[at + 1]]
-        if (not pairs and _interleaved(rows, at, gaps[at] / em)) or (
-            pairs and airy and gaps[at] <= SPACE * em and _one_text(pairs, len(rows))
-        ):
+        if _belong_together(rows, pairs, at, gaps[at] / em, airy):
             columns.merge(at)
             for row in rows:
                 row[at] += row.pop(at + 1)
     return columns
+
+
+def _belong_together(
+    rows: list[list[Line]], pairs: list[tuple[Line, Line]], at: int, gap: float, airy: bool
+) -> bool:
+    """Whether a gap is no gutter. In a table that is not `airy`, every gutter is one space."""
+    if not pairs:
+        return _interleaved(rows, at, gap)
+    if all(word.text in _DITTO for row in rows for word in row[at + 1]):
+        return True  # each repeats the unit of the top row
+    return airy and gap <= SPACE and _one_text(pairs, len(rows))
 
 
 def _interleaved(rows: list[list[Line]], at: int, gap: float) -> bool:

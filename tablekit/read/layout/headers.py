@@ -12,7 +12,7 @@ from tablekit.read.numbers import holds_numbers
 
 Cells: TypeAlias = list[Word | None]  # a word that covers several columns stands in each
 
-_FIRST_STEP = 4.2  # from a body up to its header, across a rule and blank lines
+FIRST_STEP = 4.2  # from a body up to its header, across a rule and blank lines
 _STEP = 2.6  # from one line of a header to the next, across a rule
 _STACKED = 1.5  # a lone word this close above a header is the top line of a label
 _TITLE_STEP = 5.0
@@ -38,6 +38,9 @@ def read_head(page: Page, columns: Columns, top: Line, ceiling: float, prose: li
     """
     em, below = top[0].em, middle(top)
     lines = _lines_above(page, columns, max(ceiling, below - 40 * em), top, prose)
+    section = []
+    if _opens_section(lines, columns):
+        section, below = [join(lines[-1]).text], middle(lines.pop())
     header: list[Line] = []
     while lines and len(header) < _MOST_LINES:
         step = (below - middle(lines[-1])) / em
@@ -50,7 +53,7 @@ def read_head(page: Page, columns: Columns, top: Line, ceiling: float, prose: li
     while lines and len(titles) < _TITLE_LINES and below - middle(lines[-1]) <= _TITLE_STEP * em:
         below = middle(lines[-1])
         titles.insert(0, join(lines.pop()).text)
-    return Head(_rows(header, columns), [middle(line) for line in header], titles)
+    return Head(_rows(header, columns), [middle(line) for line in header], titles + section)
 
 
 def _lines_above(
@@ -73,11 +76,20 @@ def _lines_above(
     return into_lines(kept)
 
 
+def _opens_section(lines: list[Line], columns: Columns) -> bool:
+    """Whether the lowest line is the name of a first section, with the header above it."""
+    if len(lines) < 2 or len(into_phrases(lines[-1])) > 1:
+        return False
+    label = join(lines[-1])
+    wide = len(columns.under(label.left, label.right)) > 1
+    return wide and len(into_phrases(lines[-2])) > max(1, len(columns) / 2)
+
+
 def _is_header(lines: list[Line], columns: Columns, header: list[Line], step: float) -> bool:
     """Whether the lowest of `lines` is one more line of the `header` found so far."""
     line = lines[-1]
     text = join(line).text
-    if step > (_STEP if header else _FIRST_STEP) or _TITLE.match(text):
+    if step > (_STEP if header else FIRST_STEP) or _TITLE.match(text):
         return False
     if _holds_keys(line) or (not header and len(line) == len(columns)):
         return True
@@ -104,17 +116,21 @@ def _is_header(lines: list[Line], columns: Columns, header: list[Line], step: fl
 
 def _add_empty_columns(columns: Columns, header: list[Line]) -> None:
     """Give a column to each label that stands over nothing, beside one that has a column."""
-    for line in reversed(header):
-        phrases = into_phrases(line)
-        keys = all(holds_numbers(word.text) for word in line[1:])
-        labels = line if keys else [join(phrase) for phrase in phrases]
+    lines = []
+    for line in header:
+        keys = len(line) > 1 and all(holds_numbers(word.text) for word in line[1:])
+        lines.append((keys, line if keys else [join(phrase) for phrase in into_phrases(line)]))
+    everything = [label for _, labels in lines for label in labels]
+    for depth, (keys, labels) in enumerate(reversed(lines)):
         for label in labels:
             place = columns.under(label.left, label.right)
-            if place or not (keys or line is header[-1] or place.start in (0, len(columns))):
+            # Higher up and between two columns, a label may be the heading of both.
+            if place or not place.start or not (keys or not depth or place.start == len(columns)):
                 continue
             home = columns.nearest(label)
-            rivals = [w for other in header for w in other if columns.overlap(home, w) > 0]
-            if rivals and all(w.right < label.left or w.left > label.right for w in rivals):
+            rivals = [other for other in everything if columns.overlap(home, other) > 0]
+            apart = all(other.right < label.left or other.left > label.right for other in rivals)
+            if rivals and apart and (keys or place.start > 1):
                 columns.add(label.left, label.right)
 
 

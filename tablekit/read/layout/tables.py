@@ -8,9 +8,18 @@ from statistics import median
 from tablekit.read.blocks import is_table
 from tablekit.read.body import body_range
 from tablekit.read.layout.bodies import Page, fill_body, find_bodies
-from tablekit.read.layout.columns import find_columns, rough_columns
-from tablekit.read.layout.headers import Cells, read_head
-from tablekit.read.layout.words import RIGHT_TO_LEFT, Line, Word, join, middle, mirrored
+from tablekit.read.layout.columns import find_columns
+from tablekit.read.layout.headers import FIRST_STEP, Cells, read_head
+from tablekit.read.layout.words import (
+    RIGHT_TO_LEFT,
+    Line,
+    Word,
+    into_lines,
+    into_phrases,
+    join,
+    middle,
+    mirrored,
+)
 from tablekit.read.numbers import holds_numbers
 
 _SAMPLE = 30  # lines that show where the column keys end
@@ -61,7 +70,7 @@ def _tables(words: Sequence[Word], rules: Sequence[Word]) -> list[Placed]:
     ceiling = -float("inf")
     for numbers in find_bodies(page):
         lines, prose = fill_body(page, numbers)
-        body = lines[_count_key_lines(lines) :]
+        body = lines[_count_key_lines(page, lines) :]
         columns = find_columns(body)
         head = read_head(page, columns, body[0], ceiling, prose)
         rows = [[join(cell) if cell else None for cell in columns.sort(line)] for line in body]
@@ -76,12 +85,16 @@ def _tables(words: Sequence[Word], rules: Sequence[Word]) -> list[Placed]:
     return tables
 
 
-def _count_key_lines(lines: list[Line]) -> int:
+def _count_key_lines(page: Page, lines: list[Line]) -> int:
     """How many of the top lines hold column keys."""
     sample = lines[:_SAMPLE]
-    columns = rough_columns(sample[1:] or sample)
+    columns = find_columns(sample[1:] or sample)
     rows = [[" ".join(w.text for w in cell) for cell in columns.sort(line)] for line in sample]
-    return body_range(rows).start
+    top, em = middle(lines[0]), lines[0][0].em
+    above = into_lines(page.between(top - FIRST_STEP * em, top - em / 2))
+    # Under a line of labels, a row of a labelled list is not taken for the header that it lacks.
+    labelled = any(len(into_phrases(line)) >= len(columns) - 1 > 0 for line in above)
+    return max(body_range([[""]] * labelled + rows).start - labelled, 0)
 
 
 def _spread_between(rows: list[Cells], heights: list[float]) -> tuple[list[Cells], list[float]]:

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import ndimage
 
 from tablekit.read.layout.words import Word
-from tablekit.read.numbers import looks_numeric, parse_number
+from tablekit.read.numbers import looks_numeric, normalize, parse_number
 from tablekit.read.ocr.cleaning import GLYPH, Grey
 from tablekit.read.ocr.model import Letter, recognize
 from tablekit.read.ocr.segments import Piece, Segmented
@@ -131,7 +131,7 @@ def _read_piece(page: Segmented, box: Piece) -> list[_Reading]:
 def _reading(letters: list[Letter], box: Piece) -> _Reading:
     letters = [letter for letter in letters if letter.text != " "]
     return _Reading(
-        Word("".join(letter.text for letter in letters), *box),
+        Word(normalize("".join(letter.text for letter in letters)), *box),
         "".join(map(_numeral, letters)),
         min((letter.confidence for letter in letters), default=0),
     )
