@@ -1,0 +1,1 @@
+"""How well the reconciler finds, repairs and explains faults: `python -m benchmarks.accuracy`."""
