@@ -12,8 +12,8 @@ from tablekit.spec.infer.table import infer_spec
 from tablekit.spec.schema import TableSpec
 
 _SHOWN_ROWS = 5
-_SHOWN_FIELDS = 8
-_SHOWN_LETTERS = 18
+_SHOWN_FIELDS = 6
+_SHOWN_LETTERS = 12
 _FIRST = ("column", "row", "header", "caption", "every", "line", "part")  # where, before what
 
 _HELP = """\
@@ -56,7 +56,7 @@ def _printable(text: str) -> str:
 
 def _table(table: TableSpec) -> list[str]:
     settings = _settings(table)
-    lines = ["[[table]]"]
+    lines = ["", "[[table]]"]
     lines += [f"{key} = {_toml(v)}" for key, v in settings.items() if key not in ("keys", "values")]
     for section in ("keys", "values"):
         lines += ["", f"[table.{section}]"]

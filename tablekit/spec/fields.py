@@ -9,13 +9,15 @@ import numpy as np
 from tablekit.model.arrays import Bools, Texts
 from tablekit.read.numbers import holds_numbers, is_blank, looks_numeric, normalize, strip_markup
 
+DITTO = frozenset({'"', "''", "”", "″", "〃", ",,", "„", "do", "do.", "Do.", "ditto"})
+
 _LONGEST = 60  # characters; a longer field is a sentence, whatever digits it holds
 _UNIT_LETTERS = 4  # after a number, as in `25 inch`; more letters make it a phrase
 
 _FRACTIONS = "¼-¾⅐-⅞"
 # A number within words. It takes in look-alike letters, so that `6O mm` is garbled and not 6.
 _NUMBER = re.compile(
-    rf"(?:(?<!\w)[-−–+])?(?:(?<![\w.])[.,])?[\d{_FRACTIONS}]"
+    rf"(?:(?<!\w)[-−–+])?(?:(?<![\d.])(?<![A-Za-z]{{2}})[.,])?[\d{_FRACTIONS}]"
     rf"(?:[\d{_FRACTIONS}]|[.,/٫٬⁄OolI](?=\d)|[Oo](?![^\W\d])|[eE][-+]?(?=\d)"
     rf"|[ -](?=\d+/\d|[{_FRACTIONS}])| (?=\d{{3}}\b))*"
 )
@@ -46,8 +48,11 @@ def resembles_number(text: str) -> bool:
 
 
 def plainly_numeric(texts: Texts) -> Bools:
-    """A quick test that passes most numbers, and nothing else."""
-    plain = [text.replace(".", "", 1).replace(",", "", 1).lstrip("-").isdigit() for text in texts]
+    """A quick test that passes most numbers, and no words."""
+    every = texts.tolist()
+    if all(every) and "-" not in every and re.fullmatch(r"[-0-9.,]*", "".join(every)):
+        return np.ones(len(every), dtype=bool)
+    plain = [text.replace(".", "", 1).replace(",", "", 1).lstrip("-").isdigit() for text in every]
     return np.array(plain, dtype=bool)
 
 

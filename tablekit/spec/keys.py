@@ -9,14 +9,12 @@ from tablekit.errors import SpecError
 from tablekit.model.arrays import Bools
 from tablekit.model.table import PageKey, Printed
 from tablekit.read.numbers import parse_number
-from tablekit.spec.fields import find_caption
+from tablekit.spec.fields import DITTO, find_caption
 from tablekit.spec.printed import as_part, read_keys, read_part, read_texts, unprinted
 from tablekit.spec.ranges import columns_of
 from tablekit.spec.records import Records
 from tablekit.spec.schema import Entry, KeySpec, TableSpec
 from tablekit.spec.sheet import Sheet
-
-DITTO = ('"', "''", "”", "″", "〃", ",,", "„", "do", "do.", "Do.", "ditto")
 
 
 def read_caption(entry: Entry, records: Records, decimal: str) -> Printed:

@@ -11,6 +11,8 @@ from tablekit.errors import LimitError, SpecError, suggest
 from tablekit.spec.schema import ClaimSpec, KeySpec, PipeSpec, Spec, TableSpec, ValueSpec
 from tablekit.spec.validate import validate_table
 
+MOST_TABLES = 500  # a thick handbook has fewer
+
 _SECTIONS = {"keys": KeySpec, "values": ValueSpec, "claims": ClaimSpec, "pipe": PipeSpec}
 _SHOWN_ERRORS = 5  # more are mostly echoes of the first
 
@@ -73,6 +75,8 @@ def parse_spec(text: str) -> Spec:
         raise SpecError("\n".join(messages[:_SHOWN_ERRORS])) from None
     if not spec.tables:
         raise SpecError("table: is empty. Add a [[table]] section.")
+    if len(spec.tables) > MOST_TABLES:
+        raise LimitError(f"table: a spec may have {MOST_TABLES} at most.")
     seen = set()
     for table in spec.tables:
         validate_table(table)

@@ -1,7 +1,7 @@
 """Finding the blocks of rows that a spec points to."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from tablekit.errors import SpecError
@@ -30,9 +30,8 @@ def locate(table: TableSpec, document: Document) -> tuple[list[Block], Grid]:
     if table.lines is not None:
         with blame(table, "lines"):
             written = table.lines if isinstance(table.lines, tuple) else (table.lines,)
-            pages = [_rows_in(grid, page, document.name) for page in written]
+            pages = list(_apart(grid, (_rows_in(grid, page, document.name) for page in written)))
             captions *= len(pages)
-            _check_apart(grid, pages)
     if table.page_start is not None:
         with blame(table, "page_start"):
             cut = [_cut(grid, page, table.page_start) for page in pages]
@@ -114,13 +113,15 @@ def _rows_in(grid: Grid, written: int | str, name: str) -> list[int]:
     return rows
 
 
-def _check_apart(grid: Grid, pages: Iterable[Sequence[int]]) -> None:
+def _apart(grid: Grid, pages: Iterable[Sequence[int]]) -> Iterator[Sequence[int]]:
+    """The pages, as long as no two share a line."""
     seen: set[int] = set()
     for page in pages:
         for row in page:
             if row in seen:
                 raise SpecError(f"line {grid.lines[row]} is named twice.")
             seen.add(row)
+        yield page
 
 
 def _cut(grid: Grid, rows: Sequence[int], words: str) -> list[Sequence[int]]:
@@ -149,8 +150,11 @@ def _squeezed(text: str) -> str:
 
 
 def _sheet(grid: Grid, rows: Iterable[int]) -> Sheet:
-    kept = [row for row in rows if not is_rule(grid.rows[row])]
-    return Sheet.of([grid.rows[row] for row in kept], [grid.lines[row] for row in kept])
+    texts, lines = grid.rows, grid.lines
+    if isinstance(rows, range) and len(rows) == len(texts) and not any(map(is_rule, texts)):
+        return Sheet.of(texts, lines)
+    kept = [row for row in rows if not is_rule(texts[row])]
+    return Sheet.of([texts[row] for row in kept], [lines[row] for row in kept])
 
 
 def _above(whole: Grid, line: int, caption: str, lined: bool) -> Sheet:

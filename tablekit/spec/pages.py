@@ -187,6 +187,10 @@ def _values(
 ) -> dict[str, Printed]:
     values: dict[str, Printed] = {}
     shared: dict[tuple[int, int | None], list[Printed]] = {}
+    parted: dict[tuple[int, int | None], list[Entry]] = {}
+    for entry in table.entries.values():
+        if entry.part and not (isinstance(entry, KeySpec) and entry.header):
+            parted.setdefault((_start(entry), entry.line), []).append(entry)
     for name, value in table.values.items():
         with blame(table, f"values.{name}"):
             if value.caption is not None:
@@ -194,8 +198,7 @@ def _values(
                 continue
             fields = cells[name] if name in cells else _fields(records, value)
             place = (_start(value), value.line)
-            mates = [e for e in table.entries.values() if (_start(e), e.line) == place and e.part]
-            mates = [e for e in mates if not (isinstance(e, KeySpec) and e.header)]
+            mates = parted.get(place, [])
             if value.text:
                 values[name] = read_texts(fields)
             elif value.part is None or len(mates) < 2:

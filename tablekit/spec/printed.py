@@ -1,6 +1,7 @@
 """From fields to printed numbers: blanks, headers with words, and fields that hold several."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields, replace
@@ -12,9 +13,10 @@ from tablekit.errors import UnitError
 from tablekit.model.arrays import Floats, Texts
 from tablekit.model.table import Printed
 from tablekit.read.numbers import is_blank, parse_number, parse_numbers, split_numbers
-from tablekit.spec.fields import Affixed, has_words, split_affixes
+from tablekit.spec.fields import DITTO, Affixed, has_words, split_affixes
 from tablekit.spec.sheet import Sheet
 
+_UNIT_WORDS = re.compile(r" (?![OolIS]+$)[^\W\d_][^\d]*")
 _SAMPLE = 200  # fields that show whether a column's numbers carry a unit
 
 
@@ -40,20 +42,29 @@ def read_texts(sheet: Sheet) -> Printed:
 
 
 def read_values(sheet: Sheet, decimal: str) -> Printed:
-    """Fields of one number each. A unit that most of them carry, as in `12 mm`, is passed over."""
+    """Rows of fields with one number each.
+
+    A unit is passed over where most fields carry it, or only those of the first row.
+    A ditto mark has the number above it.
+    """
     printed = _read(sheet, decimal)
     failed = np.isnan(printed.number)
     if not failed.any():
         return printed
+    parsed = failed.size - np.count_nonzero(failed)
     failed &= printed.text != ""
-    if failed.sum() > np.count_nonzero(~np.isnan(printed.number)):
-        sample = printed.text[failed][:_SAMPLE]
-        common, count = _common_affixes(sample)
-        if count > len(sample) / 2 and any(common):
-            for at in zip(*np.nonzero(failed), strict=True):
-                found = split_affixes(printed.text[at])
-                if found and (found.before, found.after) == common:
-                    printed.number[at], printed.last[at] = parse_number(found.number, decimal)
+    sample = printed.text[failed][:_SAMPLE]
+    common, count = _common_affixes(sample)
+    carried = np.count_nonzero(failed) > parsed and count > len(sample) / 2
+    for row, column in zip(*np.nonzero(failed), strict=True):
+        at, text = (row, column), printed.text[row, column]
+        if text in DITTO and row > 0:
+            above = (row - 1, column)
+            printed.number[at], printed.last[at] = printed.number[above], printed.last[above]
+        elif (carried or row == 0) and (found := split_affixes(text)):
+            opens = not found.before and _UNIT_WORDS.fullmatch(text.removeprefix(found.number))
+            if (found.before, found.after) == common if carried else opens:
+                printed.number[at], printed.last[at] = parse_number(found.number, decimal)
     return printed
 
 

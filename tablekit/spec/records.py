@@ -32,7 +32,8 @@ class Records:
         span = columns_of(entry)
         assert span is not None
         layers = self.layers if entry.line is None else [self.layers[entry.line - 1]]
-        options = join([s.widened(span.first)[:, span.first - 1 : span.first] for s in layers], 1)
+        end = min(span.first, layers[0].width + 1)  # every column past the last is blank
+        options = join([layer.widened(end)[:, end - 1 : end] for layer in layers], axis=1)
         if len(layers) == 1:
             return options[:, 0]
         return options[np.arange(len(options)), np.argmax(options.text != "", axis=1)]
@@ -151,7 +152,7 @@ def _layers(table: TableSpec, body: Sheet) -> tuple[Sheet, ...]:
             f"hold {len(body)} lines of numbers."
         )
     layers = tuple(body[line::count] for line in range(count))
-    keys = [key for key in table.keys_along("row").values() if key.line is None]
+    keys = list(table.keys_along("row").values())
     for column in _indices(keys, body.width)[:1] if len(body) else ():
         texts = body.text[:, column].reshape(-1, count)
         filled = texts != ""

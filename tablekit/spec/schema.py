@@ -4,6 +4,7 @@ Columns, rows, header rows, lines and parts count from 1, as a user counts them.
 """
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, ClassVar, Literal
 
 
@@ -112,11 +113,11 @@ class TableSpec(_Closed):
     units: dict[str, str | tuple[str, ...]] = field(default_factory=dict)
     pipe: PipeSpec | None = None
 
-    @property
+    @cached_property
     def entries(self) -> dict[str, Entry]:
         return {**self.keys, **self.values}
 
-    @property
+    @cached_property
     def transposed(self) -> bool:
         return any(entry.row is not None for entry in self.entries.values())
 

@@ -9,9 +9,13 @@ from graphlib import CycleError, TopologicalSorter
 from tablekit import limits
 from tablekit.errors import FormulaError, LimitError, SpecError, TablekitError, suggest
 from tablekit.laws.expression import CONSTANTS, parse, split_equation
-from tablekit.spec.describe import follows_of, keys_of, reach_of
+from tablekit.spec.describe import follows_of, reach_of
 from tablekit.spec.ranges import columns_of, is_matrix, parse_range, parse_ranges
 from tablekit.spec.schema import Entry, KeySpec, TableSpec, ValueSpec
+
+# The most that one table may have, each far above what a printed table needs.
+MOST = {"keys": 32, "values": 2_000, "claims": 200, "rules": 200}
+MOST_PIECES = 20  # lines of a row, numbers in a field, or columns under a key
 
 _ID = re.compile(r"[^\W_][\w.-]{0,99}")
 
@@ -49,15 +53,20 @@ def _require(holds: object, table: TableSpec, key: str, message: str) -> None:
         raise SpecError(f"table {table.id}, {key}: {message}")
 
 
-def _check_count(table: TableSpec, key: str, count: int | None, least: int = 1) -> None:
-    fine = count is None or least <= count <= limits.CELLS
-    _require(fine, table, key, f"should be from {least} to {limits.CELLS:,}, not {count}.")
+def _check_count(
+    table: TableSpec, key: str, count: int | None, least: int = 1, most: int = limits.CELLS
+) -> None:
+    fine = count is None or least <= count <= most
+    _require(fine, table, key, f"should be from {least} to {most:,}, not {count}.")
 
 
 def _check_layout(table: TableSpec) -> None:
     _require(_ID.fullmatch(table.id), table, "id", "use up to 100 letters, digits, - and _.")
     _require(table.keys, table, "keys", "is empty. A table needs a key, such as its first column.")
     _require(table.values, table, "values", "is empty. A table needs a value.")
+    for key, most in MOST.items():
+        if len(getattr(table, key)) > most:
+            raise LimitError(f"table {table.id}, {key}: a table may have {most:,} at most.")
     for key in ("lines", "grid", "page_start", "header_rows"):
         _require(getattr(table, key) not in ((), ""), table, key, "is empty.")
     grids = table.grid if isinstance(table.grid, tuple) else (table.grid,)
@@ -71,7 +80,7 @@ def _check_layout(table: TableSpec) -> None:
                 parse_ranges(page)
     for count in table.header_counts if table.header_rows is not None else ():
         _check_count(table, "header_rows", count, least=0)
-    _check_count(table, "lines_per_row", table.lines_per_row)
+    _check_count(table, "lines_per_row", table.lines_per_row, most=MOST_PIECES)
     _check_count(table, "fold", table.fold)
     for column in table.ignore:
         _check_count(table, "ignore", column)
@@ -99,7 +108,7 @@ def is_name(text: str) -> bool:
 
 
 def _check_place(table: TableSpec, where: str, entry: Entry) -> None:
-    mixed = table.transposed and entry.column is not None
+    mixed = entry.column is not None and table.transposed
     _require(not mixed, table, f"{where}.column", "a table uses `row` or `column`, not both.")
     place = f"{where}.{'row' if table.transposed else 'column'}"
     with blame(table, place):
@@ -109,7 +118,7 @@ def _check_place(table: TableSpec, where: str, entry: Entry) -> None:
         closed = columns.last is not None or not table.fold
         _require(closed, table, place, "needs an end, since the table has `fold`.")
     for key in ("every", "line", "part"):
-        _check_count(table, f"{where}.{key}", getattr(entry, key))
+        _check_count(table, f"{where}.{key}", getattr(entry, key), most=MOST_PIECES)
     stepless = entry.every == 1 or is_matrix(entry)
     _require(stepless, table, f"{where}.every", 'goes with a range of columns, such as "2-".')
     within = (entry.line or 1) <= table.lines_per_row
@@ -167,8 +176,8 @@ def _check_value(table: TableSpec, name: str, value: ValueSpec) -> None:
     where = f"values.{name}"
     placed = (value.place is None) != (value.caption is None)
     _require(placed, table, where, "needs one of `column`, `row` or `caption`.")
-    captions = {other.caption is None for other in table.values.values()}
-    _require(len(captions) == 1, table, where, "values in captions need a table of their own.")
+    alike = (value.caption is None) == (next(iter(table.values.values())).caption is None)
+    _require(alike, table, where, "values in captions need a table of their own.")
     if value.caption is not None:
         paged = all(key.along in ("page", None) for key in table.keys.values())
         _require(paged, table, where, "a value in a caption has only captions for keys.")
@@ -209,25 +218,30 @@ def _is_numeric(table: TableSpec, name: str) -> bool:
 
 def _check_formula(table: TableSpec, where: str, text: str, known: Collection[str]) -> None:
     with blame(table, where):
-        for name in sorted(parse(text).names - set(known)):
+        for name in sorted(name for name in parse(text).names if name not in known):
             if name in table.entries or name in table.fit:
                 raise FormulaError(f"cannot use {name!r}, which has no single number here.")
             if name not in CONSTANTS:
                 raise FormulaError(f"nothing defines {name!r}. {suggest(name, known)}".strip())
 
 
-def _usable(table: TableSpec, quantity: str) -> list[str]:
-    """The names that have one number wherever the quantity has."""
-    own = set(keys_of(table, quantity))
-    names = [n for n in table.entries if _is_numeric(table, n) and reach_of(table, n) <= own]
-    return [*names, *table.constants, *table.fit]
+def _usable(table: TableSpec) -> dict[str, dict[str, None]]:
+    """For each quantity, the names that have one number wherever it has."""
+    reach = {name: reach_of(table, name) for name in table.entries if _is_numeric(table, name)}
+    constants = dict.fromkeys([*table.constants, *table.fit])
+    names = {
+        own: dict.fromkeys(name for name, keys in reach.items() if keys <= own) | constants
+        for own in {reach[name] for name in table.values if name in reach}
+    }
+    return {name: names[reach[name]] for name in table.values if name in reach}
 
 
 def _check_laws(table: TableSpec) -> None:
+    usable = _usable(table)
     uses: dict[str, frozenset[str]] = {}
     for name, value in table.values.items():
         if value.formula is not None:
-            _check_formula(table, f"values.{name}.formula", value.formula, _usable(table, name))
+            _check_formula(table, f"values.{name}.formula", value.formula, usable[name])
             uses[name] = parse(value.formula).names | parse(value.formula).implied
     try:
         TopologicalSorter(uses).prepare()
@@ -235,21 +249,23 @@ def _check_laws(table: TableSpec) -> None:
         circle = error.args[1]
         message = f"goes in a circle: {' needs '.join(reversed(circle))}."
         _require(False, table, f"values.{circle[0]}.formula", message)
+    used = frozenset().union(*uses.values())
     for name in table.fit:
-        _require(any(name in n for n in uses.values()), table, f"fit.{name}", "is in no formula.")
+        _require(name in used, table, f"fit.{name}", "is in no formula.")
 
 
 def _check_statements(table: TableSpec) -> None:
     numeric = [name for name in table.values if _is_numeric(table, name)]
+    usable = _usable(table)
     for number, claim in enumerate(table.claims, 1):
         where = f"claims.{number}"
         with blame(table, f"{where}.formula"):
             left, right = split_equation(claim.formula)
-        message = f"{left!r} is no value of the table. {suggest(left, numeric)}"
-        _require(left in numeric, table, f"{where}.formula", message)
-        _check_formula(table, f"{where}.formula", right, _usable(table, left))
+            if left not in usable:
+                raise SpecError(f"{left!r} is no value of the table. {suggest(left, numeric)}")
+        _check_formula(table, f"{where}.formula", right, usable[left])
         if claim.where is not None:
-            _check_formula(table, f"{where}.where", claim.where, _usable(table, left))
+            _check_formula(table, f"{where}.where", claim.where, usable[left])
         _check_count(table, f"{where}.line", claim.line)
         fraction = claim.within is None or 0 < claim.within < 1
         _require(fraction, table, f"{where}.within", "should be a fraction, as 0.01 for 1%.")

@@ -3,7 +3,9 @@
 import math
 import re
 from collections import Counter
+from dataclasses import fields
 from functools import cache
+from pathlib import Path
 
 import fluids
 import numpy as np
@@ -12,7 +14,7 @@ import pytest
 from tablekit.bundled import RAW, spec_files
 from tablekit.laws.expression import parse
 from tablekit.read import read_document
-from tablekit.spec import build_tables, load_spec
+from tablekit.spec import build_tables, load_spec, schema
 from tablekit.units import measures
 from tests.spec.helpers import cells, keys_of, places
 
@@ -31,8 +33,8 @@ def raw_fields(source):
     for number, line in enumerate((RAW / source).read_text("utf-8").split("\n"), 1):
         listed = source == "pump-cast-iron.txt" and number > 3
         if line.startswith("|") or "\t" in line or listed:
-            fields = line.strip()[1:-1].split("|") if line.startswith("|") else line.split("\t")
-            found |= {(number, at): text.strip() for at, text in enumerate(fields, 1)}
+            texts = line.strip()[1:-1].split("|") if line.startswith("|") else line.split("\t")
+            found |= {(number, at): text.strip() for at, text in enumerate(texts, 1)}
     return found
 
 
@@ -51,9 +53,9 @@ def test_every_numeric_field_is_a_value_a_key_or_a_header(source):
         values.update(place[1:] for v in page.values.values() for place in places(v))
     assert max(values.values()) == 1
 
-    fields = raw_fields(source)
+    printed_fields = raw_fields(source)
     valued = {line for line, _, _ in values}
-    for (line, field), text in fields.items():
+    for (line, field), text in printed_fields.items():
         if (line, field) in read:
             texts = [piece for _, piece in read[line, field]]
             assert all(piece in text for piece in texts)
@@ -63,7 +65,7 @@ def test_every_numeric_field_is_a_value_a_key_or_a_header(source):
             assert re.search(r"[^\W\d]", text), (line, field)
             assert line not in valued or "$r$" in text or "sup>" in text, (line, field)
             assert not re.search(r"\d[.,]\d|=\s*\d", text), (line, field)
-    assert set(read) <= set(fields)
+    assert set(read) <= set(printed_fields)
 
 
 @pytest.mark.parametrize(
@@ -137,3 +139,18 @@ def test_the_laws_against_independent_calculations():
     assert evaluate("sakarya-trapezoid-k", "K", x=np.inf, z=1) == pytest.approx(0.5)
     worked = evaluate("ayadi-annex", "J", Q=0.02, D=0.153, K=1, V=1.088)
     assert 1000 * worked == pytest.approx(13.36, abs=0.02)
+
+
+def test_the_docs_name_every_table_and_every_key_of_a_spec():
+    docs = Path(__file__).parents[2] / "docs"
+    sources, specs = ((docs / name).read_text("utf-8") for name in ("sources.md", "specs.md"))
+    assert [name for name in tables() if f"`{name}`" not in sources] == []
+    sections = (
+        schema.TableSpec,
+        schema.KeySpec,
+        schema.ValueSpec,
+        schema.ClaimSpec,
+        schema.PipeSpec,
+    )
+    keys = {field.name for section in sections for field in fields(section)} - {"keys", "values"}
+    assert [key for key in keys if f"`{key}`" not in specs] == []

@@ -64,6 +64,13 @@ def test_a_spec_loads_however_it_was_saved(tmp_path, encoding):
     assert [table.id for table in load_spec(path).tables] == ["çap"]
 
 
+def test_a_spec_past_a_limit_is_refused():
+    with pytest.raises(LimitError, match="keys: a table may have 32 at most"):
+        build(TEXT, GOOD + "".join(f"keys.k{n} = {{ given = 1 }}\n" for n in range(40)))
+    with pytest.raises(SpecError, match="lines_per_row: should be from 1 to 20"):
+        build(TEXT, GOOD + "lines_per_row = 1000000")
+
+
 def test_a_file_that_cannot_be_a_spec(tmp_path):
     path = tmp_path / "s.toml"
     with pytest.raises(SpecError, match="Cannot read the spec"):

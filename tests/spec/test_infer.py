@@ -47,7 +47,7 @@ def test_the_left_side_may_be_the_header_itself(left):
 def test_an_unknown_or_doubtful_name_lists_the_columns():
     with pytest.raises(FormulaError, match=r"'Re'.*Flow_GPM \(or c3, or `Flow \(GPM\)`\)"):
         infer(PIPE, "V = Re*2")
-    with pytest.raises(FormulaError, match="'Flow' fits several columns: Flow_CFS .*; Flow_GPM"):
+    with pytest.raises(FormulaError, match=r"'Flow' fits several columns: Flow_CFS .*; Flow_GPM"):
         infer(PIPE, "V = Flow*2")
 
 
@@ -103,6 +103,11 @@ def test_a_spanning_header_gives_its_unit_only_to_the_variable_that_it_names():
     assert units("Size (mm)") == ["l/s", "", ""]
 
 
+def test_a_row_of_numbers_alone_is_no_header_without_a_word(caplog):
+    assert cells(infer("0|20|25\n" + BODY, rows="Q", cols="D"), "value") == PRODUCTS
+    assert "The row that starts 0, 20, 25 is taken as the header" in caplog.text
+
+
 def test_garbled_keys_stay_in_the_table():
     table = infer("Q|2O|25|30|3S\nl.0|1|2|3|4\n2.0|5|6|7|8\n3.0.0|9|8|7|6\n", rows="Q", cols="D")
     assert keys_of(table.pages[0], "Q") == ["l.0", 2, "3.0.0"]
@@ -133,6 +138,7 @@ def test_a_second_header_row_follows_the_first():
     [
         "Q|20|25\n1|7 20|6 25\n2|5 40|4 50\n3|3 60|2 75\n",
         "Q|20|25\n|7|6\n1|20|25\n|5|4\n2|40|50\n|3|2\n3|60|75\n",
+        "Q|Bore|\nQ|20|25\n|7|6\n1|20|25\n|5|4\n2|40|50\n|3|2\n3|60|75\n",
         "Q|20|25\n1|20|25\n|7|6\n2|40|50\n|5|4\n3|60|75\n|3|2\n",
         "Q||20|25\n1|h|7|6\n|J|20|25\n2|h|5|4\n|J|40|50\n3|h|3|2\n|J|60|75\n",
         "Q|20||25|\n|h|loss|h|loss\n1|7|20|6|25\n2|5|40|4|50\n3|3|60|2|75\n",
@@ -240,6 +246,26 @@ def test_labels_and_remarks():
 def test_wire_gauges_count_down_through_zero(gauges):
     text = "Gauge|d\n" + "".join(f"{n}|0.{9 - at}\n" for at, n in enumerate([*gauges, 1, 2]))
     assert keys_of(infer(text).pages[0], "Gauge") == [-2, -1, 0, 1, 2]
+
+
+def test_a_statistical_table_with_two_headers_and_a_last_row_at_infinity():
+    text = "|t.90|t.95\ndf|0.10|0.05\n1|3.078|6.314\n2|1.886|2.920\ninf|1.282|1.645\n"
+    assert cells(infer(text, rows="df", cols="p"), "value")[float("inf"), 0.05] == 1.645
+
+
+def test_degrees_and_minutes_are_two_keys():
+    text = "Angle|sin\n0° 0′|.0000\n0° 30′|.0087\n1° 0′|.0175\n1° 30′|.0262\n"
+    assert cells(infer(text), "sin")[1, 30] == 0.0262
+
+
+def test_keys_printed_again_on_the_right_are_no_surplus():
+    table = infer("Q|20|25\n1|20|25|1\n2|40|50|2\n3|60|75|3\n", "J = Q*D", rows="Q", cols="D")
+    assert cells(table, "J") == PRODUCTS
+
+
+def test_a_unit_in_the_first_row_and_ditto_marks_below():
+    table = infer("x|w\n1|12 lbs.\n2|do.\n3|14\n4|15 x\n5|16\n")
+    assert cells(table, "w") == {1: 12, 2: 12, 3: 14, 4: "15 x", 5: 16}
 
 
 def test_padded_minutes_are_no_gauges():

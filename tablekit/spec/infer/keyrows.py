@@ -129,7 +129,7 @@ def column_keys(
     given |= zip([n for n in order if n not in given], rest, strict=False)
     nested = len(rows) > 1 and main.distinct < main.runs
     fullest = [n for n, (row, _) in enumerate(slots) if row.runs == main.runs]
-    lead = next((n for n in fullest if n in given), fullest[0])
+    lead = next((n for n in fullest if n in given), [row for row, _ in slots].index(main))
     keys: dict[str, KeySpec] = {}
     for n in sorted(range(len(slots)), key=lambda n: not nested and n != lead):
         (row, part), heading, name = slots[n], headings[n], given.get(n, own[n])

@@ -36,9 +36,12 @@ def matrix_plan(view: View, names: Mapping[str, str], known: Sequence[str], labe
     """`names` are the column variables with their units; `labels` lets their values be words."""
     if not key_rows(view) and len(view.body) > 1 and _starts_with_keys(view):
         view = view.lowered()
+        top = view.head[-1][view.first :]
+        if top[-1] and resembles_number(top[0]):
+            log.warning("The row that starts %s is taken as the header.", ", ".join(top[:3]))
     numeric = key_rows(view)
     rows = numeric or [_word_row(view, names, labels)]
-    main = max(rows, key=lambda row: (row.runs, row.symbol in names, -row.row))
+    main = max(rows, key=lambda row: (row.runs, row.symbol in names, not row.before, -row.row))
     words = [row for n, row in enumerate(view.head) if n not in {keys.row for keys in rows}]
     fold = _fold(view, main) if numeric else None
     cells = _cells(view, rows, main, words, fold)
@@ -115,7 +118,9 @@ def _cells(
     if all(row is main or row.distinct < 2 for row in rows):
         stop = min(stop, start + _before_restart(main.texts[::every]) * every)
     headed = any(text for row in view.head for text in row[stop:])
-    return _Cells(start, stop, shift, subheaders, closed=bool(fold) or headed)
+    repeats = sum(cell_at(row, stop) == cell_at(row, view.first) != "" for row in view.spread)
+    keyed = repeats * 2 > len(view.spread)  # wide tables print their keys on both sides
+    return _Cells(start, stop, shift, subheaders, closed=bool(fold) or headed or keyed)
 
 
 def _shift(view: View, main: KeyRow, words: Sequence[Sequence[str]]) -> int:

@@ -12,7 +12,7 @@ from tablekit.spec.infer.headings import Heading, sanitize
 from tablekit.spec.validate import is_name
 
 STRICT = 3  # the ranks of alias that are the header's own words, in their own case
-_NAME_LENGTH = 40  # characters; a longer default name is cut at a word
+_NAME_LENGTH = 24  # characters; a longer title is known by its first words
 _SYMBOL_LENGTH = 3  # a word this short, at either end of a header, is the column's symbol
 _LISTED = 40  # columns named in an error
 
@@ -30,6 +30,12 @@ class Column:
     span: str | None = None
     every: int = 1
 
+    @property
+    def starts(self) -> set[str]:
+        """The first word of its title, the first two, and so on."""
+        words = sanitize(self.heading.title).split("_")
+        return {"_".join(words[:count]) for count in range(1, len(words))}
+
     @cached_property
     def aliases(self) -> list[set[str]]:
         """Its names, the surest first."""
@@ -39,14 +45,13 @@ class Column:
         symbols = {word for word in ends if len(word) <= _SYMBOL_LENGTH or "_" in word}
         symbols |= {sanitize(word) for word in re.findall(r"\((\w{1,3})\)", heading.title)}
         words = sanitize(heading.title).split("_")
-        starts = {"_".join(words[:count]) for count in range(1, len(words))}
         initials = {"".join(w[:1] for w in words[:n]).upper() for n in range(2, len(words) + 1)}
         long = [word for word in words if len(word) > 2]
         return [
             {sanitize(heading.text), sanitize(heading.title)},
             {self.position, *map(sanitize, heading.levels)},
             symbols,
-            starts | {sanitize(heading.unit), sanitize(heading.text).rpartition("_")[2]},
+            self.starts | {sanitize(heading.unit), sanitize(heading.text).rpartition("_")[2]},
             {*long, *initials, *("_".join(words[n:]) for n in range(1, len(words)))},
         ]
 
@@ -72,14 +77,20 @@ def default_names(columns: Sequence[Column], taken: Collection[str] = ()) -> dic
     """For each column the shortest sure name that no other has in any case, as SQL needs."""
     choices = {column: _choices(column) for column in columns}
     owners = Counter(name.casefold() for name in set(taken))
-    for names in choices.values():
-        owners.update({name.casefold() for name in names})
+    for column, names in choices.items():
+        owners.update({name.casefold() for name in (*names, *column.starts)})
+    whole = Counter(name.casefold() for name in set(taken))
+    whole.update(name for names in choices.values() for name in set(map(str.casefold, names)))
+
+    def sure(name: str, column: Column) -> bool:
+        return (owners if name in column.starts else whole)[name.casefold()] == 1
+
     found = {}
     for column, names in choices.items():
         fallback = column.position
         while fallback.casefold() in owners:
             fallback += "_"
-        found[column] = next((name for name in names if owners[name.casefold()] == 1), fallback)
+        found[column] = next((name for name in names if sure(name, column)), fallback)
     return found
 
 
@@ -100,7 +111,8 @@ def _choices(column: Column) -> list[str]:
     title = sanitize(heading.title)
     names = [title, sanitize(heading.text)]
     if len(title) > _NAME_LENGTH:
-        names.insert(0, title[: _NAME_LENGTH + 1].rpartition("_")[0])
+        words = title.split("_")
+        names[:0] = ["_".join(words[:count]) for count in range(1, 4) if len(words[0]) > 2]
     return list(filter(is_name, names))
 
 

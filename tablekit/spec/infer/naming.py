@@ -196,25 +196,32 @@ def _choose_keys(naming: Naming) -> None:
         naming.keys.append(free.pop(free.index(inputs[0]) if inputs else 0))
     edge = max(column.index for column in (*naming.keys, *(c for c in free if c in read)))
     more = sorted(free, key=lambda c: (not (c.text and c.index < edge), c not in read, c.index))
-    trial = list(naming.keys)
-    while not _tell_apart(plan, trial) and more and len(trial) < _MOST_KEYS:
-        trial.append(more.pop(0))
-    if len(trial) > len(naming.keys) and _tell_apart(plan, trial):
-        naming.keys = sorted(trial, key=lambda column: column.index)
+    for count in range(min(len(more), _MOST_KEYS - len(naming.keys)) + 1 if more else 0):
+        trial = [*naming.keys, *more[:count]]
+        if _tell_apart(plan, trial):
+            naming.keys = sorted(trial, key=lambda column: column.index) if count else trial
+            return
 
 
 def _tell_apart(plan: Plan, keys: Sequence[Column]) -> bool:
-    columns = [plan.view.column(key.index) for key in keys]
     if plan.lines_per_row > 1:
         return True
+    columns = [_texts(plan, key) for key in keys]
     rows = [row for row in plan.view.body if sum(map(bool, row)) > 1] if "" in columns[0] else None
     count = len(columns[0] if rows is None else rows)
     if len(columns) == 1:
         return len(set(columns[0])) >= _DISTINCT * count
     for column in columns:
-        for row in range(1, len(column)):
+        for row in range(1, len(column)) if "" in column else ():
             column[row] = column[row] or column[row - 1]
     return len(set(zip(*columns, strict=True))) >= _DISTINCT * count
+
+
+def _texts(plan: Plan, column: Column) -> list[str]:
+    texts = plan.view.column(column.index)
+    if column.part is None:
+        return texts
+    return ["".join(text.split()[column.part - 1 : column.part]) for text in texts]
 
 
 def final_names(naming: Naming) -> tuple[dict[Column, str], dict[Column, str]]:

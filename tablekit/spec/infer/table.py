@@ -1,5 +1,6 @@
 """A table without a spec: infer the spec, then read the table by it like any other."""
 
+import math
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -26,6 +27,9 @@ from tablekit.spec.schema import KeySpec, TableSpec, ValueSpec
 from tablekit.spec.validate import validate_table
 
 _MOST_READINGS = 120  # ways to share the formulas among a matrix's quantities that are tried
+_END_ROWS = 12  # at each end of a table, where its keys may be special
+_TITLE_LINES = 3  # a longer caption is prose, in which only a line of capitals is a title
+_INFINITY = re.compile(r"inf\.?|infinity", re.IGNORECASE)
 _GAUGE = re.compile(r"(0{2,7})|([1-7])/0")
 
 
@@ -112,7 +116,7 @@ def _spec(naming: Naming, document: Document, options: Options) -> TableSpec:
     units |= options.units
     keys: dict[str, KeySpec] = {}
     for column in naming.keys:
-        means = {} if column.text else _gauges(plan, column)
+        means = {} if column.text else _meanings(plan, column)
         keys[names[column]] = KeySpec(**_entry(plan, column), label=column.text, means=means)
     keys |= plan.headers | {name: KeySpec(caption=f"{name}=") for name in naming.captions}
     values = {
@@ -133,7 +137,7 @@ def _spec(naming: Naming, document: Document, options: Options) -> TableSpec:
         table_id(options, document.name),
         _with_units(keys, units),
         _with_units(values, units),
-        title=" ".join(view.caption.partition("\n")[0].split()),
+        title=_title(view.caption),
         grid=options.table or 1,
         header_rows=0 if view.transposed else len(view.head),
         lines_per_row=plan.lines_per_row,
@@ -159,10 +163,21 @@ def _with_units(entries: Mapping[str, Any], units: Mapping[str, str]) -> dict[st
     return {name: replace(e, unit=units.get(name, e.unit)) for name, e in entries.items()}
 
 
-def _gauges(plan: Plan, column: Column) -> dict[str, float]:
-    """Wire gauges count down through 0 to 00 and 000, also written 2/0 and 3/0."""
-    rows = [*plan.view.body[:12], *plan.view.body[-12:]]
+def _meanings(plan: Plan, column: Column) -> dict[str, float]:
+    """Keys that are no plain numbers: infinity, and the wire gauges 00 and 000 or 2/0 and 3/0."""
+    rows = [*plan.view.body[:_END_ROWS], *plan.view.body[-_END_ROWS:]]
     texts = {text for row in rows for text in row[column.index :: plan.fold or plan.view.width]}
-    found = {t: len(m[1] or "") or int(m[2]) for t in texts if (m := _GAUGE.fullmatch(t))}
-    gauges = texts & {"0", "1/0"} or len(found) > 1
-    return {t: 1.0 - zeros for t, zeros in sorted(found.items())} if gauges else {}
+    zeros = {t: len(m[1] or "") or int(m[2]) for t in sorted(texts) if (m := _GAUGE.fullmatch(t))}
+    gauges = texts & {"0", "1/0"} or len(zeros) > 1
+    means = {text: 1.0 - count for text, count in zeros.items()} if gauges else {}
+    return means | {text: math.inf for text in sorted(texts) if _INFINITY.fullmatch(text)}
+
+
+def _title(caption: str) -> str:
+    """The line that starts with `Table 5`, with the next if it says no more; else the first."""
+    lines = [" ".join(line.split()) for line in caption.splitlines() if line[:1] not in "[("]
+    for at, line in enumerate(lines):
+        if match := re.match(r"(?i)tab(?:le|lo|\.) ?[\dIVX]+\b\W*", line):
+            return " ".join(lines[at : at + 2]) if match.end() == len(line) else line
+    titles = lines if len(lines) <= _TITLE_LINES else list(filter(str.isupper, lines))
+    return titles[0] if titles else ""

@@ -8,10 +8,9 @@ from functools import cached_property
 from itertools import zip_longest
 
 from tablekit.model.grid import Grid
-from tablekit.read.body import body_range, cell_at
+from tablekit.read.body import body_range, cell_at, key_column
 from tablekit.read.numbers import holds_numbers, is_blank, looks_numeric, strip_markup
-from tablekit.spec.fields import has_words, is_rule, resembles_number, split_affixes
-from tablekit.spec.keys import DITTO
+from tablekit.spec.fields import DITTO, has_words, is_rule, resembles_number, split_affixes
 
 SAMPLE = 120  # rows or fields that show what a column is like
 DIAGONAL = "╲"
@@ -77,7 +76,8 @@ def view_of(grid: Grid) -> View:
         rows = [row for row in rows[:_TOP] if not is_rule(row)] + list(rows[_TOP:])
     width = max(map(len, rows), default=0)
     start = body_range(rows).start
-    while start and _is_body_row(rows, start - 1):
+    key = key_column(rows[start : start + SAMPLE]) or 0
+    while start and _is_body_row(rows, start - 1, key):
         start -= 1
     view = View([_padded(row, width) for row in rows[:start]], rows[start:], width, grid.caption)
     if _numbers_its_columns(view):
@@ -126,10 +126,9 @@ def _padded(row: Sequence[str], width: int) -> list[str]:
     return [" ".join(strip_markup(text).split()) for text in texts] + [""] * (width - len(row))
 
 
-def _is_body_row(rows: Sequence[Sequence[str]], at: int) -> bool:
+def _is_body_row(rows: Sequence[Sequence[str]], at: int, key: int) -> bool:
     """Whether a row above the body belongs to it, though its first number is odd or missing."""
-    row, below = rows[at], rows[at + 1]
-    key = next((c for c, text in enumerate(below) if resembles_number(text)), 0)
+    row = rows[at]
     text = cell_at(row, key)
     rest = [text for text in row[key + 1 :] if not is_blank(text)]
     if not rest or not all(map(resembles_number, rest)):
