@@ -22,6 +22,8 @@ _COLUMNS = (
     *CELL_COLUMNS,
     *("decision", "note", "printed_under", "formula", "working", "confidence", "sentence"),
 )
+_CONTEXT = 200  # characters; a line of a printed page has fewer than twice as many
+# Causes whose names take no article.
 _UNCOUNTED = ("transposed-digits", "unreadable", "swapped-", "split-pair", "no-law", "convention")
 
 
@@ -132,7 +134,11 @@ def sentence(audit: Audit, cell: int) -> str:
         kind = calibration.kind if calibration else "exact"
         law = {"smooth": "its neighbours suggest", "approximate": "the formula gives about"}
         clauses.append(f"{law.get(kind, 'the formula gives')} {computed}")
-    return "; ".join([*clauses, _cause(audit, cell) or Status(cells.status[cell]).label]) + "."
+    clauses.append(_cause(audit, cell) or Status(cells.status[cell]).label)
+    clean = format_number(float(cells.value[cell]), int(cells.last[cell]))
+    if clean not in ("", computed) and cells.value[cell] != cells.printed[cell]:
+        clauses.append(f"read {clean}")
+    return "; ".join(clauses) + "."
 
 
 def wrong_place(audit: Audit, cell: int) -> str:
@@ -212,7 +218,17 @@ def _details(
         lines.append(("cause", cells.cause[cell] + (f", confidence {sure}" if sure else "")))
     lines += [(f"#{at + 1}", audit.findings[at].message) for at in _findings(audit, cell)]
     position = f"{audit.info.source}, line {cells.line[cell]}, field {cells.field[cell]}"
-    return [*lines, ("source", position), ("", _raw_line(audit, cell).replace("\t", " | "))]
+    raw = _around(_raw_line(audit, cell).replace("\t", " | "), cells.text[cell])
+    return [*lines, ("source", position), ("", raw)]
+
+
+def _around(line: str, text: str) -> str:
+    """A line, or of a very long one the stretch around `text`."""
+    if len(line) <= 2 * _CONTEXT:
+        return line
+    start = max(line.find(text) - _CONTEXT, 0)
+    end = start + 2 * _CONTEXT + len(text)
+    return "…" * (start > 0) + line[start:end] + "…" * (end < len(line))
 
 
 def _raw_line(audit: Audit, cell: int) -> str:

@@ -128,8 +128,10 @@ def _write_counts(noun: str, groups: list[tuple[str, list[Audit]]], screen: Scre
         [one_line(name), *(f"{count:,}" if count else "-" for count in _counts(audits))]
         for name, audits in groups
     ]
-    rooms = [max(map(width, column)) for column in zip(header, *body, strict=True)]
-    gap = "  " if sum(rooms) + 2 * len(rooms) <= (screen.width or 10**6) else " "
+    rooms, gap = _rooms([header, *body]), "  "
+    if screen.width and sum(rooms) + len(gap) * (len(rooms) - 1) > screen.width:
+        header = [name if len(name) <= 6 else name[:5] + "." for name in header]
+        rooms, gap = _rooms([header, *body]), " "
     for row in (header, *body):
         outer = row is header or (len(groups) > 1 and row is body[-1])
         screen.put(
@@ -141,6 +143,10 @@ def _write_counts(noun: str, groups: list[tuple[str, list[Audit]]], screen: Scre
                 for index, (text, room, style) in enumerate(zip(row, rooms, styles, strict=True))
             )
         )
+
+
+def _rooms(rows: Sequence[Sequence[str]]) -> list[int]:
+    return [max(map(width, column)) for column in zip(*rows, strict=True)]
 
 
 def _counts(audits: Sequence[Audit]) -> list[int]:

@@ -182,5 +182,12 @@ def test_a_very_large_table_shows_an_excerpt_with_its_faults(visit):
     assert header_over(page, str(451 * 201 * 10)) == "201"
 
 
+def test_a_long_table_comes_in_parts_that_each_have_the_header(visit):
+    page = visit([products(1000, 3, [(900, 1)])], "#/products/finding-1")
+    assert page.locator("#sheet tr").count() < 300
+    assert header_over(page, "18020") == "2"
+    expect(page.locator("#table-about")).not_to_contain_text("too large")
+
+
 def test_no_tables_give_a_page_all_the_same(visit):
     expect(visit([]).locator("#ranked")).to_have_text("No findings.")

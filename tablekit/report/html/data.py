@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import takewhile
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -25,6 +26,9 @@ Json: TypeAlias = dict[str, Any]
 
 # Of the cells that are not drawn, the plot shows this many sound ones and as many faulty ones.
 _SAMPLE = 2_000
+# A browser lays out this many fields without a pause; a row itself costs as much as several.
+_FIELDS_A_SHEET, _FIELDS_A_ROW = 2_500, 8
+_HEAD_ROWS = 4
 _LONGEST_LINE = 12_000
 _OPERAND_DIGITS = 7
 
@@ -36,9 +40,9 @@ def table_data(audit: Audit, findings: Sequence[int], budget: int) -> Json:
     drawn: dict[int, int] = {}  # a cell's index in the audit → its index in the page
     reviewed = reviewed_findings(audit)
     sheets = [
-        {"title": prose(sheet.title), "rows": rows}
+        part
         for sheet in layout.sheets
-        if (rows := list(_rows(layout, sheet.lines, excerpt, drawn)))
+        for part in _parts(prose(sheet.title), list(_rows(layout, sheet.lines, excerpt, drawn)))
     ]
     at = np.array(list(drawn), dtype=np.intp)
     return {
@@ -61,6 +65,16 @@ def table_data(audit: Audit, findings: Sequence[int], budget: int) -> Json:
     }
 
 
+def _parts(title: str, rows: list[Json]) -> Iterator[Json]:
+    """A sheet, in parts if it is large. Each part repeats the header rows."""
+    width = max((len(row.get("slots", ())) for row in rows), default=0)
+    step = max(_FIELDS_A_SHEET // (width + _FIELDS_A_ROW), _HEAD_ROWS * 2)
+    head = list(takewhile(lambda row: not row.get("hasValues", True), rows))[-_HEAD_ROWS:]
+    for start in range(0, len(rows), step):
+        own = rows[start : start + step]
+        yield {"title": title * (len(rows) <= step), "rows": head + own if start else own}
+
+
 def _rows(
     layout: Layout, lines: Sequence[int], excerpt: Excerpt, drawn: dict[int, int]
 ) -> Iterator[Json]:
@@ -75,6 +89,7 @@ def _rows(
         row = layout.row(line)
         yield {
             "line": line,
+            "hasValues": row.holds_values,
             "raw": _raw(layout, line),
             "slots": [_slot(slot, drawn) for slot in _slots(row, excerpt.columns)],
         }

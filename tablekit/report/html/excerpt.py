@@ -12,8 +12,8 @@ from tablekit.report.layout import Layout
 _FIRST_ROWS, _FIRST_COLUMNS = 25, 12
 # Up to this width, rows are drawn whole.
 _NARROW = 60
-# A browser lays out a sheet of this many rows without a pause.
-_MOST_ROWS = 1_500
+# Each row carries its raw line, so rows too are limited, however narrow.
+_MOST_ROWS = 10_000
 
 
 @dataclass(frozen=True)
@@ -27,10 +27,9 @@ class Excerpt:
 def choose_excerpt(layout: Layout, findings: Sequence[int], budget: int) -> Excerpt:
     """About `budget` cells, around as many of these findings as fit, the first ones first."""
     cells = layout.audit.cells
-    tallest = max(len(sheet.lines) for sheet in layout.sheets)
-    if not len(cells) or (len(cells) <= budget and tallest <= _MOST_ROWS):
-        return Excerpt()
     every = [line for sheet in layout.sheets for line in sheet.lines]
+    if not len(cells) or (len(cells) <= budget and len(every) <= _MOST_ROWS):
+        return Excerpt()
     width = int(cells.field.max())
     lines = set(every[:_FIRST_ROWS])
     columns = set(range(1, (width if width <= _NARROW else _FIRST_COLUMNS) + 1))

@@ -1,7 +1,7 @@
 // A page of the table in its printed layout, and the thumbnails of all its pages.
 
 // With this many columns a sheet fills the width.
-const WIDE = 7;
+const WIDE = 5;
 const LETTERS = /\p{L}/u;
 const STEPS = { ArrowLeft: [0, -1], ArrowRight: [0, 1], ArrowUp: [-1, 0], ArrowDown: [1, 0] };
 
@@ -43,8 +43,9 @@ function slotNode(slot) {
   const nodes = pieces.map(pieceNode);
   if (nodes.some((node) => node.tagName === "BUTTON")) {
     for (const node of nodes) if (node.tagName !== "BUTTON") node.classList.add("text");
-    const paired = pieces.filter(isCell).length > 1;
-    return make("td", {}, make("div", { class: paired ? "parts paired" : "parts", dir: "auto" }, nodes));
+    const values = pieces.filter(isCell).length;
+    const kind = values > 1 ? "paired" : values && pieces.length > 1 ? "captioned" : "";
+    return make("td", {}, make("div", { class: `parts ${kind}`, dir: pieces.length > 1 ? "auto" : null }, nodes));
   }
   const text = pieces.map(pieceText).join(" ");
   const words = LETTERS.test(text) && (slot.row.hasValues || text.length > 12);
@@ -186,7 +187,7 @@ function thumbnail(sheet) {
 function drawPages() {
   const { sheets } = state.table;
   const pages = sheets.map((sheet) => {
-    const name = sheet.title || `from line ${sheet.rows.find((row) => row.line).line}`;
+    const name = sheet.title || `line ${(sheet.cells[0] ?? sheet.rows[0]).line ?? ""}…`;
     const title = `${name}: ${count(sheet.cells.filter(isFault).length)} at fault`;
     const onclick = () => select({ sheet });
     return make("button", { type: "button", title, onclick }, thumbnail(sheet), make("span", {}, name));

@@ -69,9 +69,8 @@ function prepare(table) {
     sheet.cells = [];
     for (const row of sheet.rows.filter((each) => each.slots)) {
       row.sheet = sheet;
-      table.rows.set(row.line, row);
+      if (!table.rows.has(row.line)) table.rows.set(row.line, row);
       row.slots = row.slots.map((views, column) => linkSlot(table, row, column, views));
-      row.hasValues = row.slots.some((slot) => slot.hasValues);
     }
   }
   table.inOrder = table.cells.filter((cell) => cell.print).sort((a, b) => a.order - b.order);
@@ -86,7 +85,6 @@ function linkSlot(table, row, column, [printed, clean = printed]) {
   const slot = { row, column, print: printed.map(link), clean: clean.map(link) };
   for (const cell of slot.print.filter(isCell)) cell.print = slot;
   for (const cell of slot.clean.filter(isCell)) cell.home = slot;
-  slot.hasValues = [...slot.print, ...slot.clean].some(isCell);
   slot.hasKey = slot.print.some((piece) => piece.key != null);
   return slot;
 }
