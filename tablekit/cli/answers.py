@@ -9,8 +9,8 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING
 
 from tablekit.cli.common import Format, print_rows, say, warn
-from tablekit.query.amounts import shown
-from tablekit.query.answers import Answer, Lookup, plain
+from tablekit.query.answers import Answer, Lookup
+from tablekit.query.figures import plain, shown
 from tablekit.report.safe import data_writer
 from tablekit.store.jsontext import dumps
 
@@ -44,7 +44,10 @@ def print_lookup(found: Lookup, format: Format) -> None:
 
 
 def warn_unanswered(unanswered: Mapping[str, str]) -> None:
-    _warn_all(f"No {name}: {why}" for name, why in unanswered.items())
+    _warn_all(
+        why if why.startswith(f"{name} ") else f"No {name}: {why}"
+        for name, why in unanswered.items()
+    )
 
 
 def print_batch(sheet: Sheet, batch: Batch, format: Format) -> None:

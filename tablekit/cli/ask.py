@@ -60,7 +60,7 @@ def lookup(
     from tablekit.cli import answers
     from tablekit.query.answers import Refusal
 
-    given, units = assignments(inputs), assignments(unit)
+    given, units = assignments(inputs), _units(unit)
     found = open_database(db).table(table)
     if batch is not None:
         from tablekit.query.sheets import read_sheet
@@ -109,7 +109,7 @@ def inverse(
     """
     from tablekit.cli.answers import print_inverse
 
-    given, units = assignments(inputs), assignments(unit)
+    given, units = assignments(inputs), _units(unit)
     found = open_database(db).table(table)
     print_inverse(
         found.inverse(given, units=units, method=method, printed_only=printed_only), format
@@ -136,7 +136,7 @@ def size(
     """
     from tablekit.cli.answers import print_sizing
 
-    given, units = assignments(inputs), assignments(unit)
+    given, units = assignments(inputs), _units(unit)
     if max_loss is None and max_velocity is None:
         raise QueryError("Give --max-loss, --max-velocity or both.")
     result = open_database(db).size(
@@ -238,3 +238,10 @@ def compare(
 def _loss_unit(text: str) -> str:
     """The unit alone, or after a name as the other commands take it."""
     return text.rpartition("=")[2]
+
+
+def _units(words: list[str] | None) -> dict[str, str]:
+    for word in words or ():
+        if "=" not in word:
+            raise QueryError(f"Say what is to be in {word!r}, as in --unit J={word}.")
+    return assignments(words)

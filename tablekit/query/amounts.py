@@ -5,7 +5,11 @@ import re
 from numbers import Real
 from typing import Any, Protocol, TypeAlias
 
+import numpy as np
+
 from tablekit.errors import QueryError, UnitError
+from tablekit.model.arrays import Floats
+from tablekit.query.figures import shown
 from tablekit.units import Conversion, conversion, measures
 
 
@@ -29,16 +33,6 @@ _ANY_NUMBER = re.compile(
     r"([-+−]?[\d.,٫/¼-¾⅐-⅞][-\d.,٫/¼-¾⅐-⅞ ]*(?:[eE][-+]?\d+|[xX×*] ?10\^?[-+⁻]?[\d⁰¹²³⁴-⁹]+)?)(.*)"
 )
 _HEADING = re.compile(r"(.*?\S)\s*(?:\[(.*)\]|\((.*)\))", re.DOTALL)
-
-
-def shown(number: float, unit: str = "", digits: int = 6) -> str:
-    """A number and its unit, for a message."""
-    rounded = float(f"{number:.{digits}g}")
-    return with_unit(f"{rounded:.15g}".replace("inf", "∞"), unit)
-
-
-def with_unit(text: str, unit: str) -> str:
-    return f"{text} × {unit}" if unit[:1].isdigit() else f"{text} {unit}".rstrip()
 
 
 def split_heading(heading: str) -> tuple[str, str]:
@@ -67,7 +61,7 @@ def to_number(
     try:
         if isinstance(magnitude, bool) or not (isinstance(magnitude, Real) or _is_one(magnitude)):
             raise TypeError
-        number = float(magnitude)
+        number = float(widened(magnitude) if isinstance(magnitude, np.floating) else magnitude)
     except (TypeError, ValueError, OverflowError):
         many = " For many points, use lookup_many." if hasattr(magnitude, "__len__") else ""
         raise QueryError(f"{name} must be one number.{many}") from None
@@ -79,6 +73,17 @@ def to_number(
     if change.offset and math.isfinite(number):
         return round(number * change.scale + change.offset, _DIGITS - 4)
     return float(f"{number * change.scale:.{_DIGITS}g}")
+
+
+def widened(numbers: Any) -> Floats:
+    """A copy in double precision, where a single's 0.1 is 0.1 and not 0.10000000149."""
+    wide = np.array(numbers, dtype=np.float64)
+    if numbers.dtype.kind != "f" or numbers.dtype.itemsize >= wide.itemsize:
+        return wide
+    with np.errstate(all="ignore"):
+        scale = 10 ** (np.finfo(numbers.dtype).precision - 1 - np.floor(np.log10(np.abs(wide))))
+        short = np.round(wide * scale) / scale
+        return np.where(short.astype(numbers.dtype) == numbers, short, wide)
 
 
 def _is_one(magnitude: object) -> bool:

@@ -10,17 +10,14 @@ import numpy as np
 from tablekit.errors import QueryError
 from tablekit.model.audit import NONE, Status
 from tablekit.model.digits import format_number
-from tablekit.query.amounts import shown, with_unit
 from tablekit.query.estimator import STATUS_NAMES, Estimates, Estimator, Policy, as_points
+from tablekit.query.figures import last_digit, measured
 from tablekit.query.keys import Keys
 from tablekit.query.surface import Position, Surface
 from tablekit.units import Conversion
 
 BRIDGED = "interpolated across a suspect cell"
 EXTRAPOLATED = "extrapolated"
-
-_ERROR_DIGITS = 2
-_MOST_DIGITS = 7  # of a value in text; a table may be that exact, but hardly what it describes
 
 
 @dataclass(frozen=True)
@@ -97,12 +94,11 @@ class Answer:
     @property
     def text(self) -> str:
         """The value to the digits that it merits; for a quantity that holds text, that text."""
-        cells = self._estimator.cells
         if self._estimator.quantity.textual:
-            return str(cells.text[self._indices[0]])
-        if self.method == "node" and self._change is None:
-            return format_number(self.value, int(cells.last[self._indices[0]]))
-        return rounded(self.value, self.error)[0]
+            return str(self._estimator.cells.text[self._indices[0]])
+        printed = self._printed_digit
+        last = last_digit(self.value, self.error) if printed is None else printed
+        return format_number(self.value, last)
 
     def __float__(self) -> float:
         return self.value
@@ -110,16 +106,15 @@ class Answer:
     def __str__(self) -> str:
         if self._estimator.quantity.textual:
             return f"{self.name} = {self.text}"
-        return with_unit(f"{self.name} = {self.text} ± {self._error_text}", self.unit)
+        return measured(self.name, self.value, self.error, self.unit, self._printed_digit)
 
     def __repr__(self) -> str:
         return f"<Answer {self}, {', '.join((self.status, *self.notes))}>"
 
     @property
-    def _error_text(self) -> str:
-        if self.method == "node" and self._change is None and self.error < math.inf:
-            return plain(self.error, _ERROR_DIGITS)
-        return rounded(self.value, self.error)[1]
+    def _printed_digit(self) -> int | None:
+        as_printed = self.method == "node" and self._change is None
+        return int(self._estimator.cells.last[self._indices[0]]) if as_printed else None
 
     @cached_property
     def _estimate(self) -> Estimates:
@@ -243,22 +238,3 @@ class Refusal(QueryError):
     def __init__(self, message: str, partial: Lookup | None = None) -> None:
         super().__init__(message)
         self.partial = partial
-
-
-def plain(number: float, digits: int) -> str:
-    """`number` to so many significant digits, without an exponent unless it is extreme."""
-    if not number or not math.isfinite(number):
-        return shown(number)
-    text = format_number(number, math.floor(math.log10(abs(number))) - digits + 1)
-    return text.rstrip("0").rstrip(".") if "." in text and "e" not in text else text
-
-
-def rounded(value: float, error: float) -> tuple[str, str]:
-    """A value and its error, both down to the error's second digit."""
-    if not 0 < error < math.inf:
-        return shown(value), shown(error)
-    last = math.floor(math.log10(error)) - _ERROR_DIGITS + 1
-    if value and math.isfinite(value):
-        first = math.floor(math.log10(abs(value)))
-        last = max(min(last, first - 1), first - _MOST_DIGITS + 1)
-    return format_number(value, last), format_number(max(error, 10.0**last), last)

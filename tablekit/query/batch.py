@@ -79,7 +79,8 @@ class Answers:
         value: np.ndarray = self.value
         if self._estimator.quantity.textual:
             cell = np.nan_to_num(self._estimates.value).astype(np.intp)
-            value = np.where(self._refused, None, self._estimator.cells.text[cell])  # type: ignore[call-overload]
+            value = self._estimator.cells.text[cell]
+            value[self._refused] = None
         arrays = {
             self.name: value,
             f"{self.name}_unit": np.full(self.value.size, self.unit, dtype=object),

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -10,7 +10,7 @@ import numpy as np
 
 from tablekit.errors import QueryError, TablekitError
 from tablekit.model.arrays import Floats, Texts
-from tablekit.query.amounts import into, split_heading, split_unit
+from tablekit.query.amounts import into, split_heading, split_unit, widened
 from tablekit.query.axis import SNAP
 from tablekit.query.keys import Keys
 
@@ -61,9 +61,16 @@ def read_columns(
     )
 
 
-def is_key(keys: Keys, heading: str) -> bool:
+def key_headings(keys: Keys, headings: Sequence[str]) -> list[str]:
+    """The headings that name keys. One that only its case keeps from a missing key is an error."""
     usable = {*keys.leaders, *keys.followers}
-    return heading in usable or split_heading(heading)[0] in usable
+    names = {h: h if h in keys.by_name else split_heading(h)[0] for h in headings}
+    present = {keys.leader_name(name) for name in names.values() if name in usable}
+    missing = {key.casefold() for key in keys.leaders if key not in present}
+    for name in names.values():
+        if name.casefold() in missing and name not in keys.clean.cells:
+            keys.leader_name(name)
+    return [heading for heading, name in names.items() if name in usable]
 
 
 def _key_columns(keys: Keys, frame: Any) -> list[tuple[str, object]]:
@@ -71,7 +78,8 @@ def _key_columns(keys: Keys, frame: Any) -> list[tuple[str, object]]:
         return []
     if not hasattr(frame, "columns"):
         raise QueryError("Give the points as a DataFrame, a mapping, or arrays by keyword.")
-    return [(str(name), column) for name, column in frame.items() if is_key(keys, str(name))]
+    chosen = key_headings(keys, list(map(str, frame.columns)))
+    return [(str(name), column) for name, column in frame.items() if str(name) in chosen]
 
 
 def _common_shape(columns: Mapping[str, Floats], frame: DataFrame | None) -> tuple[int, ...]:
@@ -96,9 +104,7 @@ def _read(keys: Keys, name: str, column: Any, unit: str) -> tuple[Floats, Texts 
     change = into(name, unit, keys.by_name[name].unit) if unit else None
     if array.dtype.kind not in "fiu":
         return _read_each(keys, name, array, unit)
-    values = array.astype(np.float64)  # a copy, since errors and reasons are worked out later
-    if array.dtype.kind == "f" and array.dtype.itemsize < values.dtype.itemsize:
-        values = array.astype(str).astype(np.float64)  # the 0.1 that was meant, not 0.10000000149
+    values = widened(array)  # a copy, since errors and reasons are worked out later
     if change:
         values = values * change.scale + change.offset
     if name in keys.leaders:
@@ -114,6 +120,8 @@ def _read_each(keys: Keys, name: str, array: np.ndarray, unit: str) -> tuple[Flo
         text = str(item).strip()
         if text not in known:
             try:
+                if isinstance(item, QueryError):  # in place of a value that was not even split off
+                    raise QueryError(text)
                 missing = not isinstance(item, str) and text in ("None", "nan", "<NA>")
                 if missing or not text:
                     raise QueryError(f"{name} is missing.")

@@ -8,10 +8,11 @@ import numpy as np
 
 from tablekit.errors import QueryError
 from tablekit.model.arrays import Floats
-from tablekit.query.amounts import Amount, out_of, shown, to_number, with_unit
-from tablekit.query.answers import Lookup, Refusal, SourceCell, rounded
+from tablekit.query.amounts import Amount, out_of, to_number
+from tablekit.query.answers import Lookup, Refusal, SourceCell
 from tablekit.query.engine import Engine
 from tablekit.query.estimator import Estimator, Policy, as_points
+from tablekit.query.figures import measured, shown
 from tablekit.query.refusals import reasons
 
 Curve: TypeAlias = Callable[[Floats], Floats]
@@ -41,7 +42,7 @@ class Inverse:
         return self.value
 
     def __str__(self) -> str:
-        return with_unit(f"{self.key} = {' ± '.join(rounded(self.value, self.error))}", self.unit)
+        return measured(self.key, self.value, self.error, self.unit)
 
     def __repr__(self) -> str:
         return f"<Inverse {self}, {self.status}>"

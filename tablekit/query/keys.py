@@ -13,8 +13,9 @@ from tablekit.errors import QueryError, suggest
 from tablekit.laws.expression import parse
 from tablekit.model.arrays import Floats, Texts
 from tablekit.model.info import Key
-from tablekit.query.amounts import shown, to_number
+from tablekit.query.amounts import to_number
 from tablekit.query.axis import SNAP, Dimension
+from tablekit.query.figures import shown
 from tablekit.query.labels import Labels
 from tablekit.store.clean import CleanTable
 

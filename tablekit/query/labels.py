@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 from tablekit.errors import QueryError, suggest
 
-_MOST_SHOWN = 8  # candidates in a message
+_MOST_SHOWN = 12  # candidates in a message
 # Letters that keyboards and encodings swap: the Turkish dotless i, Arabic yeh and kaf.
 _LOOK_ALIKES = str.maketrans("ıيىك", "iییک", "\u200c\u200e\u200f")
 
@@ -45,17 +45,23 @@ class Labels:
         return [index for index, names in enumerate(self._spellings) if any(map(test, names))]
 
     def _advice(self, text: str, candidates: Sequence[int]) -> str:
-        names = [repr(self.names[index]) for index in candidates]
-        if len(names) > 1:
-            more = f"; and {len(names) - _MOST_SHOWN} more" if len(names) > _MOST_SHOWN else ""
-            return f"{self.key}={text!r} may mean: {'; '.join(names[:_MOST_SHOWN])}{more}."
-        if names:
-            return f"There is no {self.key} {text!r}. Did you mean {names[0]}?"
+        if len(candidates) > 1:
+            return f"{self.key}={text!r} may mean: {self._listing(candidates)}."
+        if candidates:
+            return f"There is no {self.key} {text!r}. Did you mean {self._listing(candidates)}?"
         every = [*self.names, *(name for names in self._spellings for name in sorted(names))]
         every += [name.rpartition(">")[2].strip() for name in every]
         close = suggest(text, dict.fromkeys(every))
-        advice = close if close.endswith("?") else suggest(text, self.names)
-        return f"There is no {self.key} {text!r}. {advice}".strip()
+        advice = (
+            close
+            if close.endswith("?")
+            else f"Choose from: {self._listing(range(len(self.names)))}."
+        )
+        return f"There is no {self.key} {text!r}. {advice}"
+
+    def _listing(self, indices: Sequence[int]) -> str:
+        more = f"; and {len(indices) - _MOST_SHOWN} more" if len(indices) > _MOST_SHOWN else ""
+        return "; ".join(repr(self.names[index]) for index in indices[:_MOST_SHOWN]) + more
 
 
 def _fold(text: str) -> str:

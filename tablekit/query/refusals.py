@@ -8,9 +8,9 @@ import numpy as np
 
 from tablekit.model.arrays import Bools, Ints, Texts
 from tablekit.model.audit import NONE, Status
-from tablekit.query.amounts import shown
 from tablekit.query.axis import Axis
 from tablekit.query.estimator import ROW, Estimator, Policy, as_points, size_of
+from tablekit.query.figures import shown
 from tablekit.query.law import Law
 from tablekit.query.surface import Points, Surface
 
@@ -112,20 +112,26 @@ class _Writer:
         return f"{key} between {shown(axis.nodes[lower])} and {upper}"
 
     def _ranges(self, axis: Axis, valued: Any) -> str:
-        """Such as "from 0.1 to 5 l/s, and = 8 l/s"."""
+        """Such as "from 0.1 to 5 l/s, and at 8 l/s"."""
         key, nodes, dimension = axis.dimension.key, axis.nodes, axis.dimension
         joined = valued[:-1] & valued[1:] & np.isfinite(np.diff(nodes)) & (not dimension.discrete)
         starts: Ints = np.flatnonzero(valued & ~np.append(False, joined))
         ends: Ints = np.flatnonzero(valued & ~np.append(joined, False))
-        parts = []
+        parts: list[str] = []
         for start, end in zip(starts[:_MOST_RANGES], ends[:_MOST_RANGES], strict=True):
             last = self._keys.show(key, nodes[end])
-            part = f"= {last}" if start == end else f"from {shown(nodes[start])} to {last}"
+            part = (
+                f"{'at' if parts else '='} {last}"
+                if start == end
+                else f"from {shown(nodes[start])} to {last}"
+            )
             below = " and below" if dimension.open_below and start == 0 else ""
             above = " and above" if dimension.open_above and end == len(nodes) - 1 else ""
             parts.append(part + below + above)
         more = f", and {len(starts) - len(parts)} more" if len(starts) > len(parts) else ""
-        return ", ".join(parts) + more
+        if dimension.discrete:
+            return ", ".join(part.removeprefix("at ") for part in parts) + more
+        return ", and ".join(parts) + more
 
     def _fault(self, places: Sequence[_Place]) -> str:
         """What is wrong with a cell that the answer would rest on."""

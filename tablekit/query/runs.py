@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 from tablekit.errors import QueryError
 from tablekit.model.audit import Status
-from tablekit.query.amounts import Amount, out_of, to_number, with_unit
-from tablekit.query.answers import Answer, Lookup, rounded
+from tablekit.query.amounts import Amount, out_of, to_number
+from tablekit.query.answers import Answer, Lookup
 from tablekit.query.estimator import Policy
+from tablekit.query.figures import measured
 from tablekit.query.pipes import PipeTable, positive
 from tablekit.query.table import LookupTable, engine_of
 
@@ -41,7 +42,7 @@ class Run:
         return self.value
 
     def __str__(self) -> str:
-        return with_unit(f"loss = {' ± '.join(rounded(self.value, self.error))}", self.unit)
+        return measured("loss", self.value, self.error, self.unit)
 
     def __repr__(self) -> str:
         return f"<Run {self}, {self.status}>"

@@ -13,7 +13,7 @@ import numpy as np
 from tablekit import limits
 from tablekit.errors import QueryError, ReadError
 from tablekit.query.amounts import split_heading
-from tablekit.query.columns import is_key
+from tablekit.query.columns import key_headings
 from tablekit.query.table import LookupTable, engine_of
 from tablekit.read.decoding import decode
 from tablekit.read.guards import check_cells, check_size
@@ -35,9 +35,8 @@ class Sheet:
     def points(self, table: LookupTable, fixed: Mapping[str, str]) -> dict[str, object]:
         """The columns that are keys of `table`, and the keys that are the same for every row."""
         keys = engine_of(table).keys
-        named = [
-            (h, c) for h, c in zip(self.headings, self.columns, strict=True) if is_key(keys, h)
-        ]
+        chosen = key_headings(keys, self.headings)
+        named = [(h, c) for h, c in zip(self.headings, self.columns, strict=True) if h in chosen]
         if not named:
             raise QueryError(
                 f"The first line of {self.name} must name keys of {table.info.id}: "
@@ -54,8 +53,11 @@ class Sheet:
         points: dict[str, object] = {}
         for heading, column in named:
             texts = np.array(column, dtype=object)
-            texts[list(self.overfull)] = "a row with more fields than headings"
-            points[heading] = _numbers(texts, mark) if heading in numeric and mark else texts
+            values = _numbers(texts, mark) if heading in numeric and mark else texts
+            if self.overfull:
+                values = values.astype(object)
+                values[list(self.overfull)] = QueryError("The row has more fields than headings.")
+            points[heading] = values
         for name, text in fixed.items():
             keys.read({name: text})  # a fault here is one of the command, not of a row
         return points | dict(fixed)

@@ -8,9 +8,10 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from tablekit.errors import QueryError, suggest
-from tablekit.query.amounts import Amount, out_of, shown, to_number
+from tablekit.query.amounts import Amount, out_of, to_number
 from tablekit.query.answers import Answer, Refusal
 from tablekit.query.estimator import Policy
+from tablekit.query.figures import shown
 from tablekit.query.pipes import PipeTable, positive
 from tablekit.query.table import LookupTable
 
@@ -174,15 +175,17 @@ def _by_loss(
         return "fits", f"Its loss is not known. {gap}"
     least, most = _bounds(task, point)
     if least > task.max_loss:
-        return "fails", f"The loss is {text(least)} already at a lower flow."
+        return "fails", f"The loss is over {text(least)} already at a lower flow."
     if most <= task.max_loss * _SLACK:
-        bound = f"The table has no loss for it at this flow, but only {text(most)} at a higher one."
+        bound = (
+            f"The table has no loss for it at this flow, but under {text(most)} at a higher one."
+        )
         return "fits", bound
     return "unknown", gap
 
 
 def _bounds(task: _Task, point: Mapping[str, float]) -> tuple[float, float]:
-    """The losses at the nearest lower and higher flows. Loss rises with flow, so they bound it."""
+    """Bounds from the nearest lower and higher flows, since loss rises with flow."""
     pipes, driver = task.pipes, task.pipes.driver
     if driver is None or driver not in point:
         return 0, math.inf
@@ -190,9 +193,9 @@ def _bounds(task: _Task, point: Mapping[str, float]) -> tuple[float, float]:
     fixed = {**pipes.engine.pose(point, pipes.roles.loss).implied, **point}
     line = {key: np.full(len(nodes), value) for key, value in fixed.items()} | {driver: nodes}
     scale = out_of(pipes.roles.loss, pipes.unit(pipes.roles.loss), task.loss_unit).scale
-    losses = pipes.loss.values(line, task.policy) * scale
-    below = losses[(nodes <= point[driver]) & ~np.isnan(losses)]
-    above = losses[(nodes >= point[driver]) & ~np.isnan(losses)]
+    found = pipes.loss.estimates(line, task.policy)
+    below = (found.value - found.error)[(nodes <= point[driver]) & ~np.isnan(found.value)] * scale
+    above = (found.value + found.error)[(nodes >= point[driver]) & ~np.isnan(found.value)] * scale
     return float(below[-1]) if len(below) else 0, float(above[0]) if len(above) else math.inf
 
 

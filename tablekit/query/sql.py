@@ -1,9 +1,12 @@
 """Interpolation as an SQL function."""
 
+import logging
 import math
 import sqlite3
+from collections.abc import Sequence
+from typing import Any
 
-from tablekit.errors import QueryError
+from tablekit.errors import QueryError, TablekitError
 from tablekit.query.amounts import Amount, split_heading
 from tablekit.query.answers import Refusal
 from tablekit.query.table import LookupTable
@@ -14,7 +17,7 @@ def register_lookup(connection: sqlite3.Connection) -> None:
     """Add `lookup(table, quantity, key, value, …)` to this connection.
 
     It gives NULL where the table has no answer, or a value is NULL. A misspelt name or a wrong
-    unit fails the statement. A quantity or key may carry a unit, as in 'J [psi/100ft]'.
+    unit is logged and fails the statement. A name may carry a unit, as in 'J [psi/100ft]'.
     """
     tables: dict[str, LookupTable] = {}
     loaded_at = None
@@ -29,30 +32,36 @@ def register_lookup(connection: sqlite3.Connection) -> None:
             tables[table_id] = LookupTable(load_clean(connection, table_id))
         return tables[table_id]
 
-    def lookup(table_id: str, heading: str, *pairs: float | str | None) -> float | str | None:
-        if len(pairs) % 2:
-            raise QueryError("lookup takes a table, a quantity, and pairs of key and value.")
-        found = table(table_id)
-        known = {key.name for key in found.info.keys} | {q.name for q in found.info.quantities}
-
-        def named(text: str) -> tuple[str, str]:
-            return (text, "") if text in known else split_heading(text)
-
-        inputs: dict[str, Amount] = {}
-        for key, value in zip(pairs[::2], pairs[1::2], strict=True):
-            if value is None:
-                return None
-            name, unit = named(str(key))
-            inputs[name] = (value, unit) if unit else value  # type: ignore[assignment]
-        quantity, unit = named(heading)
+    def lookup(*arguments: Any) -> float | str | None:
         try:
-            answer = found.lookup(
-                inputs, quantities=quantity, units={quantity: unit} if unit else None
-            )
+            if len(arguments) < 2 or len(arguments) % 2:
+                raise QueryError("lookup takes a table, a quantity, and pairs of key and value.")
+            if None in arguments:
+                return None
+            return _answer(table(str(arguments[0])), str(arguments[1]), arguments[2:])
         except Refusal:
             return None
-        return (
-            answer[quantity].text if math.isnan(answer[quantity].value) else answer[quantity].value
-        )
+        except TablekitError as error:
+            # SQLite reports no more than "user-defined function raised exception".
+            logging.getLogger("tablekit").error("%s", error)
+            raise
 
     connection.create_function("lookup", -1, lookup)
+
+
+def _answer(table: LookupTable, heading: str, pairs: Sequence[Any]) -> float | str:
+    known = {key.name for key in table.info.keys} | {q.name for q in table.info.quantities}
+
+    def named(text: str) -> tuple[str, str]:
+        return (text, "") if text in known else split_heading(text)
+
+    inputs: dict[str, Amount] = {}
+    for key, value in zip(pairs[::2], pairs[1::2], strict=True):
+        name, unit = named(str(key))
+        if name in inputs:
+            raise QueryError(f"{name} is given twice.")
+        inputs[name] = (value, unit) if unit else value
+    quantity, unit = named(heading)
+    units = {quantity: unit} if unit else None
+    answer = table.lookup(inputs, quantities=quantity, units=units)[quantity]
+    return answer.text if math.isnan(answer.value) else answer.value

@@ -19,6 +19,7 @@ from tablekit.store.clean import CleanTable
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+_HUGE = 1e300  # NaN, infinity and integers too large for a float take the careful way
 _MOST_PLANS = 256  # kinds of question remembered
 
 
@@ -58,7 +59,7 @@ class LookupTable:
             plan = self._plans[kind] = self._plan(given, quantities, units, policy)
         question, bare = plan
         for value in given.values():
-            if not (isinstance(value, float) or type(value) is int) or value != value:
+            if not (isinstance(value, float) or type(value) is int) or not -_HUGE < value < _HUGE:
                 bare = False
         return self._engine.answer(question, given if bare else self._engine.keys.read(given))
 

@@ -47,7 +47,7 @@ def test_a_blank_is_refused_and_its_neighbours_are_not():
     assert found.lookup(x=3, z=1)["y"].value == 3
     assert found.lookup(x=2.5, z=3)["y"].value == pytest.approx(7.5)
     for x, z in ((3, 2), (2.5, 2), (3, 1.5)):
-        with pytest.raises(Refusal, match=r"blank there.* from 1 to 2, from 4 to 5"):
+        with pytest.raises(Refusal, match=r"blank there.* from 1 to 2, and from 4 to 5"):
             found.lookup(x=x, z=z)
 
 
@@ -116,7 +116,7 @@ def test_an_infinite_key_is_a_node_and_no_more():
     assert found.lookup_many(x=[math.inf, 4, 5])["y"].value == pytest.approx(
         [1, 1.25, np.nan], nan_ok=True
     )
-    with pytest.raises(Refusal, match="from 1 to 4, = ∞"):
+    with pytest.raises(Refusal, match="from 1 to 4, and at ∞"):
         y(found, 100)
 
 
