@@ -3,6 +3,7 @@
 import io
 import json
 import shutil
+import uuid
 from dataclasses import dataclass
 
 import pytest
@@ -42,13 +43,13 @@ def _isolated_session(tmp_path_factory):
         patch.setenv("TABLEKIT_DB", str(home / "default.db"))
         for name in ("NO_COLOR", "FORCE_COLOR", "COLUMNS"):
             patch.delenv(name, raising=False)
-        yield
+        yield home
 
 
 @pytest.fixture(autouse=True)
-def _own_default_database(tmp_path_factory):
+def _own_default_database(_isolated_session):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("TABLEKIT_DB", str(tmp_path_factory.mktemp("default") / "default.db"))
+        patch.setenv("TABLEKIT_DB", str(_isolated_session / f"{uuid.uuid4().hex}.db"))
         yield
 
 

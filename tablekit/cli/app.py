@@ -1,5 +1,6 @@
 """All the commands, in the order of the help."""
 
+import inspect
 from collections.abc import Callable
 from typing import Annotated
 
@@ -33,9 +34,15 @@ def _root(
     """
 
 
+def _help(command: Callable[..., None]) -> str:
+    """The docstring, with Click's mark that keeps the example from being wrapped."""
+    return (inspect.getdoc(command) or "").replace("Example:", "\b\nExample:")
+
+
 def _group(callback: Callable[..., None]) -> Typer:
     return Typer(
         callback=callback,
+        help=_help(callback),
         no_args_is_help=True,
         add_completion=False,
         rich_markup_mode=None,
@@ -47,8 +54,8 @@ def _group(callback: Callable[..., None]) -> Typer:
 def make_app() -> Typer:
     app, actions = _group(_root), _group(review.review)
     for command in COMMANDS:
-        app.command()(command)
+        app.command(help=_help(command))(command)
     for name, action in review.ACTIONS.items():
-        actions.command(name)(action)
+        actions.command(name, help=_help(action))(action)
     app.add_typer(actions, name="review")
     return app
