@@ -17,9 +17,8 @@ def is_outdated(path: Path) -> bool:
 
 
 def warn_outdated(path: Path) -> None:
-    log.warning(
-        "The bundled tables in %s come from another release; `tablekit build` renews them.", path
-    )
+    advice = f"`tablekit build --db {path}` renews them"
+    log.warning("The bundled tables in this database come from another release; %s.", advice)
 
 
 def keep_built(path: Path) -> None:

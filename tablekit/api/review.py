@@ -21,7 +21,7 @@ from tablekit.store.catalog import table_ids
 from tablekit.store.connection import reading
 from tablekit.store.exchange import decision_lines, parse_decisions
 from tablekit.store.load import load_verdicts
-from tablekit.store.marks import is_stale
+from tablekit.store.marks import Finder
 from tablekit.store.rulings import cell_marks, finding_marks
 
 if TYPE_CHECKING:
@@ -101,8 +101,8 @@ class Review:
             tables = {each.table_id for each in history} & {*present}
             if table_id is not None and not history:
                 tables = {table_id}  # so that a misspelt id is refused
-            verdicts = {name: load_verdicts(connection, name) for name in tables}
-        return list(map(_public, history, _states(history, verdicts)))
+            finders = {name: Finder(load_verdicts(connection, name)) for name in tables}
+        return list(map(_public, history, _states(history, finders)))
 
     def export_file(self, path: StrPath) -> int:
         """Write the whole history as text, and return the number of decisions."""
@@ -165,14 +165,14 @@ class Review:
         return _public(decision, "undone" if decision.undone else "applied")
 
 
-def _states(history: Sequence[stored.Decision], verdicts: Mapping[str, Audit]) -> list[State]:
+def _states(history: Sequence[stored.Decision], finders: Mapping[str, Finder]) -> list[State]:
     states: list[State] = []
     decided_later: set[object] = set()
     for decision in reversed(history):
-        audit = verdicts.get(decision.table_id)
+        finder = finders.get(decision.table_id)
         if decision.undone:
             states.append("undone")
-        elif audit is None or is_stale(audit, decision):
+        elif finder is None or finder.is_stale(decision):
             states.append("stale")
         else:
             subjects = {

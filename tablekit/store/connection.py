@@ -41,7 +41,7 @@ def revision_in(connection: sqlite3.Connection, path: Path) -> str | None:
     if {"tk_tables", "alembic_version"} <= names:
         for (revision,) in connection.execute("SELECT version_num FROM alembic_version"):
             return str(revision)
-    raise StoreError(f"Cannot use the database {path}: {_CAUSES[sqlite3.SQLITE_NOTADB]}.")
+    raise _not_ours(path)
 
 
 def revision_of(path: Path) -> str | None:
@@ -51,24 +51,21 @@ def revision_of(path: Path) -> str | None:
             return None
         if not path.is_file():
             raise StoreError(f"Cannot use the database {path}: it is not a file.")
-        try:
-            return _peek(path, "ro")
-        except sqlite3.OperationalError as error:
-            if error.sqlite_errorcode != sqlite3.SQLITE_READONLY_ROLLBACK:
-                raise
-            # A writer was killed. Only a connection that may write can roll its journal back.
-            return _peek(path, "rw")
+        # Only a connection that may write can roll back the journal of a writer that was killed.
+        # But it would also fold a write-ahead log, which is some other program's, into the file.
+        logged = path.with_name(f"{path.name}-wal").exists()
+        with closing(open_file(path, "ro" if logged else "rw")) as connection:
+            revision = revision_in(connection, path)
+        # SQLite takes a file of one byte for an empty database, and would write over it.
+        if revision is None and path.stat().st_size == 1:
+            raise _not_ours(path)
     except (sqlite3.Error, OSError) as error:
         raise failure(path, error) from error
-
-
-def _peek(path: Path, mode: Literal["ro", "rw"]) -> str | None:
-    with closing(open_file(path, mode)) as connection:
-        revision = revision_in(connection, path)
-    # SQLite takes a file of one byte for an empty database, and would write over it.
-    if revision is None and path.stat().st_size == 1:
-        raise StoreError(f"Cannot use the database {path}: {_CAUSES[sqlite3.SQLITE_NOTADB]}.")
     return revision
+
+
+def _not_ours(path: Path) -> StoreError:
+    return StoreError(f"Cannot use the database {path}: {_CAUSES[sqlite3.SQLITE_NOTADB]}.")
 
 
 def require_current(path: Path) -> None:
@@ -99,5 +96,5 @@ def reading(path: Path) -> Iterator[sqlite3.Connection]:
         try:
             connection.execute("BEGIN")
             yield connection
-        except sqlite3.Error as error:
+        except (sqlite3.Error, UnicodeEncodeError) as error:
             raise failure(path, error) from error

@@ -1,6 +1,8 @@
 """Tying a decision to printed text, so that it holds as long as that text does."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
@@ -32,40 +34,51 @@ def headings(audit: Audit, cell: int) -> dict[str, str]:
     return {each.key: str(each.text[index]) for each, index in keys}
 
 
-def find_cell(audit: Audit, mark: Mark) -> int | None:
-    """The cell that a mark was made on: the same text under the same headings.
-
-    It may have moved to another line, as when a title is added to the file.
-    """
-    cells = audit.cells
-    named = np.array([quantity.name == mark.name for quantity in audit.info.quantities])
-
-    def matching(where: Bools) -> list[int]:
-        near = np.flatnonzero(where)
-        near = near[(cells.part[near] == mark.part) & named[cells.quantity[near]]]
-        near = near[cells.text[near] == mark.text]
-        return [cell for cell in near.tolist() if headings(audit, cell) == mark.headings]
-
-    in_field = cells.field == mark.field
-    found = matching(in_field & (cells.line == mark.line))
-    # A cell that was struck out may be the copy of one that must stay.
-    if not found and not (mark.aspect == "place" and mark.shift is None):
-        found = matching(in_field)
-    return found[0] if len(found) == 1 else None
-
-
 def printed_here(key_cells: KeyCells, mark: Mark) -> Bools:
     """Which of a page's values of a key are the one that a mark was made on."""
     same = (key_cells.line == mark.line) & (key_cells.field == mark.field)
     return np.asarray(same & (key_cells.text == mark.text) & (key_cells.key == mark.name))
 
 
-def is_stale(audit: Audit, decision: Decision) -> bool:
-    """Whether any of the text under a decision has changed or gone."""
+class Finder:
+    """Finds in one audit what marks were made on."""
 
-    def stands(mark: Mark) -> bool:
+    def __init__(self, audit: Audit) -> None:
+        self._audit = audit
+
+    def cell(self, mark: Mark) -> int | None:
+        """The cell with the same text under the same headings.
+
+        It may have moved to another line, as when a title is added to the file.
+        """
+        lines = self._lines.get((mark.name, mark.field, mark.part, mark.text), {})
+        found = self._under(mark, lines.get(mark.line, []))
+        # A cell that was struck out may be the copy of one that must stay.
+        if not found and not (mark.aspect == "place" and mark.shift is None):
+            found = self._under(mark, chain.from_iterable(lines.values()))
+        return found[0] if len(found) == 1 else None
+
+    def is_stale(self, decision: Decision) -> bool:
+        """Whether any of the text under a decision has changed or gone."""
+        return not all(map(self._stands, decision.marks))
+
+    def _stands(self, mark: Mark) -> bool:
         if mark.aspect == "key":
-            return any(printed_here(each, mark).any() for each in audit.key_cells)
-        return find_cell(audit, mark) is not None
+            return any(printed_here(each, mark).any() for each in self._audit.key_cells)
+        return self.cell(mark) is not None
 
-    return not all(map(stands, decision.marks))
+    def _under(self, mark: Mark, cells: Iterable[int]) -> list[int]:
+        return [cell for cell in cells if headings(self._audit, cell) == mark.headings]
+
+    @cached_property
+    def _lines(self) -> dict[tuple[str, int, int, str], dict[int, list[int]]]:
+        """By quantity, field, part and text, and then by line: the cells."""
+        cells = self._audit.cells
+        names = [quantity.name for quantity in self._audit.info.quantities]
+        arrays = (cells.quantity, cells.field, cells.part, cells.text, cells.line)
+        index: dict[tuple[str, int, int, str], dict[int, list[int]]] = {}
+        rows = zip(*(array.tolist() for array in arrays), strict=True)
+        for cell, (quantity, field, part, text, line) in enumerate(rows):
+            lines = index.setdefault((names[quantity], field, part, text), {})
+            lines.setdefault(line, []).append(cell)
+        return index

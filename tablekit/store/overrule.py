@@ -9,7 +9,7 @@ import numpy as np
 from tablekit.laws.expression import parse
 from tablekit.model.audit import NONE, Audit, Status
 from tablekit.store.decisions import Decision, Mark
-from tablekit.store.marks import find_cell, is_stale, keys_at, leader, printed_here
+from tablekit.store.marks import Finder, keys_at, leader, printed_here
 
 _AS_PRINTED = (Status.CONFIRMED, Status.PLAUSIBLE, Status.UNCHECKED)
 _CHANGING = ("home_row", "home_column", "computed", "value", "last", "status", "moved")
@@ -17,7 +17,8 @@ _CHANGING = ("home_row", "home_column", "computed", "value", "last", "status", "
 
 def apply_decisions(verdicts: Audit, decisions: Sequence[Decision]) -> Audit:
     """The audit as the reviewers left it. Undone and stale decisions have no part in it."""
-    standing = [each for each in decisions if not each.undone and not is_stale(verdicts, each)]
+    finder = Finder(verdicts)
+    standing = [each for each in decisions if not each.undone and not finder.is_stale(each)]
     if not standing:
         return verdicts
     audit = _editable(verdicts)
@@ -29,7 +30,7 @@ def apply_decisions(verdicts: Audit, decisions: Sequence[Decision]) -> Audit:
                 cells = _set_key(audit, mark)
                 rekeyed.update(cells)
             else:
-                cells = [cell for cell in [find_cell(verdicts, mark)] if cell is not None]
+                cells = [cell for cell in [finder.cell(mark)] if cell is not None]
             rulings[mark.aspect].update(dict.fromkeys(cells, (decision, mark)))
     for cell in rekeyed | rulings["place"].keys():
         ruling = rulings["place"].get(cell)

@@ -19,7 +19,7 @@ from tablekit.store.connection import require_current
 from tablekit.store.decisions import Action, Decision, Mark, load_decisions
 from tablekit.store.inputs import inputs_json
 from tablekit.store.load import load_verdicts
-from tablekit.store.marks import find_cell
+from tablekit.store.marks import Finder
 from tablekit.store.overrule import apply_decisions
 from tablekit.store.transaction import driver, writing
 from tablekit.store.write import store_overrides
@@ -111,7 +111,7 @@ def _require_room(before: Audit, after: Audit, decision: Decision) -> None:
                 "First review the finding that put the other one there."
             )
     if decision.action == "keep" and all(mark.aspect == "place" for mark in decision.marks):
-        kept = [cell for mark in decision.marks if (cell := find_cell(after, mark)) is not None]
+        kept = [cell for cell in map(Finder(after).cell, decision.marks) if cell is not None]
         if (after.cells.status[kept] == Status.SPURIOUS).all():
             raise QueryError("That stands under no header, so it has no place to be kept in.")
 

@@ -19,7 +19,7 @@ from tablekit.store.clean import bounds_of
 from tablekit.store.connection import require_current
 from tablekit.store.decisions import load_decisions
 from tablekit.store.inputs import inputs_json, key_lists
-from tablekit.store.marks import is_stale
+from tablekit.store.marks import Finder
 from tablekit.store.names import column_names, view_name
 from tablekit.store.overrule import apply_decisions
 from tablekit.store.transaction import driver, writing
@@ -150,8 +150,9 @@ def _insert(connection: Connection, audit: Audit, old: Entry | None, **row: Any)
         ]
         connection.execute(insert(schema.findings), findings)
     _insert_cells(connection, schema.cells, audit, np.arange(len(audit.cells)))
+    finder = Finder(audit)
     for decision in load_decisions(driver(connection), info.id):
-        if not decision.undone and is_stale(audit, decision):
+        if not decision.undone and finder.is_stale(decision):
             log.warning(
                 "Decision %d (%s, %s) is stale and not applied: the source text has changed.",
                 *(decision.number, info.id, decision.subject),

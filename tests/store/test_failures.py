@@ -183,12 +183,18 @@ def strangers_alembic_database(path):
     rows(path, "CREATE TABLE alembic_version AS SELECT '0001' AS version_num")
 
 
+def strangers_logged_database(path):
+    rows(path, "PRAGMA journal_mode = WAL")
+    strangers_database(path)
+
+
 @pytest.mark.parametrize(
     "make",
     [
         lambda path: path.write_text("Q,J\n1,2\n" * 100),
         lambda path: path.write_text("x"),
         strangers_database,
+        strangers_logged_database,
         strangers_alembic_database,
     ],
 )
