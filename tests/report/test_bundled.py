@@ -42,6 +42,13 @@ def test_show_puts_a_header_over_its_values(cli, built_db, table, header, value)
     assert ends[0] == ends[1]
 
 
+def test_the_clean_view_has_a_misread_caption_repaired(cli, built_db):
+    # Its first velocities, 0.177 m/s at 0.5 l/s and 0.354 at 1 l/s, are those of a 60 mm pipe.
+    show = ("show", "sakarya-darcy", "--page", "1", "--db", built_db)
+    assert "D=80 mm*" in cli(*show).out
+    assert "D=60 mm*" in cli(*show, "--clean").out
+
+
 def test_the_export_is_a_valid_data_package(cli, built_db, tmp_path):
     assert cli("export", tmp_path, "--db", built_db).code == 0
     result = frictionless.validate(tmp_path / "datapackage.json", limit_rows=600)

@@ -18,7 +18,7 @@ function cellButton(cell) {
       class: `cell ${look(cell)}${cell.quantity.textual ? " words" : ""}`,
       tabindex: -1,
       "data-sign": cell.decision ? "✓" : cell.status.sign,
-      "data-arrow": cell.moved,
+      "data-arrow": cell.moved && state.view === "clean" ? "•" : cell.moved,
       "aria-label": `${text || "no value"}, ${tags(cell).join(", ")}`,
       onclick: () => select({ cell }),
     },
