@@ -10,7 +10,8 @@ import numpy as np
 from tablekit.errors import QueryError
 from tablekit.model.audit import NONE, Status
 from tablekit.model.digits import format_number
-from tablekit.query.estimator import STATUS_NAMES, Estimates, Estimator, Policy, as_points
+from tablekit.query.estimates import STATUS_NAMES, Estimates, Policy, as_points
+from tablekit.query.estimator import Estimator
 from tablekit.query.figures import last_digit, measured
 from tablekit.query.keys import Keys
 from tablekit.query.surface import Position, Surface

@@ -10,7 +10,7 @@ from tablekit.errors import QueryError, TablekitError, suggest
 from tablekit.laws.named import colebrook, darcy_weisbach, velocity
 from tablekit.query.amounts import Amount, out_of, to_number
 from tablekit.query.answers import Answer
-from tablekit.query.estimator import DEFAULT, as_points
+from tablekit.query.estimates import DEFAULT, as_points
 from tablekit.query.figures import shown
 from tablekit.query.pipes import PipeTable, positive
 from tablekit.query.table import LookupTable

@@ -7,11 +7,11 @@ import numpy as np
 
 from tablekit.model.arrays import Floats
 from tablekit.query.answers import Answer, Lookup, Refusal
-from tablekit.query.estimator import DEFAULT, Estimator, Policy, as_points, size_of
+from tablekit.query.estimates import DEFAULT, Points, Policy, as_points, size_of
+from tablekit.query.estimator import Estimator
 from tablekit.query.keys import Keys
 from tablekit.query.questions import Question, pose
 from tablekit.query.refusals import is_blank, reasons
-from tablekit.query.surface import Points
 from tablekit.store.clean import CleanTable
 
 

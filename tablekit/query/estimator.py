@@ -1,72 +1,26 @@
 """The value of one quantity at any points, with its error and its status."""
 
 import math
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, fields, replace
+from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
-from typing import Literal, TypeAlias
 
 import numpy as np
 
-from tablekit.errors import QueryError
-from tablekit.model.arrays import Bools, Floats, Ints
-from tablekit.model.audit import NONE, Calibration, Status
+from tablekit.model.arrays import Floats
+from tablekit.model.audit import NONE, Calibration
 from tablekit.query.axis import Dimension
+from tablekit.query.estimates import COMPUTED, DEFAULT, Estimates, Points, Policy, size_of, subset
 from tablekit.query.keys import Keys
 from tablekit.query.law import Interpolate, Law
 from tablekit.query.samples import Samples, gather, lattice_size
 from tablekit.query.scales import choose_scales
-from tablekit.query.surface import Points, Position, Surface
-
-Method: TypeAlias = Literal["table", "formula"]
+from tablekit.query.surface import Position, Surface
 
 ROW = ""  # the name of the one dimension of a table whose keys form no grid
-COMPUTED = len(Status)  # in place of a status, for a value that rests on no cell
-STATUS_NAMES = (*(status.label for status in Status), "computed", "")  # NONE picks the last
 
 _CHUNK = 2**13  # points at once; their working arrays then stay in the processor's cache
 _LARGEST_LATTICE = 6_000_000  # nodes; about 1.5 GB while it is compiled
-
-
-@dataclass(frozen=True)
-class Policy:
-    """What an answer may rest on."""
-
-    method: Method = "table"
-    extrapolate: bool = False
-    printed_only: bool = False
-
-    def __post_init__(self) -> None:
-        if self.method not in ("table", "formula"):
-            raise QueryError(f"The method is 'table' or 'formula', not {self.method!r}.")
-        if self.method == "formula" and self.printed_only:
-            raise QueryError("A formula rests on no printed cell, so it cannot be printed-only.")
-
-
-DEFAULT = Policy()
-
-
-@dataclass(frozen=True)
-class Estimates:
-    """One entry for each point. Without an answer, numbers are NaN and indices NONE."""
-
-    value: Floats
-    error: Floats
-    status: Ints  # index into STATUS_NAMES
-    layer: Ints  # which of the estimator's surfaces answered
-    extrapolated: Bools
-    bridged: Bools  # a suspect cell was left out
-    guided: Bools  # a piecewise law gave the shape between the cells
-
-    @classmethod
-    def empty(cls, size: int) -> "Estimates":
-        numbers = (np.full(size, np.nan) for _ in range(2))
-        indices = (np.full(size, NONE, dtype=np.int8) for _ in range(2))
-        return cls(*numbers, *indices, *np.zeros((3, size), dtype=bool))
-
-    def put(self, where: Ints | slice, other: "Estimates") -> None:
-        for field in fields(self):
-            getattr(self, field.name)[where] = getattr(other, field.name)
 
 
 class Estimator:
@@ -278,18 +232,6 @@ class Estimator:
             return None
         rows = dict.fromkeys(zip(*map(_rounded, points.values()), strict=True))
         return {row: float(number) for number, row in enumerate(rows)}
-
-
-def size_of(points: Points) -> int:
-    return max(map(len, points.values()), default=1)
-
-
-def subset(points: Points, where: Ints | slice) -> dict[str, Floats]:
-    return {key: values[where] for key, values in points.items()}
-
-
-def as_points(point: Mapping[str, float]) -> dict[str, Floats]:
-    return {key: np.array([value], dtype=np.float64) for key, value in point.items()}
 
 
 def _chunks(points: Points) -> Iterator[tuple[slice, Points]]:

@@ -11,7 +11,8 @@ from tablekit.model.arrays import Floats
 from tablekit.query.amounts import Amount, out_of, to_number
 from tablekit.query.answers import Lookup, Refusal, SourceCell
 from tablekit.query.engine import Engine
-from tablekit.query.estimator import Estimator, Policy, as_points
+from tablekit.query.estimates import Policy, as_points
+from tablekit.query.estimator import Estimator
 from tablekit.query.figures import measured, shown
 from tablekit.query.refusals import reasons
 

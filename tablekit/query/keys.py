@@ -129,6 +129,7 @@ class Keys:
             value = float(self.labels[name].find(text, loose=loose))
         else:
             value = to_number(name, amount, self.by_name[name].unit, default=unit)
+            self._refuse_aughts(name, amount)
         if name in self.leaders:
             return value
         follower = self.followers[name]
@@ -178,6 +179,14 @@ class Keys:
             return f"{name} ({'; '.join(notes)})".removesuffix(" ()")
 
         return ", ".join(map(described, self.leaders))
+
+    def _refuse_aughts(self, name: str, amount: object) -> None:
+        """The wire gauges 00, 000 and 0000 are stored as -1, -2 and -3."""
+        text = amount.strip() if isinstance(amount, str) else ""
+        if len(text) > 1 and not text.strip("0") and 1 - len(text) in self.listed(name):
+            raise QueryError(
+                f"{name}={text} may mean 0 or, as a gauge, {1 - len(text)}. Write one of these."
+            )
 
     def _follow(self, key: Key, follower: Follower, leading: Floats) -> Floats:
         # A wall that is the same for two sizes names neither, yet it has values between sizes.

@@ -8,9 +8,9 @@ import numpy as np
 from tablekit.laws.expression import Formula, parse
 from tablekit.laws.tree import COMPARISONS, Call, walk
 from tablekit.model.arrays import Floats
+from tablekit.query.estimates import Points, size_of
 from tablekit.query.keys import Keys
 from tablekit.query.samples import Samples
-from tablekit.query.surface import Points
 
 # The value of another quantity by interpolation.
 Interpolate: TypeAlias = Callable[[str, Points], Floats]
@@ -50,7 +50,7 @@ class Law:
 
     def evaluate(self, points: Points, known: Mapping[str, Floats] | None = None) -> Floats:
         """NaN where it is undefined. `known` holds keys that the points do not determine."""
-        size = len(next(iter(points.values())))
+        size = size_of(points)
         values = dict.fromkeys(self._keys.by_name, np.full(size, np.nan))
         values |= {**(known or {}), **self._keys.with_followers(points)}
         values |= {name: self._interpolate(name, points) for name in self.interpolated}

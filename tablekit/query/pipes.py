@@ -9,7 +9,7 @@ from tablekit.errors import QueryError
 from tablekit.laws.named import velocity
 from tablekit.query.amounts import Amount, to_number
 from tablekit.query.answers import Lookup, Refusal
-from tablekit.query.estimator import DEFAULT, Policy, as_points
+from tablekit.query.estimates import DEFAULT, Policy, as_points
 from tablekit.query.inverse import solve, unknown_key
 from tablekit.query.table import LookupTable, engine_of
 from tablekit.units import factor

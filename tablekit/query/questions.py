@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 from tablekit.errors import QueryError, suggest
 from tablekit.query.amounts import out_of
-from tablekit.query.estimator import Estimator, Policy
+from tablekit.query.estimates import Policy
+from tablekit.query.estimator import Estimator
 from tablekit.query.keys import Keys
 from tablekit.query.surface import Surface
 from tablekit.units import Conversion

@@ -9,10 +9,11 @@ import numpy as np
 from tablekit.model.arrays import Bools, Ints, Texts
 from tablekit.model.audit import NONE, Status
 from tablekit.query.axis import Axis
-from tablekit.query.estimator import ROW, Estimator, Policy, as_points, size_of
+from tablekit.query.estimates import Points, Policy, as_points, size_of
+from tablekit.query.estimator import ROW, Estimator
 from tablekit.query.figures import shown
 from tablekit.query.law import Law
-from tablekit.query.surface import Points, Surface
+from tablekit.query.surface import Surface
 
 _MOST_RANGES = 8  # listed in one message
 

@@ -7,7 +7,7 @@ from tablekit.errors import QueryError
 from tablekit.model.audit import Status
 from tablekit.query.amounts import Amount, out_of, to_number
 from tablekit.query.answers import Answer, Lookup
-from tablekit.query.estimator import Policy
+from tablekit.query.estimates import Policy
 from tablekit.query.figures import measured
 from tablekit.query.pipes import PipeTable, positive
 from tablekit.query.table import LookupTable, engine_of

@@ -21,7 +21,7 @@ from tablekit.read.numbers import decimal_mark, parse_numbers
 
 _SEPARATORS = "\t;,"
 _DECLARED = re.compile(r"^sep=.\r?\n", re.IGNORECASE)
-_BARE = re.compile(r"[-+]?[\d.,]+(?:[eE][-+]?\d+)?")
+_BARE = re.compile(r"(?!00+$)[-+]?[\d.,]+(?:[eE][-+]?\d+)?")
 
 
 @dataclass(frozen=True)

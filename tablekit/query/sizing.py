@@ -10,7 +10,7 @@ import numpy as np
 from tablekit.errors import QueryError, suggest
 from tablekit.query.amounts import Amount, out_of, to_number
 from tablekit.query.answers import Answer, Refusal
-from tablekit.query.estimator import Policy
+from tablekit.query.estimates import Policy
 from tablekit.query.figures import shown
 from tablekit.query.pipes import PipeTable, positive
 from tablekit.query.table import LookupTable

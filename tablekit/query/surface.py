@@ -11,11 +11,11 @@ import numpy as np
 from tablekit.model.arrays import Bools, Floats, Ints
 from tablekit.model.audit import NONE
 from tablekit.query.axis import Axis
+from tablekit.query.estimates import Points
 from tablekit.query.mesh import build_mesh
 from tablekit.query.samples import Samples
 from tablekit.query.scales import Scales
 
-Points: TypeAlias = Mapping[str, Floats]
 _Step: TypeAlias = tuple[int, float, int]  # an axis's stride, a fraction along it, and its index
 
 _LARGEST_EXPONENT = 700  # floats end near e**709

@@ -90,6 +90,11 @@ def test_a_refusal_carries_what_could_be_answered():
     assert list(caught.value.partial) == ["V"]
 
 
+def test_a_gauge_of_several_zeros_is_not_taken_for_zero():
+    with pytest.raises(QueryError, match="as a gauge, -3"):
+        series(range(-3, 3), lambda x: 2.0**-x).lookup(x="0000")
+
+
 def test_a_key_with_one_value_may_be_left_out():
     found = table(["x", "z"], {"y": [cell(x, x=x, z=7) for x in (1, 2)]})
     assert found.lookup(x=2).inputs == {"x": 2, "z": 7}
