@@ -141,6 +141,7 @@ def test_a_second_header_row_follows_the_first():
         "Q|Bore|\nQ|20|25\n|7|6\n1|20|25\n|5|4\n2|40|50\n|3|2\n3|60|75\n",
         "Q|20|25\n1|20|25\n|7|6\n2|40|50\n|5|4\n3|60|75\n|3|2\n",
         "Q||20|25\n1|h|7|6\n|J|20|25\n2|h|5|4\n|J|40|50\n3|h|3|2\n|J|60|75\n",
+        "Q|20|25\n1|7|6\n1|20|25\n2|5|4\n2|40|50\n3|3|2\n3|60|75\n",
         "Q|20||25|\n|h|loss|h|loss\n1|7|20|6|25\n2|5|40|4|50\n3|3|60|2|75\n",
         "Q|20|20|25|25\n1|7|20|6|25\n2|5|40|4|50\n3|3|60|2|75\n",
     ],
@@ -266,6 +267,38 @@ def test_keys_printed_again_on_the_right_are_no_surplus():
 def test_a_unit_in_the_first_row_and_ditto_marks_below():
     table = infer("x|w\n1|12 lbs.\n2|do.\n3|14\n4|15 x\n5|16\n")
     assert cells(table, "w") == {1: 12, 2: 12, 3: 14, 4: "15 x", 5: 16}
+
+
+def test_a_header_as_printed_beats_one_that_only_reads_alike():
+    table = infer("n|√n|1/n\n1|1.000|1.000\n2|1.414|.500\n4|2.000|.250\n", "1/n = 1/n")
+    assert names(table) == (["n"], ["sqrt_n", "c3"])
+
+
+def test_column_keys_within_words():
+    text = "Flow|2 in pipe||3 in pipe|\ngpm|v|h|v|h\n10|1.02|.25|.45|.04\n20|2.04|.9|.91|.13\n"
+    table = infer(text, "v = .4085*Q/D^2", rows="Q", cols="D")
+    assert cells(table, "h") == {(10, 2): 0.25, (10, 3): 0.04, (20, 2): 0.9, (20, 3): 0.13}
+    assert [key.unit for key in table.info.keys] == ["gpm", "in"]
+
+
+@pytest.mark.parametrize("lost", ["NaN", "n/a", "", "#DIV/0!", "about 20", "?"])
+@pytest.mark.parametrize("header", ["{}|25|30", "15|{}|30", "15|20|{}"])
+def test_a_column_whose_key_is_lost_stays_in_the_matrix(header, lost):
+    text = f"Q|{header.format(lost)}\n1|1.5|2.5|3.5\n2|4.5|5.5|6.5\n"
+    table = infer(text, "J = Q*D", rows="Q", cols="D")
+    assert table.pages[0].values["J"].number.tolist() == [[1.5, 2.5, 3.5], [4.5, 5.5, 6.5]]
+
+
+def test_a_row_of_totals_is_reported(caplog):
+    assert cells(infer("x|y\n1|1\n2|4\n3|9\nTotal|14\n"), "y")["Total"] == 14
+    assert "Line 5 has 'Total' where a key should be" in caplog.text
+
+
+def test_a_letter_finds_its_column_in_either_case_unless_both_are_used():
+    text = "X|Y|Z\n1|2|3\n2|4|6\n4|8|12\n"
+    assert cells(infer(text, "y = 2*x"), "y") == {1: 2, 2: 4, 4: 8}
+    with pytest.raises(FormulaError, match="Nothing is called 'x'"):
+        infer(text, "Y = X*x")
 
 
 def test_padded_minutes_are_no_gauges():

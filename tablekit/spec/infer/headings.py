@@ -51,9 +51,15 @@ def _split_unit(text: str, names: Sequence[str], alone: bool) -> tuple[str, str]
     elif (match := _TRAILING.fullmatch(text)) and is_unit(match[2], strict=True):
         if match[2] not in names and (len(match[2]) > 1 or match[2] in "ms%"):
             return match[1], match[2]
-    elif alone and text not in names and _plainly_a_unit(text):
+    elif (alone or text.startswith("°")) and text not in names and _plainly_a_unit(text):
         return "", text
     return text, ""
+
+
+def is_only_unit(text: str) -> bool:
+    """Whether a lower header gives the unit of the one above, and nothing else."""
+    title, unit = _split_unit(text, (), alone=True)
+    return bool(unit) and not title
 
 
 def _plainly_a_unit(text: str) -> bool:
@@ -83,6 +89,7 @@ def unit_after(texts: Sequence[str]) -> str:
     affixed = zip(texts, map(split_affixes, texts), strict=True)
     units = Counter(_SIGNS.get(text[-1], found.after) for text, found in affixed if found)
     unit, count = units.most_common(1)[0] if units else ("", 0)
+    unit = re.sub(r" (?:nominal )?(?:pipe|size|bore|dia\.?|diameter)$", "", unit, flags=re.I)
     known = unit in _SIGNS.values() or is_unit(unit, strict=False)
     return unit if known and count * 2 > len(texts) else ""
 
@@ -130,6 +137,7 @@ def _restore_pushed(upper: Sequence[str], lower: list[str], first: int) -> None:
 
 def sanitize(text: str) -> str:
     """`Discharge (GPM)` becomes Discharge_GPM, `R²` R2, `A.P.I.` API and `K′` K_prime."""
+    text = text.replace("√", "sqrt_").replace("∛", "cbrt_")
     text = re.sub(r"(?<=\w)['′](?!\w)", "_prime", text)
     text = re.sub(r"(?<=\b[^\W\d])\.(?=[^\W\d]\b)|\^", "", unicodedata.normalize("NFKC", text))
     return "_".join(re.findall(r"[^\W_]+", text))

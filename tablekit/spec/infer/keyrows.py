@@ -9,13 +9,20 @@ from itertools import groupby
 from tablekit.errors import SpecError
 from tablekit.read.numbers import holds_numbers, is_blank
 from tablekit.spec.fields import resembles_number, split_affixes
-from tablekit.spec.infer.headings import Heading, describes, heading_of, sanitize, unit_after
+from tablekit.spec.infer.headings import (
+    Heading,
+    describes,
+    heading_of,
+    is_only_unit,
+    sanitize,
+    unit_after,
+)
 from tablekit.spec.infer.view import DIAGONAL, SAMPLE, View, numbers_per_field
 from tablekit.spec.schema import KeySpec
 from tablekit.spec.validate import is_name
 
-_AFFIX_LENGTH = 12  # characters of words around a column key; a longer header is a title
-_GARBLED = re.compile(r"[-OolISB.,\d?]{2,8}|\?")
+_AFFIX_LENGTH = 40  # characters of words around a column key; a longer header is a title
+_GARBLED = re.compile(r"[-OolISB.,\d?]{2,8}|\?|#\S+|(?i:nan|null|none|inf)|\w+\.? [\d.,]+")
 
 
 @dataclass(frozen=True)
@@ -62,10 +69,17 @@ def _key_row(view: View, number: int) -> KeyRow | None:
     before, after = forms.most_common(1)[0][0]
 
     def is_key(text: str) -> bool:
-        return resembles_number(text) or (bool(before) and (_form(text) or "?")[0] == before)
+        form = _form(text)
+        alike = form is not None and form[0] == before and (bool(before) or form[1] == after)
+        return alike or resembles_number(text)
 
-    def is_garbled(text: str) -> bool:
-        return bool(_GARBLED.fullmatch(text.removeprefix(before).removesuffix(after).strip()))
+    def is_lost(column: int, neighbour: int) -> bool:
+        """Whether a column beside the keys has a garbled or missing key, and no other header."""
+        core = row[column].removeprefix(before).removesuffix(after).strip()
+        others = (other for other in view.head if other is not row)
+        unnamed = all(other[column] in ("", other[neighbour]) for other in others)
+        lost = is_blank(core) or _GARBLED.fullmatch(core)
+        return bool(lost) and unnamed and view.kind(column) == "number"
 
     pushed = not row[-1] and is_key(row[view.first])
     edge = view.first if pushed else view.first + 1
@@ -74,9 +88,9 @@ def _key_row(view: View, number: int) -> KeyRow | None:
     if max(forms.values()) + pushed < (1 if alone else 2) or not keyed:
         return None
     start, stop = keyed[0], keyed[-1] + 1
-    while start > view.first + 1 and is_garbled(row[start - 1]):
+    while start > view.first + 1 and is_lost(start - 1, start):
         start -= 1
-    while stop < view.width and is_garbled(row[stop]):
+    while stop < view.width and row[stop] and is_lost(stop, stop - 1):
         stop += 1
     return KeyRow(number, start, stop, row[start:stop], before)
 
@@ -149,5 +163,6 @@ def _heading(view: View, row: KeyRow, main: KeyRow) -> Heading:
         return heading_of([corner_halves(view)[1]])
     label = view.head[row.row][view.first]
     below = [head[view.first] for head in view.head[row.row + 1 :]]
-    labelled = any(text and text != label for text in below) and not resembles_number(label)
+    own = [text for text in below if text and text != label and not is_only_unit(text)]
+    labelled = own and not resembles_number(label)
     return heading_of([label] if labelled else [])

@@ -8,10 +8,10 @@ from tablekit.errors import SpecError
 from tablekit.read.body import cell_at
 from tablekit.read.numbers import is_blank
 from tablekit.spec.fields import resembles_number
-from tablekit.spec.infer.headings import Heading, heading_of, unit_after
+from tablekit.spec.infer.headings import Heading, heading_of, is_only_unit, unit_after
 from tablekit.spec.infer.keyrows import KeyRow, column_keys, corner_halves, key_rows
 from tablekit.spec.infer.names import Column
-from tablekit.spec.infer.plan import Plan, columns_at, lines_per_row, log
+from tablekit.spec.infer.plan import Plan, columns_at, lines_per_row, log, warn_of_headless
 from tablekit.spec.infer.view import SAMPLE, View, numbers_per_field
 
 _MOST_INTERLEAVED = 6  # quantities that may stand side by side under each column key
@@ -58,7 +58,9 @@ def matrix_plan(view: View, names: Mapping[str, str], known: Sequence[str], labe
         if index not in cycling
         for column in columns_at(view, index, _heading(view, index, rows, cells, known), lines)
     ]
-    above = [text for row in words if (text := cell_at(row, cells.start))]
+    warn_of_headless(view, columns)
+    spanning = (set(row[cells.start : cells.stop]) - {""} for row in words)
+    above = [texts.pop() for texts in spanning if len(texts) == 1]
     overall = [heading_of([text], known) for text in above if len(cells.subheaders) == 1]
     place = cells.span(-cells.shift) if cells.shift else None
     headers = {
@@ -178,7 +180,8 @@ def _heading(
     if index >= cells.stop:
         return heading_of(levels, known)
     own = [text for n, text in enumerate(levels) if n not in {row.row for row in rows}]
-    return heading_of(own if any(own) else [t for t in levels if not resembles_number(t)], known)
+    named = any(text and not is_only_unit(text) for text in own)
+    return heading_of(own if named else [t for t in levels if not resembles_number(t)], known)
 
 
 def _lanes(

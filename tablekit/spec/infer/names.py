@@ -60,12 +60,14 @@ def find_column(name: str, columns: Sequence[Column], ranks: int | None = None) 
     """The column that a name or a header means; None if there is none."""
     printed = _folded(name)
     word = name if is_name(name) else sanitize(name)
-    tests = [] if is_name(name) else [[c for c in columns if _folded(c.heading.text) == printed]]
+    tests = [[c for c in columns if name and name in (c.heading.text, c.heading.title)]]
+    if not is_name(name):
+        tests.append([c for c in columns if _folded(c.heading.text) == printed])
     for rank in range(ranks or len(columns[0].aliases) if columns else 0):
         tests.append([c for c in columns if word and word in c.aliases[rank]])
-    # Case matters in a symbol: the d of a formula is not the column D.
-    if ranks is None and len(word) > 1:
-        for rank in range(len(columns[0].aliases) if columns else 0):
+    if ranks is None and word and columns:
+        # A letter in the other case is taken only for a header that is that letter.
+        for rank in range(len(columns[0].aliases) if len(word) > 1 else 1):
             tests.append([c for c in columns if _loose(word) in map(_loose, c.aliases[rank])])
     found = next(filter(None, tests), [])
     if len(found) > 1:

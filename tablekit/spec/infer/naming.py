@@ -116,6 +116,8 @@ def _bind_name(naming: Naming, name: str) -> None:
     if defined:
         numeric = [column for column in numeric if column not in naming.keys] or numeric
     column = find_column(name, numeric, STRICT)
+    if column is None and name.swapcase() in (*naming.equations, *naming.reads(), *naming.columns):
+        numeric = []  # where a formula has both d and D, they differ
     if column is None and not defined and _in_caption(naming, name):
         naming.captions.append(name)
     elif column := column or (None if builtin else find_column(name, numeric)):
@@ -165,6 +167,7 @@ def _unknown(name: str, naming: Naming) -> FormulaError:
     typed = {column: own for own, column in naming.columns.items() if not own.startswith("_")}
     keys = [*(typed[key] for key in naming.keys if key in typed), *plan.headers]
     columns = [c for c in naming.everything if not c.text and not (c in naming.keys and c in typed)]
+    columns = [column for column in columns if column.position != "value"]
     return FormulaError(
         f"Nothing is called {name!r}. "
         + (f"The keys are {', '.join(keys)}. " if keys else "")

@@ -45,11 +45,14 @@ def list_plan(view: View, names: Sequence[str]) -> Plan:
         numbers = [text for text in row if holds_numbers(text)]
         if len(numbers) > 1 and not view.transposed:
             log.warning("The row with %s and %s is taken as a header.", *numbers[:2])
-    if any(map(any, levels)):
-        for column in columns:
-            if not column.heading.text and column.index > view.first and not column.text:
-                log.warning("Column %d holds numbers, but has no header.", column.index + 1)
+    warn_of_headless(view, columns)
     return Plan(view, columns, fold=fold, lines_per_row=lines)
+
+
+def warn_of_headless(view: View, columns: Sequence[Column]) -> None:
+    for column in columns if view.head else ():
+        if not column.heading.text and column.index > view.first and not column.text:
+            log.warning("Column %d holds numbers, but has no header.", column.index + 1)
 
 
 def columns_at(view: View, index: int, heading: Heading, lines: int) -> Iterator[Column]:
@@ -64,9 +67,10 @@ def columns_at(view: View, index: int, heading: Heading, lines: int) -> Iterator
     texts = view.sample(index)
     heading = replace(heading, unit=heading.unit or unit_after(texts))
     count = numbers_per_field(texts)
-    for line in _line(used[:1] if index == view.first else used or [0], lines):
+    keyed = index == view.first  # a key belongs to the whole row, on whichever line it stands
+    for line in [None] if keyed and len(used) > 1 else _line(used or [0], lines):
         for part in range(1, count + 1) if count > 1 else [None]:
-            steps = [n for n in (line if len(used) > 1 and index > view.first else None, part) if n]
+            steps = [n for n in (line if len(used) > 1 else None, part) if n]
             suffix = "".join(f"_{step}" for step in steps)
             own = heading_of([heading.title + suffix]) if suffix and heading.title else heading
             if part and len(heading.title.split()) == count:
@@ -87,7 +91,10 @@ def lines_per_row(view: View, repeated: bool) -> int:
         single = all(len({key for key in group if not is_blank(key)}) == 1 for group in groups)
         distinct = all(set(one) != set(other) for one, other in pairwise(groups))
         if len(groups) >= _FEWEST_ROWS and len(patterns) == 1 and single and distinct:
-            return count if repeated or any(patterns.pop()) else 1
+            if any(patterns.pop()):
+                return count
+            doubled = len(keys) % count or view.top[0] == view.top[1]
+            return count if repeated and not doubled else 1
     return 1
 
 

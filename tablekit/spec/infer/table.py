@@ -8,10 +8,13 @@ from dataclasses import replace
 from itertools import permutations
 from typing import Any
 
+import numpy as np
+
 from tablekit.errors import SpecError, suggest
 from tablekit.model.grid import Document, Grid
 from tablekit.model.table import Table
 from tablekit.spec.build import build_table
+from tablekit.spec.fields import has_words, resembles_number
 from tablekit.spec.infer.agreement import CLOSE, gap
 from tablekit.spec.infer.headings import describes
 from tablekit.spec.infer.keyrows import key_rows
@@ -29,6 +32,7 @@ from tablekit.spec.validate import validate_table
 _MOST_READINGS = 120  # ways to share the formulas among a matrix's quantities that are tried
 _END_ROWS = 12  # at each end of a table, where its keys may be special
 _TITLE_LINES = 3  # a longer caption is prose, in which only a line of capitals is a title
+_WARNED_ROWS = 3  # more warnings of one kind would bury the audit
 _INFINITY = re.compile(r"inf\.?|infinity", re.IGNORECASE)
 _GAUGE = re.compile(r"(0{2,7})|([1-7])/0")
 
@@ -37,7 +41,19 @@ def infer_table(document: Document, options: Options) -> Table:
     """The table in a document, laid out as its header and the options say."""
     table = infer_spec(document, options)
     with _without_keys(table.id):
-        return build_table(table, document)
+        built = build_table(table, document)
+    _warn_of_worded_keys(built)
+    return built
+
+
+def _warn_of_worded_keys(table: Table) -> None:
+    """A row such as `Total` is kept, since it may be a row with a garbled key."""
+    keys = (key for page in table.pages for key in page.keys.values())
+    for key in (key.printed for key in keys if key.along == "row" and key.labels is None):
+        for at in np.flatnonzero(np.isnan(key.number))[:_WARNED_ROWS]:
+            if has_words(key.text[at]) and not resembles_number(key.text[at]):
+                message = "Line %d has %r where a key should be, so no law covers its values."
+                log.warning(message, key.line[at], key.text[at])
 
 
 def infer_spec(document: Document, options: Options) -> TableSpec:
@@ -77,7 +93,7 @@ def _plan(grid: Grid, options: Options) -> Plan:
         return matrix_plan(view, columns, known, labels=words.isdisjoint(columns))
     if turned := across(view, grid):
         return list_plan(turned, known)
-    if any(row.distinct > 1 for row in key_rows(view)):
+    if any(row.distinct > 1 and row.before[-1:] in ("", "=") for row in key_rows(view)):
         plan = matrix_plan(view, {}, known, labels=False)
         if not options.formulas or not words.isdisjoint(plan.headers):
             return plan
@@ -174,10 +190,11 @@ def _meanings(plan: Plan, column: Column) -> dict[str, float]:
 
 
 def _title(caption: str) -> str:
-    """The line that starts with `Table 5`, with the next if it says no more; else the first."""
+    """From the line that starts like `Table 5`, else the first; but nothing from running prose."""
     lines = [" ".join(line.split()) for line in caption.splitlines() if line[:1] not in "[("]
     for at, line in enumerate(lines):
         if match := re.match(r"(?i)tab(?:le|lo|\.) ?[\dIVX]+\b\W*", line):
-            return " ".join(lines[at : at + 2]) if match.end() == len(line) else line
-    titles = lines if len(lines) <= _TITLE_LINES else list(filter(str.isupper, lines))
-    return titles[0] if titles else ""
+            return " ".join(lines[at : at + _TITLE_LINES]) if match.end() == len(line) else line
+    if len(lines) > _TITLE_LINES or any(line[:1].islower() for line in lines[1:]):
+        lines = list(filter(str.isupper, lines))
+    return lines[0] if lines else ""

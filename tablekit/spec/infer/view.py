@@ -52,7 +52,7 @@ class View:
         if not texts:
             return "empty"
         numbers = sum(map(resembles_number, texts))
-        if numbers * 2 >= len(texts) or _numbered(texts):
+        if numbers * 3 >= len(texts) or _numbered(texts):
             return "number"
         if len(set(texts)) == 1 and len(texts) * 2 > len(self.spread) > 1:
             return "text" if any(map(resembles_number, set(self.column(index)))) else "marker"
