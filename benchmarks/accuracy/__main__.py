@@ -19,7 +19,9 @@ SCATTERS = (0.001, 0.01, 0.04)
 SEEDS = {"tuning": (1,), "report": (7001, 7002, 7003)}
 
 
-def sheets(seeds: tuple[int, ...], label: object, scatter: float = 0) -> Iterator[tuple[Sheet, random.Random]]:
+def sheets(
+    seeds: tuple[int, ...], label: object, scatter: float = 0
+) -> Iterator[tuple[Sheet, random.Random]]:
     for seed, subject, precision in product(seeds, SUBJECTS, PRECISIONS):
         chance = random.Random(f"{seed} {subject.name} {precision} {label}")
         yield clean_sheet(subject, precision, chance, scatter), chance
@@ -67,7 +69,9 @@ def faults(seeds: tuple[int, ...]) -> None:
 def clean(seeds: tuple[int, ...]) -> None:
     print("\n| scatter | cells | false alarms | findings |\n|---|---|---|---|")
     for scatter in (0, *SCATTERS):
-        tally = sum((score(s, audit(s)) for s, _ in sheets(seeds, "clean", scatter)), Counter[str]())
+        tally = sum(
+            (score(s, audit(s)) for s, _ in sheets(seeds, "clean", scatter)), Counter[str]()
+        )
         alarms = f"{tally['false alarm']} ({share(tally, 'false alarm', 'cells')})"
         print(f"| {scatter:.1%} | {tally['cells']:,} | {alarms} | {tally['findings']} |")
 
@@ -80,7 +84,11 @@ def wrong_formulas(seeds: tuple[int, ...]) -> None:
         "keys exchanged": lambda f: re.sub(r"\b[xy]\b", lambda m: "xy"[m[0] == "x"], f),
         "a term too many": lambda f: f + " + x*y/100",
     }
-    print("\n| wrong formula | tables | one finding that says so | cells repaired |\n" + "|---" * 4 + "|")
+    print(
+        "\n| wrong formula | tables | one finding that says so | cells repaired |\n"
+        + "|---" * 4
+        + "|"
+    )
     for name, change in changes.items():
         tables = said = repaired = 0
         for sheet, _ in sheets(seeds, name):
@@ -98,7 +106,9 @@ def scans(seeds: tuple[int, ...]) -> None:
     tally = sum((score_scan(*pair) for pair in pages), Counter[str]())
     heading()
     row("OCR", tally)
-    counts = ", ".join(f"{name}: {tally[name]:,}" for name in ("pages", "refused", "other grid", "cells", "lost"))
+    counts = ", ".join(
+        f"{name}: {tally[name]:,}" for name in ("pages", "refused", "other grid", "cells", "lost")
+    )
     print(f"\n{counts}. The causes of OCR errors are unknown, so none counts as right.")
 
 

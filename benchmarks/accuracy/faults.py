@@ -18,7 +18,9 @@ def _digits(text: str) -> list[int]:
     """Positions of the mantissa's significant digits."""
     mantissa = text.partition("e")[0]
     first = re.search("[1-9]", mantissa)
-    return [i for i in range(first.start(), len(mantissa)) if mantissa[i].isdigit()] if first else []
+    return (
+        [i for i in range(first.start(), len(mantissa)) if mantissa[i].isdigit()] if first else []
+    )
 
 
 def _substitute(table: dict[str, str], text: str, chance: random.Random) -> str | None:
@@ -29,7 +31,9 @@ def _substitute(table: dict[str, str], text: str, chance: random.Random) -> str 
 
 
 def _shift_point(text: str, chance: random.Random) -> str | None:
-    return None if "e" in text else f"{Decimal(text).scaleb(chance.choice((-1, -1, 1, 1, 2, -2))):f}"
+    shifted = f"{Decimal(text).scaleb(chance.choice((-1, -1, 1, 1, 2, -2))):f}"
+    # With no point left it is a lost point, and with an exponent a wrong exponent.
+    return shifted if "." in shifted and "e" not in text else None
 
 
 def _transpose(text: str, chance: random.Random) -> str | None:
@@ -48,8 +52,8 @@ def _repeat_digit(times: int, text: str, chance: random.Random) -> str | None:
 
 
 def _stray(text: str, chance: random.Random) -> str:
-    at = chance.randrange(1, len(text) + 1)
-    return text[:at] + chance.choice("'`:;^_") + text[at:] if "e" not in text[: at + 1] else "'" + text
+    at = chance.randrange(1, max(len(text.partition("e")[0]), 2))
+    return text[:at] + chance.choice("'`:;^_") + text[at:]
 
 
 def _exponent(text: str, chance: random.Random) -> str | None:
@@ -122,7 +126,9 @@ def shift(start: str, tail: bool, sheet: Sheet, rate: float, chance: random.Rand
             repeated = chance.random() < 0.5
             cause = "repeated-tail" if repeated else "invented-tail"
             texts = [
-                rest[-1].text if repeated else sheet.write(rest[-1].exact * chance.uniform(0.3, 0.8))
+                rest[-1].text
+                if repeated
+                else sheet.write(rest[-1].exact * chance.uniform(0.3, 0.8))
                 for _ in filler
             ]
             filler = [Cell(text, "", None, causes=(cause,)) for text in texts]

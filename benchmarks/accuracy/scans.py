@@ -18,7 +18,9 @@ _SIZE = 30  # pixels, before the page is shrunk
 def photograph(sheet: Sheet, chance: random.Random) -> bytes:
     """The sheet as a small, blurred, noisy and slightly skewed page."""
     rows = [["x", *sheet.header]]
-    rows += [[k, *(c.text for c in row if c)] for k, row in zip(sheet.keys, sheet.rows, strict=True)]
+    rows += [
+        [k, *(c.text for c in row if c)] for k, row in zip(sheet.keys, sheet.rows, strict=True)
+    ]
     font = ImageFont.truetype(chance.choice(_FONTS), _SIZE)
     width = int(max(font.getlength(text) for row in rows for text in row)) + 2 * _SIZE
     page = Image.new("L", (width * len(rows[0]) + 160, int(1.6 * _SIZE * len(rows)) + 160), 255)

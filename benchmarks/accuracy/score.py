@@ -18,7 +18,9 @@ _OFF = 1.5  # units of the last digit
 
 def audit(sheet: Sheet, formula: str | None = None, data: bytes | None = None) -> Audit:
     """Of the sheet's CSV file, or of an image of it."""
-    document = read_bytes(data, "sheet.png") if data else read_bytes(sheet.csv.encode(), "sheet.csv")
+    document = (
+        read_bytes(data, "sheet.png") if data else read_bytes(sheet.csv.encode(), "sheet.csv")
+    )
     formulas = (formula or sheet.subject.formula,)
     options = Options(rows="x", cols="y", formulas=formulas, fit=tuple(sheet.free))
     return reconcile(infer_table(document, options))

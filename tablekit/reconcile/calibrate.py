@@ -14,6 +14,7 @@ from tablekit.reconcile.fitting import biweight, least_squares, refine, search
 from tablekit.reconcile.lattice import Env, Lattice, Panel
 from tablekit.reconcile.law import Law, Sample, choose, magnitude
 from tablekit.reconcile.noise import Noise, fit_noise, good_density, wrong_density
+from tablekit.reconcile.precision import odd_length
 from tablekit.reconcile.snapping import roundest, snap_exact
 
 _SAMPLE = 2000  # cells; more would not change a constant
@@ -91,10 +92,12 @@ class Expected:
 
 def sample_of(lattice: Lattice, panel: Panel, law: Law, every: bool = False) -> Sample:
     """Readable cells, at their present places, for which the law's inputs are known."""
-    cells = np.flatnonzero(panel.placed & np.isfinite(panel.printed.number))
+    usable = panel.placed & np.isfinite(panel.printed.number)
+    cells = np.flatnonzero(usable)
     if not every:
         cells = cells[panel.finding[cells] == NONE]
         cells = cells[choose(len(cells), _SAMPLE)]
+        cells = cells[~odd_length(lattice, panel, cells)]
     env = lattice.inputs(panel.home_row[cells], panel.home_column[cells])
     env = {name: values for name, values in env.items() if name in law.formula.names}
     known = np.ones(len(cells), dtype=bool)
@@ -171,11 +174,13 @@ def fit_law(
         for _ in range(0 if noise.exact else 2):
             law = least_squares(law, free, sample, _weights(law, noise, sample))
             noise = fit_noise(law, sample, rounded, len(free))
-        if noise.exact:
-            law = snap_exact(law, free, sample)
-        else:
-            law = roundest(law, free, sample, _weights(law, noise, sample))
-        noise = fit_noise(law, sample, rounded, len(free))
+        laws = [] if noise.exact else [roundest(law, free, sample, _weights(law, noise, sample))]
+        if noise.exact or 2 * sample.matches(law) > noise.good_share * len(sample):
+            laws.append(snap_exact(law, free, sample))
+        tried = [(option, fit_noise(option, sample, rounded, len(free))) for option in laws]
+        law, noise = max(
+            tried, key=lambda pair: pair[1].likelihood + pair[1].exact * _HABIT_IN_SCATTER
+        )
     return Fit(law, noise, given, free, tuple(habits), branch)
 
 

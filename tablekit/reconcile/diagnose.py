@@ -1,22 +1,23 @@
 """Name the cause of each wrong cell, and no cause that is a coincidence."""
 
 import math
-from collections import defaultdict
-from dataclasses import dataclass, field
+from collections import Counter
+from dataclasses import dataclass
 
 import numpy as np
 
-from tablekit.model.arrays import Bools, Floats, Ints
+from tablekit.model.arrays import Bools, Floats, Ints, Texts
 from tablekit.model.audit import NONE
 from tablekit.reconcile.copies import SIDE_NAMES
 from tablekit.reconcile.lattice import Panel
 from tablekit.reconcile.law import power
+from tablekit.reconcile.precision import Format
 from tablekit.reconcile.slips import Slip, find_slip, originals
 
 COPY = "copied-neighbour"
 # How often an error of a few units looks like this slip; each digit more leaves a tenth of it.
 _CHANCE = {"wrong-digit": 0.5, "look-alike-digit": 0.15, "transposed-digits": 0.06, COPY: 0.1}
-_OTHER_CHANCE = 0.1
+_OTHER_CHANCE = 0.03
 _CLEAR = 0.004  # a chance below which a slip stands, even inside a drifting region
 _NAMED, _PROPOSED = 0.6, 0.25  # probabilities from which a slip is named, and is mentioned
 
@@ -26,6 +27,7 @@ _LIKELIHOOD = {
     "look-alike-digit": 0.2 / 6, "wrong-digit": 0.1 / 25, "transposed-digits": 0.05 / 3,
     "dropped-digit": 0.05 / 4, "doubled-digit": 0.03 / 4, "extra-digit": 0.02 / 40,
 }  # fmt: skip
+_COPY_LIKELIHOOD = 0.04
 _NO_SLIP = 0.3  # the likelihood of an error that no slip explains
 _TAIL = 20.0  # standard deviations out to which an error may just be an unusually large scatter
 _OTHER_FORMAT = 0.03  # for an original with other decimals than the table prints
@@ -40,14 +42,27 @@ class Diagnosis:
     cells: Ints
     slips: list[Slip | None]
     confidence: Floats
-    chance: Floats = field(init=False)
-
-    def __post_init__(self) -> None:
-        self.chance = np.ones(len(self.cells))
+    chance: Floats  # that an error with no slip would look like this one
 
     @property
     def clear(self) -> Bools:
         return self.chance < _CLEAR
+
+    @property
+    def causes(self) -> Texts:
+        return np.array([slip.cause if slip else "" for slip in self.slips], dtype=object)
+
+    @property
+    def details(self) -> list[str]:
+        return [slip.detail if slip else "" for slip in self.slips]
+
+    def take(self, index: Ints) -> "Diagnosis":
+        slips = [self.slips[i] for i in index.tolist()]
+        return Diagnosis(self.cells[index], slips, self.confidence[index], self.chance[index])
+
+
+def copy_slip(side: int) -> Slip:
+    return Slip(COPY, f"it is a copy of the value {SIDE_NAMES[side]}")
 
 
 def exact_slips(panel: Panel, cells: Ints, right: Floats, last: Ints, decimal: str) -> Diagnosis:
@@ -57,13 +72,9 @@ def exact_slips(panel: Panel, cells: Ints, right: Floats, last: Ints, decimal: s
         find_slip(*cell, decimal)
         for cell in zip(text, number, right.tolist(), last.tolist(), strict=True)
     ]
-    found = Diagnosis(cells, slips, np.zeros(len(cells)))
-    found.chance = _chances(slips) * 10.0 ** -_digits_off(panel, cells, right, last)
-    return found
-
-
-def _chances(slips: list[Slip | None]) -> Floats:
-    return np.array([_CHANCE.get(s.cause, _OTHER_CHANCE) if s else np.inf for s in slips])
+    chance = np.array([_CHANCE.get(s.cause, _OTHER_CHANCE) if s else np.inf for s in slips])
+    chance *= 10.0 ** -_digits_off(panel, cells, right, last)
+    return Diagnosis(cells, slips, np.zeros(len(cells)), chance)
 
 
 def _digits_off(panel: Panel, cells: Ints, right: Floats, last: Ints) -> Ints:
@@ -72,24 +83,22 @@ def _digits_off(panel: Panel, cells: Ints, right: Floats, last: Ints) -> Ints:
     return np.asarray(np.clip(np.nan_to_num(np.log10(units + 0.5), nan=9), 0, 9), dtype=np.int64)
 
 
-def weigh(
-    panel: Panel, found: Diagnosis, right: Floats, last: Ints, sides: Ints, open_: Bools
-) -> None:
-    """Keep a slip only where the table has more of its kind than chance would give."""
-    slips, digits = found.slips, _digits_off(panel, found.cells, right, last)
-    plain: dict[str, int] = defaultdict(int)
-    for slip, side, counted in zip(slips, sides.tolist(), open_.tolist(), strict=True):
-        if counted and (slip is None) != (side == NONE):
-            plain[slip.cause if slip else COPY] += 1
+def weigh(panel: Panel, found: Diagnosis, sides: Ints) -> None:
+    """Keep a slip only where the table has more of its kind than chance would give.
+
+    `sides` tells which cells also equal a neighbour.
+    """
+    slips, cells, causes = found.slips, found.cells, found.causes
+    digits = _digits_off(panel, cells, panel.value[cells], panel.last[cells])
+    plain = Counter(causes[sides == NONE])
+    copies = _COPY_LIKELIHOOD * (np.count_nonzero((sides != NONE) & (causes == "")) + 1)
     for index in np.flatnonzero(sides != NONE):
-        slip = slips[index]
-        rival = _LIKELIHOOD.get(slip.cause, 1.0) * (plain[slip.cause] + 1) if slip else 0.0
-        if 0.04 * (plain[COPY] + 1) > rival:
-            slips[index] = Slip(COPY, f"it is a copy of the value {SIDE_NAMES[sides[index]]}")
-    causes = np.array([slip.cause if slip else "" for slip in slips], dtype=object)
-    unexplained = np.bincount(digits[open_ & (causes == "")], minlength=10) + 0.5
+        cause = causes[index]
+        if not cause or copies > _LIKELIHOOD.get(cause, 1.0) * (plain[cause] + 1):
+            slips[index], causes[index] = copy_slip(sides[index]), COPY
+    unexplained = np.bincount(digits[causes == ""], minlength=10) + 0.5
     for cause in set(causes) - {""}:
-        mine = open_ & (causes == cause)
+        mine = causes == cause
         chance = _CHANCE.get(cause, _OTHER_CHANCE) * 10.0 ** -np.arange(10)
         # A third or so of the errors in the last digit look like no slip at all.
         by_chance = unexplained * chance / np.where(np.arange(10) == 0, 0.35, 1)
@@ -100,24 +109,21 @@ def weigh(
 
 
 def likely_slips(
-    panel: Panel, cells: Ints, expected: Floats, sigma: Floats, last: Ints | None, decimal: str
+    panel: Panel, cells: Ints, expected: Floats, sigma: Floats, usual: Format, decimal: str
 ) -> Diagnosis:
-    """Search the originals that the scatter allows, and write the best into the proposals.
-
-    `last` is the last digit that each should have, if the table keeps to a format.
-    """
-    found = Diagnosis(cells, [None] * len(cells), np.zeros(len(cells)))
+    """Search the originals that the scatter allows, and write the best into the proposals."""
+    found = Diagnosis(cells, [None] * len(cells), np.zeros(len(cells)), np.ones(len(cells)))
     number, unit = panel.printed.number[cells], power(panel.printed.last[cells])
     columns = (
         panel.printed.text[cells],
         number,
         expected,
         sigma,
-        np.full(len(cells), None) if last is None else last,
+        usual.last[cells] if usual.uniform else np.full(len(cells), None),
     )
     options = [
-        _weigh_originals(text, printed, centre, spread, usual, decimal)
-        for text, printed, centre, spread, usual in zip(*(c.tolist() for c in columns), strict=True)
+        _weigh_originals(text, printed, centre, spread, last, decimal)
+        for text, printed, centre, spread, last in zip(*(c.tolist() for c in columns), strict=True)
     ]
     # An error with no slip is likelier in a table that has many, and close to the scatter.
     odds = (options.count([]) + _NO_SLIP) / (len(cells) - options.count([]) + 1)

@@ -11,10 +11,10 @@ from tablekit.model.table import Printed
 from tablekit.reconcile import wording
 from tablekit.reconcile.calibrate import Fit
 from tablekit.reconcile.errata import report_cells
-from tablekit.reconcile.keys import repair_key, support
 from tablekit.reconcile.lattice import Lattice, Panel, gather
 from tablekit.reconcile.law import ONE_OFF, power, round_to
-from tablekit.reconcile.sequence import sequence_of
+from tablekit.reconcile.relabel import repair_key, support
+from tablekit.reconcile.sequence import order_of
 from tablekit.reconcile.slips import Slip, find_slip, originals
 from tablekit.reconcile.survey import Survey, surveys
 from tablekit.reconcile.trend import Trend
@@ -91,7 +91,7 @@ def _sources(
     sources = []
     for name, axis in lattice.axes.items():
         if axis.labels is None:
-            order, (total, good) = sequence_of(axis), support(axis, found)
+            order, (total, good) = order_of(axis), support(axis, found)
             vouched = (good > 0) | (total > 3) | order.regular | (axis.finding != NONE)
             vouched |= axis.printed.text == ""
             sources.append(

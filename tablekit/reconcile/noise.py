@@ -20,7 +20,7 @@ REACH = 4.0  # standard deviations; real scatter passes this in well under 1% of
 NEAR_TIE = 0.06
 # Scatter of no more than this share of a unit only tips near-ties, so the column is exact.
 _EXACT_SCATTER = 0.15
-_SCATTER_COST = 3.0  # nats that each kind of scatter has to earn
+_SCATTER_COST, _CELL_COST = 3.0, 0.02  # nats that each kind of scatter has to earn, and per cell
 _IN_UNITS = (0.0, 0.07, 0.15, 0.3, 0.5, 0.8, 1.2, 2.0)
 _RELATIVE = np.geomspace(1e-7, 0.25, 43)  # beyond a quarter, a law describes nothing
 _WIDER_UNITS = np.geomspace(3, 3000, 21)
@@ -110,7 +110,7 @@ def fit_noise(law: Law, sample: Sample, rounded: Mapping[str, float], fitted: in
     misplaced = _misplaced_density(sample.number, expected, unit) / wrong
     good, likelihood = _mix(odds, misplaced)
     likelihood -= _mix(np.zeros((1, len(sample))), misplaced)[1]
-    likelihood -= _SCATTER_COST * np.count_nonzero(options, axis=1)
+    likelihood -= (_SCATTER_COST + _CELL_COST * len(sample)) * np.count_nonzero(options, axis=1)
     best = int(np.argmax(likelihood))
     spare = max(good[best].sum() - fitted, 2)
     noise = Noise(

@@ -5,12 +5,12 @@ from collections.abc import Mapping
 import numpy as np
 
 from tablekit.model.arrays import Bools, Ints
-from tablekit.model.audit import NONE, Finding, Scope
+from tablekit.model.audit import NONE
 from tablekit.reconcile import wording
 from tablekit.reconcile.calibrate import Fit
-from tablekit.reconcile.keys import is_slip, repair_key, support
 from tablekit.reconcile.lattice import Axis, Lattice
-from tablekit.reconcile.sequence import Sequence, same, sequence_of
+from tablekit.reconcile.relabel import KINDS, is_slip, key_finding, repair_key, support
+from tablekit.reconcile.sequence import Order, order_of, same
 from tablekit.reconcile.survey import surveys
 
 _EVEN_STEPS = 3  # on both sides of a double step, before a line counts as missing
@@ -22,29 +22,22 @@ def check_keys(lattice: Lattice, fits: Mapping[str, Fit]) -> None:
     for axis in axes:
         total, good = support(axis, found)
         _mend_from_steps(lattice, axis, untested=total == 0)
-        order = sequence_of(axis)
+        order = order_of(axis)
         # A key between two that are out of order looks wrong too, unless its own step is even.
         odd = order.out_of_order & ~order.regular & (good == 0) & (total > 0)
         axis.doubtful[odd & (axis.finding == NONE)] = True
         _report_doubtful(lattice, axis)
     by_row = [a for a in lattice.axes.values() if (a.along == "row").any() and not a.key.follows]
     if len(by_row) == 1 and by_row[0].labels is None:
-        order = sequence_of(by_row[0])
+        order = order_of(by_row[0])
         _repeated_lines(lattice, by_row[0], order)
         _swapped_lines(lattice, by_row[0], order)
         _missing_lines(lattice, by_row[0], order)
 
 
-def _at(axis: Axis, entry: int, cause: str, message: str, confidence: float) -> Finding:
-    line, field = int(axis.printed.line[entry]), int(axis.printed.field[entry])
-    scope: Scope = "row" if axis.along[entry] == "row" else "header"
-    text = axis.printed.text[entry]
-    return Finding(scope, cause, message, line, field, text, confidence=confidence)
-
-
 def _mend_from_steps(lattice: Lattice, axis: Axis, untested: Bools) -> None:
     """Where no law can speak, even steps on both sides and one slip settle a key."""
-    order = sequence_of(axis)
+    order = order_of(axis)
     odd = (np.isnan(axis.value) | order.out_of_order) & (axis.printed.text != "") & untested
     if not odd.any():
         return
@@ -66,14 +59,12 @@ def _report_doubtful(lattice: Lattice, axis: Axis) -> None:
             cause = "unreadable"
             message = f"{start} is no number, so the values that it heads cannot be checked."
         else:
-            cause = "misread-" + {"row": "key", "column": "header"}.get(
-                axis.along[entry], "caption"
-            )
+            cause = f"misread-{KINDS[axis.along[entry]]}"
             message = (
                 f"{start} is out of order, and none of its values agrees with the law. "
                 "They point to no other key, so they are left without a clean value."
             )
-        axis.finding[entry] = lattice.report(_at(axis, entry, cause, message, 0.8))
+        axis.finding[entry] = lattice.report(key_finding(axis, entry, cause, message, 0.8))
 
 
 def _next_line(axis: Axis, entries: Ints) -> Ints:
@@ -81,7 +72,7 @@ def _next_line(axis: Axis, entries: Ints) -> Ints:
     return np.compress(axis.printed.field[entries] == axis.printed.field[entries + 1], entries)
 
 
-def _repeated_lines(lattice: Lattice, axis: Axis, order: Sequence) -> None:
+def _repeated_lines(lattice: Lattice, axis: Axis, order: Order) -> None:
     twins = np.flatnonzero((order.shifted(1) == order.value) & (order.direction != 0))
     for entry in _next_line(axis, twins):
         row = (
@@ -98,12 +89,12 @@ def _repeated_lines(lattice: Lattice, axis: Axis, order: Sequence) -> None:
             message = (
                 f"Line {lines[1]} repeats line {lines[0]}, with its {wording.key(axis, entry)}."
             )
-            finding = lattice.report(_at(axis, entry + 1, "repeated-row", message, 0.99))
+            finding = lattice.report(key_finding(axis, entry + 1, "repeated-row", message, 0.99))
             for panel, _, lower in pairs:
                 panel.discard(lower, finding)
 
 
-def _swapped_lines(lattice: Lattice, axis: Axis, order: Sequence) -> None:
+def _swapped_lines(lattice: Lattice, axis: Axis, order: Order) -> None:
     four = np.array([order.shifted(-1), order.shifted(1), order.value, order.shifted(2)])
     sorted_if_swapped = (np.diff(four, axis=0) * order.direction > 0).all(axis=0)
     for entry in _next_line(axis, np.flatnonzero(sorted_if_swapped)):
@@ -113,10 +104,10 @@ def _swapped_lines(lattice: Lattice, axis: Axis, order: Sequence) -> None:
                 f"Lines {lines[0]} and {lines[1]} have changed places: {wording.key(axis, entry)} "
                 f"comes before {wording.key(axis, entry + 1)}. Their values stay with their keys."
             )
-            lattice.report(_at(axis, entry, "swapped-rows", message, 0.9))
+            lattice.report(key_finding(axis, entry, "swapped-rows", message, 0.9))
 
 
-def _missing_lines(lattice: Lattice, axis: Axis, order: Sequence) -> None:
+def _missing_lines(lattice: Lattice, axis: Axis, order: Order) -> None:
     half = (order.value - order.shifted(-1)) / 2
     gap = (order.direction != 0) & (half != 0)
     for back in (*range(-_EVEN_STEPS, 0), *range(1, _EVEN_STEPS + 1)):
@@ -127,4 +118,4 @@ def _missing_lines(lattice: Lattice, axis: Axis, order: Sequence) -> None:
             f"The row for {missing} is likely missing above line {axis.printed.line[entry]}: "
             f"the keys on both sides go by steps of {wording.number(abs(half[entry]))}."
         )
-        lattice.report(_at(axis, entry, "missing-row", message, 0.7))
+        lattice.report(key_finding(axis, entry, "missing-row", message, 0.7))

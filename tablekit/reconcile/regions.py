@@ -12,6 +12,7 @@ _LARGE = 12  # cells; unrelated errors do not chain this far, so smoothness need
 _ALIKE = np.log(2.5)  # neighbours in a drift are off the same way, within this ratio
 _SMOOTH = 0.4  # the median of that log ratio, in a small region
 _OUTSTANDING = 20.0  # times the drift beside it; such a cell has a fault of its own
+_RARE = 0.02  # of the cells are wrong on their own
 _FRINGE = 3  # steps by which a region takes in the unexplained cells around it
 
 
@@ -23,7 +24,7 @@ def find_regions(lattice: Lattice, panel: Panel, cells: Ints, clear: Bools) -> N
     index = np.full(len(panel) + 1, NONE)
     index[cells] = np.arange(len(cells))
     around = index[panel.neighbours(cells, AROUND)]
-    label = _drifting(off, around, clear)
+    label = _drifting(off, around, clear, len(panel))
     for _ in range(_FRINGE):
         nearby = np.where(around == NONE, NONE, label[around])
         # A slip that also continues the drift is a coincidence.
@@ -49,7 +50,7 @@ def _components(around: Ints, linked: Bools) -> Ints:
     return np.asarray(connected_components(graph, directed=False)[1])
 
 
-def _drifting(off: Floats, around: Ints, clear: Bools) -> Ints:
+def _drifting(off: Floats, around: Ints, clear: Bools, total: int) -> Ints:
     sides = around[:4]
     change = np.abs(np.log(off / off[sides]))
     linked = (sides != NONE) & (change < _ALIKE) & ~(clear & clear[sides])
@@ -62,7 +63,11 @@ def _drifting(off: Floats, around: Ints, clear: Bools) -> Ints:
     # Unrelated errors form thin chains, with about one link a cell.
     solid = links >= 2.4 * size
     mostly_unexplained = 2 * np.bincount(label, clear) < size
-    kept = mostly_unexplained & (size >= _LEAST_CELLS) & (smooth | (solid & (size >= _LARGE)))
+    # Where they are few, they hardly ever meet at all.
+    rare = np.count_nonzero(~clear & (size[label] < _LEAST_CELLS)) <= _RARE * total
+    kept = (
+        mostly_unexplained & (size >= _LEAST_CELLS) & (smooth | rare | (solid & (size >= _LARGE)))
+    )
     return np.where(kept[label], label, NONE)
 
 

@@ -13,7 +13,8 @@ from tablekit.reconcile.calibrate import Fit, sample_of
 from tablekit.reconcile.factors import describe_factor
 from tablekit.reconcile.judge import replaces
 from tablekit.reconcile.lattice import Lattice, Panel
-from tablekit.reconcile.law import Law, Sample, magnitude, round_to
+from tablekit.reconcile.law import Law, Sample
+from tablekit.reconcile.mend import propose_scaled
 from tablekit.reconcile.trend import Trend
 
 
@@ -86,9 +87,7 @@ def reject(lattice: Lattice, panel: Panel, verdict: Adequacy, others_fit: bool) 
             cells, cause, lattice.report(replace(finding, effect=abs(verdict.factor - 1)))
         )
         panel.settle(cells, Status.SUSPECT)
-        number = panel.printed.number[cells]
-        panel.last[cells] += magnitude(number / verdict.factor) - magnitude(number)
-        panel.proposal[cells] = round_to(number / verdict.factor, panel.last[cells])
+        propose_scaled(panel, cells, panel.printed.number[cells] / verdict.factor)
         return
     message = f"The formula does not describe {panel.name}: {verdict.evidence}. "
     if verdict.factor:

@@ -14,10 +14,11 @@ from tablekit.reconcile.survey import Survey, surveys
 
 _OFFSETS = np.array([1, -1, 2, -2, 3, -3])
 _EVIDENCE = 13.0  # nats; more than any one cell can give
+_CELL_EVIDENCE = 8.0  # nats from a cell of three digits or more
 _LEAST_SHARE = 0.4  # of a row's cells agree at the other place, as the rest may hold slips
 _SCATTERED_MARGIN = 1.5  # times the cells that a sideways shift explains, where matches are loose
 _BRIDGE = 3  # rows of wrong cells that may interrupt a run
-_LEAST_IN_COLUMN = 3  # cells of a single column, before it counts as shifted
+_LEAST_IN_COLUMN = 4  # cells of a single column, before it counts as shifted
 
 
 @dataclass(frozen=True)
@@ -108,10 +109,22 @@ def _runs(
     strips: Ints, likely: Bools, evidence: Floats, sound: Bools, least: int
 ) -> Iterator[tuple[bool, list[_Run]]]:
     """The runs with enough evidence: a swapped pair, or one run that has slid."""
+    taken: set[int] = set()
+    likely = likely.copy()
+    for index in np.flatnonzero(_OFFSETS > 0):
+        offset, back = int(_OFFSETS[index]), index + 1
+        upper = np.flatnonzero(likely[index] & np.isin(strips + offset, strips[likely[back]]))
+        for one, other in zip(upper, np.searchsorted(strips, strips[upper] + offset), strict=True):
+            first, nats = int(strips[one]), float(evidence[index, one] + evidence[back, other])
+            if nats >= _EVIDENCE and not {first, first + offset} & taken:
+                taken |= {first, first + offset}
+                likely[:, [one, other]] = False
+                pair = [(first, offset), (first + offset, -offset)]
+                yield True, [_Run(at, at, step, nats) for at, step in pair]
     runs = []
     sound_before = np.cumsum(sound)
-    for index, offset in enumerate(_OFFSETS):
-        at, weight = strips[likely[index]], evidence[index, likely[index]]
+    for offset, chosen, nats_of in zip(_OFFSETS.tolist(), likely, evidence, strict=True):
+        at, weight = strips[chosen], nats_of[chosen]
         if not len(at):
             continue
         breaks = (np.diff(at) > _BRIDGE + 1) | (np.diff(sound_before[at]) > 0)
@@ -121,16 +134,12 @@ def _runs(
             _Run(int(at[a]), int(at[b]), int(offset), float(total))
             for a, b, total in zip(starts, ends, sums, strict=True)
         ]
-    single = {(run.first, run.offset): run for run in runs if run.first == run.last}
-    taken: set[int] = set()
     for run in sorted(runs, key=lambda run: -run.evidence):
-        other = single.get((run.first + run.offset, -run.offset)) if run.first == run.last else None
-        parts = sorted([run, other], key=lambda part: part.first) if other else [run]
-        covered = {int(strip) for part in parts for strip in part.strips}
-        enough = sum(part.evidence for part in parts) >= _EVIDENCE
-        if enough and (other or len(covered) >= least) and not covered & taken:
-            taken |= covered
-            yield other is not None, parts
+        if run.evidence >= max(_EVIDENCE, least * _CELL_EVIDENCE):
+            covered = set(run.strips.tolist())
+            if not covered & taken:
+                taken |= covered
+                yield False, [run]
 
 
 @dataclass(frozen=True)

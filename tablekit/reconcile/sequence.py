@@ -9,10 +9,11 @@ from tablekit.reconcile.lattice import Axis
 
 _MONOTONIC = 0.75  # of the steps go one way, for the keys to count as sorted
 _LEAST_STEPS = 3
+_NEAR = 20  # entries
 
 
 @dataclass(frozen=True)
-class Sequence:
+class Order:
     """The keys of the rows of a page, of its columns, or of the pages, one series after another."""
 
     value: Floats
@@ -42,6 +43,12 @@ class Sequence:
     def regular(self) -> Bools:
         return np.asarray(same(self.guesses, self.value[:, None]).any(axis=1))
 
+    def holds(self, entry: int, value: float) -> bool:
+        """Whether a sorted series has the value already, near that entry."""
+        near = slice(max(entry - _NEAR, 0), entry + _NEAR)
+        fellows = self.value[near][self.series[near] == self.series[entry]]
+        return bool(self.direction[entry] and same(fellows, np.array(value)).any())
+
     def bounds(self, trusted: Bools) -> tuple[Floats, Floats]:
         """The nearest trusted keys below and above each key; NaN where none limits it."""
         index = np.arange(len(self.value))
@@ -66,7 +73,7 @@ def same(one: Floats, other: Floats) -> Bools:
     return np.asarray(np.abs(one - other) <= 1e-9 * np.abs(other) + 1e-14)
 
 
-def sequence_of(axis: Axis) -> Sequence:
+def order_of(axis: Axis) -> Order:
     series = np.where(axis.along == "page", 0, axis.page + 1)
     series[-1] = series.max() + 1
     steps = np.nan_to_num(np.sign(np.diff(axis.value)), nan=9)
@@ -78,4 +85,4 @@ def sequence_of(axis: Axis) -> Sequence:
     )
     least = np.maximum(_MONOTONIC * total, _LEAST_STEPS)
     direction = (up >= least).astype(float) - (down >= least)
-    return Sequence(axis.value, series, direction[series])
+    return Order(axis.value, series, direction[series])

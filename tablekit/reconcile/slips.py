@@ -12,8 +12,10 @@ _LOOK_ALIKE = {a + b for group in ("680", "38", "17", "569") for a in group for 
 _LETTERS = str.maketrans("OoDQlI|!iZzSsbGTBgq", "0000111112255667899")
 _DIGITS = "0123456789"
 _SWAPPED_MARKS = str.maketrans(",.", ".,")
-_SCIENTIFIC = re.compile(r"(.*?\d.*?)\s*(?:[eE]|[x×·*]\s*10\s*\^?)\s*[({]?[-+⁻⁺]?\s*\d+[)}]?$")
-_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹", _DIGITS)
+_SCIENTIFIC = re.compile(
+    r"(.*?\d.*?)\s*(?:[eE]|[x×·*]\s*10\s*\^?)\s*[({]?([-+]? ?[0-9]{1,2})[)}]?$"
+)
+_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", _DIGITS + "-+")
 _PLAIN = re.compile(r"-?(?:[0-9]+\.?[0-9]*|\.[0-9]+)")
 _MOST_MARKS = 2  # stray marks or letters in one number
 _MOST_LENGTH = 30  # characters; a longer text is no slip of a number
@@ -31,7 +33,11 @@ def find_slip(text: str, number: float, right: float, last: int, decimal: str) -
     if len(seen) > _MOST_LENGTH or not math.isfinite(right):
         return None
     if exponent is not None:
-        if 1 <= abs(_float(seen)) < 10 and (places := _shift(number, right, 10.0**last)):
+        if (
+            _PLAIN.fullmatch(seen)
+            and 1 <= abs(float(seen)) < 10
+            and (places := _shift(number, right, 10.0**last))
+        ):
             return Slip("wrong-exponent", f"the exponent is off by {abs(places)}")
         right, last, number = right / 10.0**exponent, last - exponent, _float(seen)
     full = format_number(right, last)
@@ -63,9 +69,7 @@ def _mantissa(text: str, number: float, decimal: str) -> tuple[str, int | None]:
     if len(plain) <= 2 * _MOST_LENGTH and (
         match := _SCIENTIFIC.match(plain.translate(_SUPERSCRIPTS))
     ):
-        ratio = abs(number / (_float(match[1]) or math.nan))
-        if 0 < ratio < math.inf:
-            return match[1], round(math.log10(ratio))
+        return match[1], int(match[2].replace(" ", ""))
     if math.isfinite(number):
         # Footnote marks and emphasis were understood when the number was read.
         inner = re.search(r"-?\.?[0-9](?:[0-9., ]*[0-9])?", plain)
@@ -164,6 +168,17 @@ def _one_edit(seen: str, target: str) -> Slip | None:
 
 def _transposed(text: str, first: int, second: int) -> str:
     return text[:first] + text[second] + text[first + 1 : second] + text[first] + text[second + 1 :]
+
+
+def best_reading(text: str, decimal: str) -> float:
+    """What a text that is no number most likely says; NaN if that is not plain."""
+    seen, exponent = _mantissa(text, math.nan, decimal)
+    readings = (
+        map(_float, _undone(seen))
+        if len(seen) <= _MOST_LENGTH and not _PLAIN.fullmatch(seen)
+        else ()
+    )
+    return next((r for r in readings if not math.isnan(r)), math.nan) * 10.0 ** (exponent or 0)
 
 
 def originals(text: str, number: float, decimal: str) -> Iterator[tuple[float, int]]:

@@ -56,6 +56,7 @@ def settle_structure(lattice: Lattice, rejected: Collection[str]) -> dict[str, F
     # Rows and keys are tried on the cells as printed, as rivals of that alignment.
     for panel in lattice.panels.values():
         panel.home_column[:] = panel.column
+    solve_keys(lattice, fits, displaced, disordered=True)
     move_rows(lattice, fits, aligned)
     if changed := solve_keys(lattice, fits, displaced) or bool(lattice.findings):
         _align_all(lattice, fits)
