@@ -1,6 +1,8 @@
 """Files to grids of text with positions. The content decides the format, not the name."""
 
-from collections.abc import Callable
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeAlias
 
@@ -56,7 +58,20 @@ def read_bytes(
         raise ReadError(
             f"{name} is in an old Office format, or has a password. Save it as plain xlsx or CSV."
         )
-    return _read_characters(decode(data, name, encoding), name)
+    with _collector_paused():
+        return _read_characters(decode(data, name, encoding), name)
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Rows hold no cycles, and searching them for some as they grow doubles the time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def _read_characters(text: str, name: str) -> Document:

@@ -133,8 +133,11 @@ def _is_header(sheet: Grid, index: int, run: range) -> bool:
 
 def _width(rows: Sequence[Row], indices: Sequence[int]) -> int:
     """The columns up to the last text in any of the rows."""
-    filled = (column for index in indices for column, cell in enumerate(rows[index]) if cell)
-    return max(filled, default=-1) + 1
+    ends = (
+        next((at + 1 for at in reversed(range(len(rows[index]))) if rows[index][at]), 0)
+        for index in indices
+    )
+    return max(ends, default=0)
 
 
 def _continue(sheet: Grid, last: _Block, block: _Block, gap: range) -> bool:
@@ -145,14 +148,17 @@ def _continue(sheet: Grid, last: _Block, block: _Block, gap: range) -> bool:
     old_keys = _column_keys(rows, last.body, last.body[1:_SAMPLE] + below)
     keys = _column_keys(rows, below, above)
     new = block.header + keys
-    known = [_texts(rows[index]) for index in last.titles + last.header + old_keys]
+    known = [
+        _texts(rows[index]) for index in last.titles[-_CAPTION_LINES:] + last.header + old_keys
+    ]
     titles = [index for index in block.titles if _texts(rows[index]) not in known]
     rest = block.labels + block.body
 
     if len(last.body) <= max(len(old_keys), not last.header) and len(gap) <= len(block.header) + 1:
         # So far there is a header at most, or else a stray line such as `Page,1`.
-        joins = not titles and (_width(rows, above) > 2 or (same_width and not block.header))
-        addition = block.header + rest
+        joins = _width(rows, above) > 2 or (same_width and not block.header)
+        joins = joins and (not titles or same_width)  # a lone corner, such as "df"
+        addition = titles + block.header + rest
     elif not new:
         joins = len(titles) <= _SECTION_LABELS and (
             not titles or same_width or len(gap) == len(titles)
@@ -183,7 +189,7 @@ def _with_lost_headers(sheet: Grid, blocks: list[_Block]) -> list[_Block]:
     """Give the rows of a block that is no table, such as `Page,1`, to the next as titles."""
     for block, following in pairwise(blocks):
         if not is_table([sheet.rows[index] for index in block.header + block.body[:_SAMPLE]]):
-            following.titles[:0] = block.titles + block.header + block.body
+            following.titles[:0] = (block.titles + block.header + block.body)[-_CAPTION_LINES:]
     return blocks
 
 

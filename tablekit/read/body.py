@@ -8,20 +8,21 @@ from tablekit.read.numbers import holds_numbers, is_blank, looks_numeric
 
 Row: TypeAlias = Sequence[str]
 
-_SAMPLE = 60  # rows that show which column holds the keys
+_SAMPLE = 60  # rows that show which column holds the keys, and cells that show a row's kind
 _MOST_KEY_ROWS = 4  # header rows of numbers, such as outside diameter, wall and bore
 _OFTEN_BLANK = 0.3  # with this share of keys blank, a key serves several lines
 
 
 def is_numeric_row(row: Row) -> bool:
     """Whether a row begins with a number, or has numbers in a third of its cells."""
-    cells = [cell for cell in row if not is_blank(cell)]
-    if not cells:
+    if len(row) < 2:
         return False
-    if looks_numeric(cells[0]) and (len(cells) > 1 or len(row) > 1):
-        return True
-    numbers = sum(map(holds_numbers, cells))
-    return numbers > 0 and len(row) > 1 and 3 * numbers >= len(cells)
+    filled = (cell for cell in row if not is_blank(cell))
+    first = next(filled, None)
+    if first is None or looks_numeric(first):
+        return first is not None
+    cells = [first, *islice(filled, _SAMPLE)]
+    return 3 * sum(map(holds_numbers, cells)) >= len(cells)
 
 
 def body_range(rows: Sequence[Row]) -> range:

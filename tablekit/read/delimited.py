@@ -2,6 +2,7 @@
 
 import csv
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain
@@ -12,8 +13,8 @@ from tablekit.read.guards import check_cells
 from tablekit.read.numbers import decimal_mark, holds_numbers
 
 _SEPARATORS = "\t;؛|,،"  # in order of preference
-_SAMPLE = 150  # lines that show the separator
-_SAMPLE_WIDTH = 400  # characters of each
+_SAMPLE = 100  # lines that show the separator
+_SAMPLE_WIDTH = 250  # characters of each
 _NEARLY = 0.8  # of the best score is enough for a preferred separator; labels cost some
 _LONGEST_QUOTE = 12  # lines of one quoted field; a longer one is a stray quotation mark
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
@@ -58,14 +59,30 @@ def read_delimited(lines: Sequence[str], name: str, separator: str) -> Document:
             if " " in line or not line.isprintable():
                 rows[index] = [cell.strip() for cell in rows[index]]
     whole = Grid(rows, range(1, len(rows) + 1), raw=lines)
-    sheet = replace(whole, rows=[[], *rows[1:]]) if _DECLARED.fullmatch(lines[0]) else whole
-    grids = find_grids(sheet)
+    sheet = _with_whole_sentences(rows, lines) if separator == "," and ", " in text else rows
+    if _DECLARED.fullmatch(lines[0]):
+        sheet = [[], *sheet[1:]]
+    grids = find_grids(replace(whole, rows=sheet))
     if separator == ";":  # which is the separator where the comma is the decimal mark
         grids = [
             replace(grid, decimal=decimal_mark(chain.from_iterable(grid.rows), hint=","))
             for grid in grids
         ]
     return Document(name, "tsv" if separator == "\t" else "csv", grids, whole)
+
+
+def _with_whole_sentences(rows: list[list[str]], lines: Sequence[str]) -> list[list[str]]:
+    """The rows, with titles and notes that were typed in without quotes not cut at commas."""
+    spaced = [at for at, line in enumerate(lines) if ", " in line and '"' not in line]
+    if 2 * len(spaced) > sum("," in line for line in lines):
+        return rows
+    usual = Counter(map(len, filter(None, rows))).most_common(1)[0][0]
+    result = list(rows)
+    for at in spaced:
+        line = lines[at].rstrip(", ")
+        if len(rows[at]) != usual and line.count(",") == line.count(", ") and line[:1].isalpha():
+            result[at] = [line]
+    return result
 
 
 def _are_tab_stops(lines: list[str]) -> bool:

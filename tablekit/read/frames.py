@@ -9,6 +9,7 @@ import pandas as pd
 from tablekit.model.grid import Document, Grid
 from tablekit.read.blocks import is_table
 from tablekit.read.guards import check_cells
+from tablekit.read.numbers import looks_numeric
 from tablekit.read.stored import general, with_one_mark
 
 
@@ -20,7 +21,7 @@ def read_frame(frame: pd.DataFrame, name: str) -> Document:
     """
     check_cells(frame.size, name)
     index = frame.index
-    shown = range(0 if _only_counts(index) else index.nlevels)
+    shown = range(0 if _only_counts(frame) else index.nlevels)
     corner = ["" if index.names[level] is None else str(index.names[level]) for level in shown]
     header = [
         [*corner, *_texts(frame.columns.get_level_values(level))]
@@ -33,9 +34,13 @@ def read_frame(frame: pd.DataFrame, name: str) -> Document:
     return Document(name, "frame", [grid] if is_table(rows) else [])
 
 
-def _only_counts(index: "pd.Index[Any]") -> bool:
-    counts = isinstance(index, pd.RangeIndex) and index.start == 0 and index.step == 1
-    return counts and index.name is None
+def _only_counts(frame: pd.DataFrame) -> bool:
+    """Whether the index is the default one, or what a filter or a sort has left of that."""
+    index = frame.index
+    if index.name is not None or index.nlevels > 1 or index.dtype.kind not in "iu":
+        return False
+    named_columns = frame.shape[1] > 1 and not looks_numeric(str(frame.columns[0]))
+    return named_columns or index.equals(pd.RangeIndex(len(index)))
 
 
 def _texts(values: "pd.Index[Any] | pd.Series[Any]") -> list[str]:

@@ -36,6 +36,8 @@ def read_html(text: str, name: str) -> Document:
     parser = etree.HTMLParser(encoding="utf-8", remove_comments=True, remove_pis=True)
     # The parser would drop what follows the end of the first of several pages in one file.
     text = re.sub(r"</(?:html|body)>", "", text, flags=re.IGNORECASE)
+    if not re.search(r"<table|<pre", text, re.IGNORECASE):
+        text = f"<table>{text}</table>"  # rows that were copied out of their table
     root = etree.fromstring(text.encode("utf-8", "replace"), parser)
     if any(
         "depth" in error.message or "huge" in error.message.lower() for error in parser.error_log

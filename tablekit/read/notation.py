@@ -23,7 +23,7 @@ _NOTE = re.compile(
     re.VERBOSE,
 )
 _POWER = rf"""10[ ]?(?:(?:\^|\*\*)[ ]?[{{(]?[ ]?(?P<caret>[+-]?[ ]?\d{{1,3}})[ ]?[}})]?
-                     |(?P<raised>[⁺⁻]?[ ]?[{_RAISED}]{{1,3}}))"""
+                     |(?P<raised>[⁺⁻]?[ ]?[{_RAISED}]{{1,3}}|⁻\d{{1,2}}))"""
 _SCIENTIFIC = re.compile(
     rf"""(?P<mantissa>[\d.,/ ]*?[\d.])[ ]?(?:
         [eE](?P<letter>[+-]?\d{{1,3}}) | [eED][ ]?(?P<spaced>[+-][ ]?\d{{1,3}})
@@ -40,8 +40,10 @@ _SMALL_FRACTION = re.compile(rf"(\d{{0,6}})[ -]?([¼-¾⅐-⅞]|[{_RAISED}]{{1,2
 def _decimal_pattern(mark: str, group: str) -> re.Pattern[str]:
     return re.compile(
         rf"""(?P<whole>\d* | [1-9]\d{{0,2}}(?:[ '’]\d{{3}})+
-                | [1-9]\d{{0,2}}(?:[{group}]\d{{3}})+ | [1-9]\d?(?:[{group}]\d{{2}})+[{group}]\d{{3}})
-            (?:[{mark}](?P<places>\d* | (?:\d{{3}}[ ])+\d{{1,3}} | (?:\d{{5}}[ ])+\d{{1,5}}))?
+                | [1-9]\d{{0,2}}(?:[{group}]\d{{3}})+
+                | [1-9]\d?(?:[{group}]\d{{2}})+[{group}]\d{{3}})
+            (?:[{mark}](?P<places>\d*
+                | (?:\d{{3}}[ ])+\d{{1,3}} | (?:\d{{5}}[ ])+\d{{1,5}}))?
         """,
         re.VERBOSE | re.ASCII,
     )

@@ -26,6 +26,7 @@ __all__ = [
 ]
 
 _CHUNK = 2**15  # texts parsed at once; their working arrays then fit the processor's cache
+_LONGEST_BLANK = 1_000  # characters; the dashes under a wide Markdown column are many
 _VOTERS = 3_000  # numbers that decide the decimal mark; more would not change the outcome
 _STRAY_SHARE = 0.05  # a mark on fewer of the marked numbers than this is a slip
 
@@ -53,7 +54,7 @@ def parse_numbers(texts: Sequence[str] | Texts, decimal: str = ".") -> tuple[Flo
 
 def is_blank(text: str) -> bool:
     """Whether `text` is empty, or a dash, dots or "n/a" that stand for an empty cell."""
-    if not text or text[-1] in "0123456789":
+    if not text or text[-1] in "0123456789" or len(text) > _LONGEST_BLANK:
         return not text
     return _BLANK.fullmatch(normalize(strip_markup(text)).strip()) is not None
 

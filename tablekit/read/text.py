@@ -4,10 +4,11 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import accumulate, pairwise
 
+from tablekit import limits
 from tablekit.model.grid import Document, Grid
 from tablekit.read.blocks import find_grids, is_table
-from tablekit.read.body import is_numeric_row
 from tablekit.read.guards import check_cells
 from tablekit.read.layout.pages import join_continued
 from tablekit.read.layout.tables import Placed, find_tables
@@ -16,6 +17,7 @@ from tablekit.read.numbers import holds_numbers, looks_numeric
 
 _CHARACTER = 0.5  # ems wide, so that one space joins two words and two spaces part them
 _SAMPLE = 300  # lines that show whether the columns are aligned
+_ALIGNED = 0.7  # of the bars of a drawn table stand under another; headings break the rest
 _LONG = 2_000  # lines; a longer file of equal rows is a program's output, and is simply split
 
 _BARS = str.maketrans(dict.fromkeys("│┃║¦‖", "|") | dict.fromkeys("\0\f\u00a0", " "))
@@ -27,16 +29,20 @@ _WORD = re.compile(r"\S+")
 
 def is_drawn(lines: Sequence[str]) -> bool:
     """Whether a text draws its tables with bars that stand under one another."""
-    barred = [line.translate(_BARS) for line in lines[: 20 * _SAMPLE] if re.search("[|│┃║]", line)]
-    places = [{match.start() for match in re.finditer(r"\|", line)} for line in barred]
-    aligned = sum(upper == lower for upper, lower in zip(places, places[1:], strict=False))
-    return 2 * aligned > len(places) and any(" |" in line or "| " in line for line in barred)
+    sample = lines[: 20 * _SAMPLE]
+    barred = [line.translate(_BARS) for line in sample if "|" in line or not line.isascii()]
+    barred = [line for line in barred if "|" in line]
+    places = [{match.start() for match in re.finditer(r"\|", line)} - {0} for line in barred]
+    aligned = sum(len(upper & lower) for upper, lower in pairwise(places))
+    padded = any(" |" in line or "| " in line for line in barred)
+    return padded and aligned > _ALIGNED * sum(map(len, places[1:]))
 
 
 def read_text(lines: Sequence[str], name: str) -> Document:
     """The tables in plain text. In `whole`, a line outside them is one field."""
+    for count in accumulate(len(line.split(maxsplit=limits.CELLS)) for line in lines):
+        check_cells(count, name)
     split = [line.split() for line in lines]
-    check_cells(sum(map(len, split)), name)
     numbered = range(1, len(lines) + 1)
     if _is_unaligned(lines, split):
         whole = Grid(_split_on_spaces(lines, split), numbered, raw=lines)
@@ -67,11 +73,11 @@ def _split_on_spaces(lines: Sequence[str], split: list[list[str]]) -> list[list[
     width = 0
     for at in reversed(range(len(rows))):
         words = rows[at]
-        if words and ((len(words) == width and words[0][-1].isdigit()) or is_numeric_row(words)):
-            if len(words) == width or sum(map(holds_numbers, words)) >= len(words) - 1:
-                width = len(words)
-                continue
-        if words and len(words) != width:
+        if len(words) == width:
+            continue
+        if words and sum(map(holds_numbers, words)) >= max(len(words) - 1, 1):
+            width = len(words)
+        elif words:
             line = lines[at].strip().lstrip("#").strip()
             cuts = (re.split(gap, line) for gap in (r"\s+", r"\s\s+|\t", r"\s+(?![(\[])"))
             rows[at] = next((cut for cut in cuts if len(cut) == width), [lines[at].strip()])

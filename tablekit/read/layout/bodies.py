@@ -26,6 +26,7 @@ _SHARED_COLUMNS = 0.7  # of the columns of two parts must coincide for them to b
 _PROSE_WORDS = 3  # a line of running text beside a table has at least as many
 _WIDEST_SPACE = 4.0  # of a justified line in a narrow column
 _PLAIN_WORD = re.compile(r"[a-z]+[.,;]?")
+_SET_APART = 1.3  # times the usual step between rows
 _SAMPLE = 12  # lines that show the columns at one end of a long body
 
 
@@ -191,15 +192,16 @@ def _without_margins(page: Page, body: list[Line]) -> list[Line]:
 
 def _trimmed(body: list[Line]) -> list[Line]:
     """The body without a page number or a table number at either end."""
-    if not body:
-        return []
-    if median(map(len, body)) > 1:
+    if len(body) > 1 and median(map(len, body)) > 1:
         steps = [middle(lower) - middle(upper) for upper, lower in pairwise(body)]
-        while len(body) > 1 and len(body[-1]) == 1 and steps[len(body) - 2] > 1.3 * median(steps):
-            body = body[:-1]
-        while len(body) > 1 and len(body[0]) == 1:
-            body = body[1:]
-    return body if len(body) > 1 or len(body[0]) > 1 else []
+        apart = [step > _SET_APART * median(steps) for step in steps]
+        first, last = 0, len(steps)
+        while last > first and len(body[last]) == 1 and apart[last - 1]:
+            last -= 1
+        while first < last and len(body[first]) == 1 and apart[first]:
+            first += 1
+        body = body[first : last + 1]
+    return body if sum(map(len, body)) > 1 else []
 
 
 def _as_cells(phrase: Line) -> Line:

@@ -10,6 +10,9 @@ from tablekit.read.numbers import looks_numeric
 
 _NEAR = 1.0  # columns this close that never share a row are one column, unevenly aligned
 _DITTO = ('"', "”", "“", "„", "〃", "''")
+_ONE_SIDED = 0.1  # of the lines lie wholly on each side; in one table, keys start every row
+_SIGNS = frozenset("+-−–")
+_SIGN_GAP = 1.0
 _JOINED_SHARE = 0.9  # of the rows must read as one number across a gap for it to be no gutter
 
 
@@ -63,10 +66,22 @@ def rough_columns(lines: Sequence[Line]) -> Columns:
     """Columns from the typical lines first, so that an odd line cannot bridge a gutter."""
     counts = Counter(map(len, lines))
     columns = Columns()
-    for line in sorted(lines[::-1], key=lambda line: -counts[len(line)] * len(line) ** 2):
+    # Among equals the lower lines come first, since the top ones may be a header.
+    for line in sorted(lines, key=lambda line: counts[len(line)] * len(line) ** 2)[::-1]:
         for word in line:
             columns.add(word.left, word.right)
     return columns
+
+
+def divide_between_tables(lines: Sequence[Line]) -> float | None:
+    """The place between two tables that stand side by side with their rows out of step."""
+    columns = rough_columns(lines)
+    for right, left in zip(columns.rights[1:], columns.lefts[2:-1], strict=False):
+        only_left = sum(line[-1].right <= right and len(line) > 1 for line in lines)
+        only_right = sum(line[0].left >= left and len(line) > 1 for line in lines)
+        if min(only_left, only_right) > max(_ONE_SIDED * len(lines), 1):
+            return (left + right) / 2
+    return None
 
 
 def find_columns(lines: Sequence[Line]) -> Columns:
@@ -91,14 +106,17 @@ def _belong_together(
     """Whether a gap is no gutter. In a table that is not `airy`, every gutter is one space."""
     if not pairs:
         return _interleaved(rows, at, gap)
-    if all(word.text in _DITTO for row in rows for word in row[at + 1]):
+    if all(word.text in _DITTO for _, right in pairs for word in right):
         return True  # each repeats the unit of the top row
+    signs = [word.text for row in rows for word in row[at]]
+    if set(signs) <= _SIGNS and gap <= _SIGN_GAP and ("+" in signs or len(signs) < len(rows)):
+        return True  # signs that are set apart from their numbers, and no column of dashes
     return airy and gap <= SPACE and _one_text(pairs, len(rows))
 
 
 def _interleaved(rows: list[list[Line]], at: int, gap: float) -> bool:
     """Whether two columns that share no row fill the rows between them, as one column would."""
-    filled = sum(bool(row[at] or row[at + 1]) for row in rows)
+    filled = sum(bool(row[at] or row[at + 1]) and sum(map(bool, row)) > 1 for row in rows)
     return (gap <= _NEAR and 2 * filled > len(rows)) or (at == 0 and filled == len(rows))
 
 

@@ -105,6 +105,12 @@ def _is_header(lines: list[Line], columns: Columns, header: list[Line], step: fl
     if wide and from_edge:
         return False
     (label,) = phrases
+    covered = columns.under(label.left, label.right)
+    if wide and (label.left, label.right) == (
+        columns.lefts[covered[0]],
+        columns.rights[covered[-1]],
+    ):
+        return True  # it fills a drawn cell
     if len(columns) > 2 and abs(label.x - (columns.lefts[1] + columns.rights[-1]) / 2) < label.em:
         return abs(label.x - (columns.lefts[0] + columns.rights[-1]) / 2) > label.em
     if len(lines) < 2 or middle(line) - middle(lines[-2]) > _STEP * label.em:
@@ -149,6 +155,7 @@ def _rows(header: list[Line], columns: Columns) -> list[Cells]:
     rows: list[Cells] = []
     stacks: list[Line] = [[] for _ in range(len(columns))]
     place = None  # of the row of stacked labels, counted from the bottom
+    own_corners = sum(map(_holds_keys, header)) > 1  # each row of keys then has its own name
     for line in reversed(header):
         below = [
             stack[0].text if stack else next((c.text for r in rows if (c := r[at])), "")
@@ -157,7 +164,9 @@ def _rows(header: list[Line], columns: Columns) -> list[Cells]:
         keys = _holds_keys(line)
         row: Cells = [None] * len(columns)
         for word, covered in _place(line, columns, below, keys):
-            if len(covered) > 1 or (keys and (covered.start or holds_numbers(word.text))):
+            if len(covered) > 1 or (
+                keys and (covered.start or own_corners or holds_numbers(word.text))
+            ):
                 for at in covered:
                     other = row[at]
                     row[at] = join([other, word]) if other else word
@@ -168,8 +177,11 @@ def _rows(header: list[Line], columns: Columns) -> list[Cells]:
         if any(row):
             rows.append(row)
     labels = [join(stack) if stack else None for stack in stacks]
-    if rows and not any(a and b for a, b in zip(labels, rows[0], strict=True)):
-        rows[0] = [a or b for a, b in zip(labels, rows[0], strict=True)]
+    clash = bool(rows) and any(a and b for a, b in zip(labels, rows[0], strict=True))
+    if rows and (not clash or len(rows) == len(header)):  # no more rows than printed lines
+        rows[0] = [
+            join([a, b]) if a and b else a or b for a, b in zip(labels, rows[0], strict=True)
+        ]
     elif any(labels):
         rows.insert(place or 0, labels)
     return rows[::-1]

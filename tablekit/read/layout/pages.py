@@ -38,30 +38,46 @@ def join_continued(grids: Sequence[Grid]) -> list[Grid]:
     """The numeric tables, with each grid that only continues the one before it added to that."""
     groups: list[list[Grid]] = []
     for grid in grids:
-        if groups and _continues(
-            groups[-1][0], groups[-1][-1], part := _widened(grid, groups[-1][0])
-        ):
+        if groups and (part := _continuation(groups[-1][0], groups[-1][-1], grid)):
             groups[-1].append(part)
         elif is_table(grid.rows):
             groups.append([grid])
     return [_joined(group) for group in groups]
 
 
-def _widened(grid: Grid, first: Grid) -> Grid:
-    """A headless grid in the columns of an earlier one, some of which are empty on its page."""
+def _continuation(first: Grid, last: Grid, grid: Grid) -> Grid | None:
+    """The body of `grid`, if it has no other header or title than `first`, and its keys go on."""
+    start = body_range(grid.rows).start
+    if start and _header_words(grid, start) != _header_words(first, body_range(first.rows).start):
+        return None
+    part = _in_columns_of(first, select_rows(grid, range(start, len(grid.rows))))
+    if part is None or says_continued(grid.caption):
+        return part
+    known = _numbers(first.caption) + _numbers(last.caption)
+    if start and any(number not in known for number in _numbers(grid.caption)):
+        return None  # a page of a family, such as "D = 80 mm"
+    before, after = _keys(last)[-2:], _keys(part)[:2]
+    steps = [later - earlier for earlier, later in pairwise(before + after)]
+    goes_on = all(step > 0 for step in steps) or all(step < 0 for step in steps)
+    return part if goes_on and (is_table(grid.rows) or (before and after)) else None
+
+
+def _in_columns_of(first: Grid, grid: Grid) -> Grid | None:
+    """A body in the columns of an earlier one, some of which may be empty on its page."""
     width = len(first.rows[0])
-    if len(grid.rows[0]) >= width or not grid.boxes or _header(grid):
+    if len(grid.rows[0]) == width:
         return grid
     wanted, own = _middles(first), _middles(grid)
-    if len(wanted) < width or len(own) < len(grid.rows[0]):
-        return grid
-    shift = wanted[0] - own[0]  # odd and even pages have different margins
-    places = [min(range(width), key=lambda at: abs(wanted[at] - x - shift)) for x in own]
-    slack = min(abs(right - left) for left, right in pairwise(wanted)) / 2.5
-    fits = all(abs(wanted[at] - x - shift) < slack for at, x in zip(places, own, strict=True))
-    if len(set(places)) < len(places) or not fits:
-        return grid
-    rows = [dict(zip(places, row, strict=True)) for row in grid.rows]
+    if not own or len(wanted) < max(width, 2):
+        return None
+    shift = wanted[0] - own[min(own)]  # odd and even pages have different margins
+    slack = min(abs(right - left) for left, right in pairwise(wanted.values())) / 2.5
+    places = {
+        old: new for old, x in own.items() for new in wanted if abs(wanted[new] - x - shift) < slack
+    }
+    if len(set(places.values())) < len(own):
+        return None
+    rows = [{new: row[old] for old, new in places.items()} for row in grid.rows]
     return replace(
         grid,
         rows=[[row.get(at, "") for at in range(width)] for row in rows],
@@ -70,33 +86,21 @@ def _widened(grid: Grid, first: Grid) -> Grid:
     )
 
 
-def _middles(grid: Grid) -> list[float]:
+def _middles(grid: Grid) -> dict[int, float]:
     """The middle of each column that has a box."""
     columns = defaultdict(list)
     for (_, at), box in grid.boxes.items():
         columns[at].append((box.left + box.right) / 2)
-    return [median(columns[at]) for at in sorted(columns)]
+    return {at: median(columns[at]) for at in sorted(columns)}
 
 
-def _continues(first: Grid, last: Grid, grid: Grid) -> bool:
-    """Whether `grid` has the same columns, no other header or title, and keys that go on."""
-    header = _header(grid)
-    if len(grid.rows[0]) != len(first.rows[0]) or (header and header != _header(first)):
-        return False
-    if says_continued(grid.caption):
-        return True
-    known = _numbers(first.caption) + _numbers(last.caption)
-    if header and any(number not in known for number in _numbers(grid.caption)):
-        return False  # a page of a family, such as "D = 80 mm"
-    before, after = _keys(first)[:1] + _keys(last)[-2:], _keys(grid)[:2]
-    steps = [later - earlier for earlier, later in pairwise(before[len(before) > 2 :] + after)]
-    if not is_table(grid.rows) and not (before and after):
-        return False
-    return all(step > 0 for step in steps) or all(step < 0 for step in steps)
-
-
-def _header(grid: Grid) -> list[str]:
-    return ["".join("".join(row).split()) for row in grid.rows[: body_range(grid.rows).start]]
+def _header_words(grid: Grid, stop: int) -> list[str]:
+    """The words of a header, however they were sorted into columns."""
+    rows = enumerate(grid.rows[:stop])
+    own = (
+        cell for index, row in rows for at, cell in enumerate(row) if (index, at) not in grid.spans
+    )
+    return sorted(" ".join(own).split())
 
 
 def _numbers(caption: str) -> list[str]:
@@ -114,8 +118,7 @@ def _joined(group: list[Grid]) -> Grid:
     first, *others = group
     rows, lines, raw = list(first.rows), list(first.lines), list(first.raw)
     boxes, spans = dict(first.boxes), dict(first.spans)
-    for grid in others:
-        part = select_rows(grid, range(len(_header(grid)), len(grid.rows)))
+    for part in others:
         shift = len(rows)
         boxes |= {(row + shift, at): box for (row, at), box in part.boxes.items()}
         spans |= {

@@ -8,7 +8,7 @@ from statistics import median
 from tablekit.read.blocks import is_table
 from tablekit.read.body import body_range
 from tablekit.read.layout.bodies import Page, fill_body, find_bodies
-from tablekit.read.layout.columns import find_columns
+from tablekit.read.layout.columns import divide_between_tables, find_columns
 from tablekit.read.layout.headers import FIRST_STEP, Cells, read_head
 from tablekit.read.layout.words import (
     RIGHT_TO_LEFT,
@@ -19,6 +19,7 @@ from tablekit.read.layout.words import (
     join,
     middle,
     mirrored,
+    with_powers_joined,
 )
 from tablekit.read.numbers import holds_numbers
 
@@ -55,6 +56,7 @@ def find_tables(words: Sequence[Word], rules: Sequence[Word] = ()) -> list[Place
 
     `rules` are the level lines that are drawn on the page.
     """
+    words = with_powers_joined(words)
     tables = _tables(words, rules)
     if not any(map(_runs_leftwards, tables)):
         return tables
@@ -69,6 +71,12 @@ def _tables(words: Sequence[Word], rules: Sequence[Word]) -> list[Placed]:
     tables = []
     ceiling = -float("inf")
     for numbers in find_bodies(page):
+        if (divide := divide_between_tables(numbers)) is not None:
+            floor = middle(numbers[-1]) + numbers[-1][0].em / 2
+            band, ceiling = page.between(ceiling, floor), floor
+            tables += _tables([word for word in band if word.x < divide], rules)
+            tables += _tables([word for word in band if word.x >= divide], rules)
+            continue
         lines, prose = fill_body(page, numbers)
         body = lines[_count_key_lines(page, lines) :]
         columns = find_columns(body)
@@ -100,9 +108,8 @@ def _count_key_lines(page: Page, lines: list[Line]) -> int:
 def _spread_between(rows: list[Cells], heights: list[float]) -> tuple[list[Cells], list[float]]:
     """Give a key that is centred between two rows to both of them."""
     filled = [sum(map(bool, row)) for row in rows]
-    full = [
-        height for height, count in zip(heights, filled, strict=True) if 2 * count > max(filled)
-    ]
+    most = max(filled)
+    full = [height for height, count in zip(heights, filled, strict=True) if 2 * count > most]
     if len(full) < 2:
         return rows, heights
     step = median(lower - upper for upper, lower in pairwise(full))
@@ -111,7 +118,7 @@ def _spread_between(rows: list[Cells], heights: list[float]) -> tuple[list[Cells
         own = [at for at, cell in enumerate(row) if cell]
         if (
             0 < index < len(rows) - 1
-            and 2 * filled[index] <= max(filled)
+            and 2 * filled[index] <= most
             and heights[index + 1] - heights[index - 1] <= _BETWEEN_ROWS * step
             and not any(rows[index + side][at] for side in (-1, 1) for at in own)
         ):

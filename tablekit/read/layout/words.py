@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from statistics import median
 from typing import TypeAlias
 
+from tablekit.read.numbers import looks_numeric
+
 # Lengths here and in the other modules of this package are in ems: the height of a word.
 SPACE = 0.7  # a wider gap parts two phrases; a typewriter's space is 0.6
 SAME_LINE = 0.4  # the most by which the middles of two words on one line differ
@@ -79,6 +81,24 @@ def join(words: Sequence[Word]) -> Word:
         max(word.right for word in words),
         max(word.bottom for word in words),
     )
+
+
+def with_powers_joined(words: Sequence[Word]) -> list[Word]:
+    """The words, with each number such as `1.8 × 10⁻⁶` as one."""
+    result: list[Word] = []
+    for phrase in (phrase for line in into_lines(words) for phrase in into_phrases(line)):
+        start = len(result)
+        for word in phrase:
+            result.append(word)
+            for size in (3, 2) if "10" in word.text else ():
+                if len(result) - size >= start and _is_power(whole := join(result[-size:])):
+                    result[-size:] = [whole]
+                    break
+    return result
+
+
+def _is_power(word: Word) -> bool:
+    return bool(re.search("[x×·] ?10", word.text)) and looks_numeric(word.text)
 
 
 def mirrored(word: Word) -> Word:

@@ -71,7 +71,8 @@ def _scaled(page: Image.Image, factor: float) -> Image.Image:
 def _evened(grey: Grey, window: int) -> Grey:
     """The page with its shadows, tint and shaded rows made white."""
     paper = ndimage.grey_closing(ndimage.uniform_filter(grey, 3), size=(max(window, GLYPH),) * 2)
-    return np.minimum(grey * np.float32(255) / np.maximum(paper, 1), 255).astype(np.uint8)
+    levels = np.minimum(grey * np.float32(255) / np.maximum(paper, 1), 255)
+    return np.asarray(levels, dtype=np.uint8)
 
 
 def _without_dark_bands(grey: Grey) -> Grey:

@@ -12,7 +12,7 @@ from scipy import ndimage
 
 from tablekit.read.layout.words import Word
 from tablekit.read.numbers import looks_numeric, normalize, parse_number
-from tablekit.read.ocr.cleaning import GLYPH, Grey
+from tablekit.read.ocr.cleaning import GLYPH, Grey, blots
 from tablekit.read.ocr.model import Letter, recognize
 from tablekit.read.ocr.segments import Piece, Segmented
 
@@ -122,10 +122,26 @@ def _read_piece(page: Segmented, box: Piece) -> list[_Reading]:
         groups[-1].append(letter)
         spaced = False
     edges.append(right)
+    spans = zip(edges[::2], edges[1::2], strict=True)
+    boxes = [(start, top, max(stop, start + 1), bottom) for start, stop in spans]
     return [
-        _reading(group, (start, top, max(stop, start + 1), bottom))
-        for group, start, stop in zip(groups, edges[::2], edges[1::2], strict=False)
+        _reading(_with_power(group, page, word), word)
+        for group, word in zip(groups, boxes, strict=False)
     ]
+
+
+def _with_power(letters: list[Letter], page: Segmented, box: Piece) -> list[Letter]:
+    """The letters, with a last digit raised if it stands above a letter's foot, as in `m²`."""
+    *others, last = letters
+    if not others or not others[-1].text.isalpha() or last.text not in "23z":
+        return letters
+    left, top, right, bottom = box
+    _, marks = blots(page.ink[top:bottom, left:right])
+    if len(marks) < 2:
+        return letters
+    foot = marks[marks[:, 2].argmax(), 3]
+    raised = foot < 0.75 * np.median(marks[marks[:, 2] < marks[:, 2].max(), 3].tolist() or [0])
+    return [*others, replace(last, text="³" if last.text == "3" else "²")] if raised else letters
 
 
 def _reading(letters: list[Letter], box: Piece) -> _Reading:

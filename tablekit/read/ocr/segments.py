@@ -6,17 +6,21 @@ from typing import TypeAlias
 import numpy as np
 from scipy import ndimage
 
+from tablekit.errors import LimitError
 from tablekit.model.arrays import Bools, Ints
 from tablekit.read.layout.words import Word
 from tablekit.read.ocr.cleaning import GLYPH, Grey, blots, ink_of
 
 Piece: TypeAlias = tuple[int, int, int, int]  # left, top, right, bottom of a run of text
 
+_MOST_BLOTS = 100_000  # ten times the glyphs of a crowded page; more is noise or a photograph
+
 # Lengths are in pixels of a cleaned page.
 _LEVEL_RULE = 4 * GLYPH  # no dash is as long
 _UPRIGHT_RULE = int(2.4 * GLYPH)  # no bracket is as tall
 _THIN = 0.3 * GLYPH  # a piece of a broken rule is no wider; but nor is a sans-serif 1
 _SMALLEST_GLYPH = 0.45 * GLYPH  # a lower blot is a point, a dash or a speck
+_TALLEST_LINE = 2.2 * GLYPH
 _SPECK = 5  # pixels of area; a decimal point has more
 _REACH = int(0.5 * GLYPH)  # to each side, within which glyphs join into one piece
 _MARK_REACH = 0.6 * GLYPH  # from a piece to its sign or its leading point
@@ -38,12 +42,15 @@ def segment(grey: Grey) -> Segmented:
     level, upright = _strokes(ink, _LEVEL_RULE, axis=1), _strokes(ink, _UPRIGHT_RULE, axis=0)
     ruled = ndimage.maximum_filter(level | upright, 3)
     labels, boxes = blots(ink & ~ruled)
+    if len(boxes) > _MOST_BLOTS:
+        raise LimitError(f"A scanned page has more than {_MOST_BLOTS:,} separate marks of ink.")
     areas = np.bincount(labels[labels > 0], minlength=len(boxes) + 1)[1:]
     broken = _rule_fragments(boxes, upright)
     keep = (areas >= _SPECK) & ~broken & (boxes[:, 3] - boxes[:, 1] < 4 * GLYPH)
     ruled |= ndimage.maximum_filter(np.concatenate(([False], broken))[labels], 3)
     text = np.concatenate(([False], keep))[labels]
-    pieces = _without_strays(_mended(_mended(_pieces(boxes[keep], ink.shape))))
+    walls = ndimage.maximum_filter1d(upright, GLYPH, axis=0)  # across the breaks in a rule
+    pieces = _without_strays(_mended(_mended(_pieces(boxes[keep], walls), walls), walls))
     rules = [Word("", *box) for box in blots(level)[1].tolist()]
     return Segmented(np.where(ruled, np.uint8(255), grey), text, pieces, rules)
 
@@ -74,8 +81,9 @@ def _rule_fragments(boxes: Ints, upright: Bools) -> Bools:
     return fragments
 
 
-def _pieces(boxes: Ints, shape: tuple[int, ...]) -> Ints:
-    """The boxes of the runs of glyphs, with their points and signs."""
+def _pieces(boxes: Ints, walls: Bools) -> Ints:
+    """The boxes of the runs of glyphs, with their points and signs. No run crosses a wall."""
+    shape = walls.shape
     is_glyph = boxes[:, 3] - boxes[:, 1] >= _SMALLEST_GLYPH
     glyphs, marks = boxes[is_glyph], boxes[~is_glyph]
     # Only the middle band of each glyph joins, so that close lines stay apart.
@@ -87,11 +95,15 @@ def _pieces(boxes: Ints, shape: tuple[int, ...]) -> Ints:
         rows = slice(max(top - GLYPH // 2, 0), bottom)
         before, after = max(left - GLYPH // 4, 0), min(right + GLYPH // 4, shape[1] - 1)
         bands[rows, before:after] |= (bands[rows, before] & bands[rows, after])[:, None]
+    middles = (glyphs[:, 1] + glyphs[:, 3]) // 2, (glyphs[:, 0] + glyphs[:, 2]) // 2
+    bands &= ~walls
+    bands[middles] = True
     labels, count = ndimage.label(bands)
-    owner = labels[(glyphs[:, 1] + glyphs[:, 3]) // 2, glyphs[:, 0]] - 1
+    owner = labels[middles] - 1
     pieces = np.tile([max(shape), max(shape), 0, 0], (count, 1))
     np.minimum.at(pieces[:, :2], owner, glyphs[:, :2])
     np.maximum.at(pieces[:, 2:], owner, glyphs[:, 2:])
+    pieces = pieces[pieces[:, 2] > 0]  # a wall may have cut off a band's empty end
     return np.array([_with_marks(piece, marks) for piece in pieces]).reshape(-1, 4)
 
 
@@ -106,7 +118,7 @@ def _with_marks(piece: Ints, marks: Ints) -> list[int]:
     return [left, top, int(after[:, 2].max(initial=right)), bottom]
 
 
-def _mended(pieces: Ints) -> Ints:
+def _mended(pieces: Ints, walls: Bools) -> Ints:
     """The pieces with those joined that a broken glyph or old-style figures kept apart.
 
     A piece that has grown may reach one that it passed, so this is worth doing twice.
@@ -119,7 +131,8 @@ def _mended(pieces: Ints) -> Ints:
             shared = min(bottom, box[3]) - max(top, box[1])
             lower, taller = sorted((bottom - top, box[3] - box[1]))
             fragment = lower < 0.75 * GLYPH and right <= box[2] + 2 and shared >= 0
-            if (3 * shared > lower or fragment) and lower + taller - shared < 2.2 * GLYPH:
+            one_line = (3 * shared > lower or fragment) and lower + taller - shared < _TALLEST_LINE
+            if one_line and not walls[(top + bottom) // 2, box[2] : left].any():
                 box[1:] = min(top, box[1]), max(right, box[2]), max(bottom, box[3])
                 break
         else:

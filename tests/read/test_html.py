@@ -1,0 +1,65 @@
+from tablekit.read.numbers import parse_number
+from tests.read.reading import cells, grids, tables
+
+BODY = "<tr><td>1<td>0,998<td>12.0<tr><td>2<td>1,5<td>13.0"
+ROWS = cells("1|0,998|12.0\n2|1,5|13.0")
+
+
+def test_cells_keep_their_text():
+    assert tables(f"<table><tr><th>x<th>a<br>b<th>c&nbsp;{BODY}</table>") == [
+        [["x", "a b", "c"], *ROWS]
+    ]
+
+
+def test_a_corner_over_two_rows_leaves_the_subheaders_in_their_columns():
+    (grid,) = grids(f"<table><tr><th rowspan=2>Q<th colspan=2>C=100<tr><th>J<th>V{BODY}</table>")
+    assert grid.rows == cells("Q|C=100|C=100\nQ|J|V") + ROWS
+    assert grid.spans == {(1, 0): (0, 0), (0, 2): (0, 1)}
+
+
+def test_a_cell_merged_over_two_rows_stands_in_both():
+    html = "<table><tr><th>D<th>Q<th>J<tr><td rowspan=2>20<td>1<td>5<tr><td>2<td>6</table>"
+    assert tables(html) == [cells("D|Q|J\n20|1|5\n20|2|6")]
+
+
+def test_only_numeric_tables_count_however_deep():
+    inner = f"<table><caption>Table 1<br>Losses</caption>{BODY}</table>"
+    html = f"<table><tr><td>Home<td>Help</table><table><tr><td>Menu<td><div>{inner}</div></table>"
+    assert [(grid.caption, grid.rows) for grid in grids(html, "page.xls")] == [
+        ("Table 1\nLosses", ROWS)
+    ]
+
+
+def test_raised_and_hidden_text_does_not_join_the_digits():
+    html = """<h2>Powers</h2><table><tr><th>R<sup>2</sup><th>D<sub>1</sub>
+        <tr><td>2.7×10<sup>−5</sup><td>0.998<sup><a href="#n">1</a></sup>
+        <tr><td><span style="display:none">007</span>7<td>1<sup>1</sup>&frasl;<sub>2</sub>
+        <tr><td>8<span class="pagenum">[Pg 12]</span><td>9<!-- 1 --><sup>[a]</sup></table>"""
+    (grid,) = grids(html)
+    assert (grid.caption, grid.rows[0]) == ("Powers", ["R²", "D₁"])
+    numbers = [parse_number(cell)[0] for row in grid.rows[1:] for cell in row]
+    assert numbers == [2.7e-5, 0.998, 7, 1.5, 8, 9]
+
+
+def test_numbers_cut_at_the_point_are_joined_and_spacers_dropped():
+    html = """<table><tr><th>x<th>&nbsp;<th colspan=2>y
+        <tr><td>1<td><td>12<td>.5<tr><td>2<td><td><td>.25<tr><td>3<td><td>7<td></table>"""
+    assert tables(html) == [cells("x|y\n1|12.5\n2|.25\n3|7")]
+
+
+def test_numbers_stacked_in_cells_become_rows():
+    html = "<table><tr><th>x<th>y<tr><td>1<br>2<br>3<td>1.5<br>2.5<br>3.5</table>"
+    assert tables(html) == [cells("x|y\n1|1.5\n2|2.5\n3|3.5")]
+
+
+def test_a_text_grid_in_pre():
+    assert tables("<p>See<pre>\n x    y\n 1  2.5\n 2  3.5\n</pre>") == [cells("x|y\n1|2.5\n2|3.5")]
+
+
+def test_rows_copied_without_their_table():
+    assert tables(BODY) == [ROWS]
+
+
+def test_a_declared_encoding():
+    html = f'<meta charset="iso-8859-2"><table><tr><th>Łuk<th>a<th>b{BODY}</table>'
+    assert tables(html.encode("iso-8859-2"))[0][0][0] == "Łuk"
