@@ -1,5 +1,6 @@
 """The light record of a table that queries work on."""
 
+import re
 import sqlite3
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
@@ -47,7 +48,8 @@ class CleanTable:
     key_texts: Mapping[str, Mapping[float, str]]
 
 
-_BOUND_SIGNS = frozenset("≥≤><")
+_BOUND = re.compile("[≥≤><]")
+_MAY_BE_BOUND = re.compile(r"[≥≤><\\&]")  # with LaTeX commands and HTML entities
 _ARRAYS = [field.name for field in fields(CleanCells) if field.name != "inputs"]
 
 
@@ -71,11 +73,13 @@ def clean_table(audit: Audit) -> CleanTable:
 
 def bounds_of(audit: Audit) -> dict[str, dict[float, str]]:
     """`CleanTable.key_texts`."""
+    from tablekit.read.numbers import strip_markup
+
     bounds: dict[str, dict[float, str]] = {k.name: {} for k in audit.info.keys if not k.label}
-    for each in audit.key_cells:
-        if each.key in bounds:
-            pairs = zip(each.value.tolist(), each.text.tolist(), strict=True)
-            bounds[each.key].update(pair for pair in pairs if not _BOUND_SIGNS.isdisjoint(pair[1]))
+    for each in (each for each in audit.key_cells if each.key in bounds):
+        for value, text in zip(each.value.tolist(), each.text.tolist(), strict=True):
+            if _MAY_BE_BOUND.search(text) and _BOUND.search(plain := strip_markup(text)):
+                bounds[each.key][value] = plain
     return bounds
 
 

@@ -1,7 +1,6 @@
 """Tying a decision to printed text, so that it holds as long as that text does."""
 
 from collections.abc import Iterable, Iterator
-from functools import cached_property
 from itertools import chain
 
 import numpy as np
@@ -9,6 +8,9 @@ import numpy as np
 from tablekit.model.arrays import Bools
 from tablekit.model.audit import Audit, KeyCells
 from tablekit.store.decisions import Decision, Mark
+
+# The cells in one field of their lines: by quantity, part and text, and then by line.
+_Index = dict[tuple[str, int, str], dict[int, list[int]]]
 
 
 def keys_at(audit: Audit, cell: int, row: int, column: int) -> Iterator[tuple[KeyCells, int]]:
@@ -45,13 +47,14 @@ class Finder:
 
     def __init__(self, audit: Audit) -> None:
         self._audit = audit
+        self._fields: dict[int, _Index] = {}
 
     def cell(self, mark: Mark) -> int | None:
         """The cell with the same text under the same headings.
 
         It may have moved to another line, as when a title is added to the file.
         """
-        lines = self._lines.get((mark.name, mark.field, mark.part, mark.text), {})
+        lines = self._field(mark.field).get((mark.name, mark.part, mark.text), {})
         found = self._under(mark, lines.get(mark.line, []))
         # A cell that was struck out may be the copy of one that must stay.
         if not found and not (mark.aspect == "place" and mark.shift is None):
@@ -70,15 +73,11 @@ class Finder:
     def _under(self, mark: Mark, cells: Iterable[int]) -> list[int]:
         return [cell for cell in cells if headings(self._audit, cell) == mark.headings]
 
-    @cached_property
-    def _lines(self) -> dict[tuple[str, int, int, str], dict[int, list[int]]]:
-        """By quantity, field, part and text, and then by line: the cells."""
-        cells = self._audit.cells
-        names = [quantity.name for quantity in self._audit.info.quantities]
-        arrays = (cells.quantity, cells.field, cells.part, cells.text, cells.line)
-        index: dict[tuple[str, int, int, str], dict[int, list[int]]] = {}
-        rows = zip(*(array.tolist() for array in arrays), strict=True)
-        for cell, (quantity, field, part, text, line) in enumerate(rows):
-            lines = index.setdefault((names[quantity], field, part, text), {})
-            lines.setdefault(line, []).append(cell)
-        return index
+    def _field(self, field: int) -> _Index:
+        if field not in self._fields:
+            cells, index = self._audit.cells, self._fields.setdefault(field, {})
+            names = [quantity.name for quantity in self._audit.info.quantities]
+            for cell in np.flatnonzero(cells.field == field).tolist():
+                alike = (names[cells.quantity[cell]], int(cells.part[cell]), cells.text[cell])
+                index.setdefault(alike, {}).setdefault(int(cells.line[cell]), []).append(cell)
+        return self._fields[field]

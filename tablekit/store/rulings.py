@@ -8,6 +8,7 @@ import numpy as np
 from tablekit.errors import QueryError
 from tablekit.model.audit import Audit, Finding, KeyCells, Status
 from tablekit.read.numbers import parse_number
+from tablekit.spec.fields import split_affixes
 from tablekit.store.decisions import Action, Mark
 from tablekit.store.marks import headings
 from tablekit.store.overrule import last_digit, shift_of
@@ -65,8 +66,7 @@ def _require_substance(marks: list[Mark], action: Action) -> list[Mark]:
 
 def _mark(audit: Audit, cell: int) -> Mark:
     cells = audit.cells
-    position = (int(array[cell]) for array in (cells.line, cells.field, cells.part))
-    line, field, part = position
+    line, field, part = (int(array[cell]) for array in (cells.line, cells.field, cells.part))
     name = audit.info.quantities[cells.quantity[cell]].name
     return Mark("number", name, line, field, part, str(cells.text[cell]), headings(audit, cell))
 
@@ -106,12 +106,21 @@ def _key_mark(audit: Audit, keys: KeyCells, at: int, action: Action, typed: str 
 
 
 def _printed_key(audit: Audit, keys: KeyCells, at: int, finding: Finding) -> float:
-    """A key's number as printed, times the power of ten by which the spec scales that key."""
-    printed, _ = parse_number(keys.text[at], audit.info.decimal)
-    repaired, _ = parse_number(finding.corrected_text or "", audit.info.decimal)
-    if repaired > 0 and keys.value[at] > 0:
-        return float(f"{printed * 10.0 ** round(math.log10(keys.value[at] / repaired)):.15g}")
+    """A key's number as printed, in the table's unit even if it is `1 m` among millimetres."""
+    printed = _number_in(keys.text[at], audit.info.decimal)
+    repaired = _number_in(finding.corrected_text or "", audit.info.decimal)
+    if repaired > 0 and 0 < keys.value[at] < math.inf:
+        power = math.log10(keys.value[at] / repaired)
+        if math.isclose(power, round(power)):
+            return float(f"{printed * 10.0 ** round(power):.15g}")
     return printed
+
+
+def _number_in(heading: str, decimal: str) -> float:
+    """The 80 of `D=80 mm`. Keys may have another decimal mark than the values."""
+    found = split_affixes(heading)
+    readings = (parse_number(found.number, mark)[0] for mark in (decimal, ".", ",") if found)
+    return next((number for number in readings if not math.isnan(number)), math.nan)
 
 
 def _typed_number(text: str, decimal: str) -> tuple[float, int]:

@@ -118,6 +118,13 @@ def test_a_decision_on_a_header_moves_its_whole_column(path, review, action, val
     assert rows(path, query) == [(size, size - 1, status)]
 
 
+@pytest.mark.parametrize(("header", "size"), [("D=80 mm", 80), ("80,5", 80.5), ("**80**", 80)])
+def test_a_kept_header_is_read_from_among_its_words(path, review, header, size):
+    store_ingested(path, [sample(rows=edited(1, 5, header))])
+    review.keep("sample", finding=HEADER)
+    assert rows(path, "SELECT max(D) FROM sample") == [(size,)]
+
+
 @pytest.mark.parametrize(
     ("subject", "message"),
     [

@@ -38,7 +38,7 @@ def test_the_clean_record_leaves_out_spurious_cells(path):
 def test_infinite_keys_and_bounds_survive(tmp_path):
     audit = sample()
     x, size = audit.key_cells
-    x = replace(x, text=texts(["1", "≥ 2", "∞"]), value=np.array([1, 2, np.inf]))
+    x = replace(x, text=texts(["1<sup>a</sup>", r"$\geq 2$", "∞"]), value=np.array([1, 2, np.inf]))
     audit.cells.inputs["x"][-4:] = np.inf
     store_ingested(tmp_path / "a.db", [replace(audit, key_cells=(x, size))])
     assert rows(tmp_path / "a.db", "SELECT max(x) FROM sample") == [(np.inf,)]
