@@ -55,7 +55,7 @@ def pick(array: np.ndarray, index: Ints) -> np.ndarray:
 def fit_curves(u: Floats, y: Floats, error: Floats, knots: Bools, *, extend: bool) -> Curves:
     """Straight lines where the knots lie on them, else Fritsch and Carlson's monotone cubic.
 
-    With `extend`, lines are straight, and nodes past the end knots get the end intervals.
+    With `extend`, lines are straight, and go on past the end knots.
     """
     before, after = neighbours(knots)
     u = np.broadcast_to(along(u, y.ndim), y.shape)
@@ -71,16 +71,25 @@ def fit_curves(u: Floats, y: Floats, error: Floats, knots: Bools, *, extend: boo
     right = (right_slope - slope) / (width + right_width)
 
     noise = error + np.fmax(at(at(error, before), before - 1), at(error, after))
-    cubic = not extend and _is_curved(left * width * left_width / noise, right, knots)
+    curved = _is_curved(left * width * left_width / noise, right, knots)
+    cubic = curved and not extend
     start = end = np.zeros_like(y)
     if cubic:
         start = (slope - _tangent(slope, width, left_slope, left_width, right)) / width
         end = (_tangent(slope, width, right_slope, right_width, -left) - slope) / width
     doubt = _doubt(left, right, start, end, np.abs(slope / width), knots)
     if extend:
-        first = np.where(knots[:1], 0, after[:1])
-        interval = np.clip(along(np.arange(len(y)), y.ndim), first, before[-1:] - 1)
+        index = along(np.arange(len(y)), y.ndim)
+        first, last = np.where(knots[:1], 0, after[:1]), before[-1:]
+        middle = np.maximum(pick(before, (first + last) // 2), pick(after, first))
+        interval = np.clip(index, first, last - 1)
         before, after, doubt = pick(before, interval), pick(after, interval), pick(doubt, interval)
+        if not curved:  # the whole line then gives a far better slope than its last two knots
+            (u0, u1, u2), (y0, y1, y2) = ([at(a, i) for i in (first, middle, last)] for a in (u, y))
+            bend = ((y2 - y1) / (u2 - u1) - (y1 - y0) / (u1 - u0)) / (u2 - u0)
+            beyond = ((index < first) | (index >= last)) & np.isfinite(bend)
+            before, after = np.where(beyond, first, before), np.where(beyond, last, after)
+            doubt = np.where(beyond, _END_DOUBT * np.abs(bend), doubt)
         width = at(u, after) - at(u, before)
     return Curves(before, after, (u - at(u, before)) / width, width, start, end, doubt, cubic)
 

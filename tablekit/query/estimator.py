@@ -206,9 +206,12 @@ class Estimator:
             with np.errstate(all="ignore"):
                 law = self.law.evaluate(samples.points())
         best = choose_scales(samples)
-        yield Surface(samples, best, law, extend=extend)
+        choices = [best]
         if best.loses_zeros(samples):
-            yield Surface(samples, choose_scales(samples, keep_zeros=True), law, extend=extend)
+            choices.append(choose_scales(samples, keep_zeros=True))
+        for scales in choices:
+            lattice = samples.padded(scales.keys) if extend else samples
+            yield Surface(lattice, scales, law, extend=extend)
 
     def _points(self, quantity: str) -> dict[str, Floats]:
         return {key: self.keys.column(quantity, key) for key in self.needs}

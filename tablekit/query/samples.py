@@ -13,6 +13,10 @@ from tablekit.store.clean import CleanCells
 
 COVERAGE = 2.0  # standard deviations of scatter in an error estimate: 95% of a normal spread
 
+# In spans of the key. The steps grow, since the error grows with the square of the distance.
+_PADDING = np.array([1 / 16, 1 / 4, 1])
+_LARGEST_PADDED = 2_000_000  # nodes; a larger lattice extrapolates from its end intervals alone
+
 
 @dataclass(frozen=True)
 class Samples:
@@ -61,6 +65,28 @@ class Samples:
             self.closed,
         )
         return Samples(self.dimensions, nodes, place, *(array[keep] for array in kept))
+
+    def padded(self, logs: Sequence[bool]) -> "Samples":
+        """With empty nodes beyond the ends, which each line can then fill from its own cells."""
+        nodes = tuple(map(_padded, self.dimensions, self.nodes, logs))
+        shape = [len(each) for each in nodes]
+        if math.prod(shape) > _LARGEST_PADDED:
+            return self
+        indices = tuple(map(np.searchsorted, nodes, self.points().values()))
+        return replace(self, nodes=nodes, place=np.ravel_multi_index(indices, shape))
+
+
+def _padded(dimension: Dimension, nodes: Floats, log: bool) -> Floats:
+    if dimension.discrete or len(nodes) < 2:
+        return nodes
+    with np.errstate(all="ignore"):
+        u = np.log(nodes) if log else nodes
+        steps = (u[-1] - u[np.isfinite(u)][0]) * _PADDING
+        below = [] if dimension.open_below else u[0] - steps
+        outer = np.concatenate([below, [] if dimension.open_above else u[-1] + steps])
+        outer = np.exp(outer) if log else outer
+        usable = np.isfinite(outer) & (dimension.variable(outer) > 0 if log else True)
+    return np.union1d(nodes, outer[usable])
 
 
 def lattice_size(points: Mapping[str, Floats]) -> int:

@@ -79,6 +79,16 @@ def test_between_the_nodes_the_estimate_covers_the_error(db, table, quantity, ra
     assert answers.reason[~answered].all()
 
 
+@pytest.mark.parametrize(("table", "quantity", "ranges", "law"), LAWS[:3], ids=["pvc", "hw", "dw"])
+def test_a_power_law_extrapolates_within_a_useful_error(db, table, quantity, ranges, law):
+    rng = np.random.default_rng(6)
+    points = {key: rng.uniform(0.8 * low, 1.2 * high, 2000) for key, (low, high) in ranges.items()}
+    answers = db.table(table).lookup_many(points, extrapolate=True)[quantity]
+    assert answers.extrapolated.mean() > 0.3
+    assert np.mean(np.abs(answers.value - law(*points.values())) <= answers.error) >= 0.95
+    assert np.quantile(answers.error / answers.value, 0.8) < 0.5
+
+
 def test_every_clean_value_is_returned_at_its_keys(db):
     cells = db.sql("SELECT table_id, quantity, inputs, value FROM cells WHERE value IS NOT NULL")
     for (table, quantity), group in cells.groupby(["table_id", "quantity"]):
