@@ -47,5 +47,8 @@ def suggest(word: str, known: Iterable[str]) -> str:
     close = get_close_matches(word.casefold(), folded, n=1)
     if close:
         return f"Did you mean {folded[close[0]]!r}?"
+    names = [name for name in names if word.casefold() in name.casefold()] or names
+    if len(names) == 1:
+        return f"Did you mean {names[0]!r}?"
     shown = ", ".join(names[:30]) + (", …" if len(names) > 30 else "")
     return f"Choose from: {shown}." if names else ""

@@ -9,7 +9,13 @@ from tablekit.laws.expression import CONSTANTS, Formula, parse
 from tablekit.model.arrays import Bools, Floats, Ints
 from tablekit.model.audit import NONE
 from tablekit.reconcile.branches import Branch, find_branch
-from tablekit.reconcile.conventions import Habit, find_habits, inline, rounded_midway
+from tablekit.reconcile.conventions import (
+    Habit,
+    built_in_constants,
+    find_habits,
+    inline,
+    rounded_midway,
+)
 from tablekit.reconcile.fitting import biweight, least_squares, refine, search
 from tablekit.reconcile.lattice import Env, Lattice, Panel
 from tablekit.reconcile.law import Law, Sample, choose, magnitude
@@ -122,7 +128,8 @@ def expand(lattice: Lattice, formula: Formula, fits: Mapping[str, Fit]) -> Formu
 
 def given_law(lattice: Lattice, formula: Formula, fits: Mapping[str, Fit]) -> Law:
     full = expand(lattice, formula, fits)
-    constants = CONSTANTS | {c.name: c.value for c in lattice.table.info.constants}
+    info = lattice.table.info
+    constants = built_in_constants(info) | {c.name: c.value for c in info.constants}
     used = (full.names | full.implied) - lattice.axes.keys() - lattice.panels.keys()
     return Law(full, {name: value for name, value in constants.items() if name in used})
 

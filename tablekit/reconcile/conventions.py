@@ -1,6 +1,7 @@
 """The habits of arithmetic and printing that authors differ in, tried against the cells."""
 
 import math
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial, reduce
@@ -8,8 +9,9 @@ from itertools import product
 
 import numpy as np
 
-from tablekit.laws.expression import Formula, parse
+from tablekit.laws.expression import CONSTANTS, Formula, parse
 from tablekit.laws.tree import Name, Node, Number, rewrite, walk
+from tablekit.model.info import TableInfo
 from tablekit.reconcile import wording
 from tablekit.reconcile.fitting import refine
 from tablekit.reconcile.law import Law, Padding, Sample, is_multiple, magnitude
@@ -43,6 +45,15 @@ class Habit:
     apply: Callable[[Law], Law]
     says: str = ""  # empty when it is no news
     departs: bool = False  # from a number that the formula states
+
+
+def built_in_constants(info: TableInfo) -> dict[str, float]:
+    """With g in ft/s² for a table whose units have feet and no metres."""
+    words = set(
+        re.findall("[a-z]+", " ".join(x.unit for x in (*info.keys, *info.quantities)).lower())
+    )
+    in_feet = words & {"ft", "feet", "foot", "fps"} and not words & {"m", "mm", "cm"}
+    return CONSTANTS | {"g": _value(_GRAVITY[1][0])} if in_feet else CONSTANTS
 
 
 def find_habits(
@@ -98,8 +109,6 @@ def _numbers(law: Law, free: Sequence[str], stated: Sequence[str]) -> list[list[
     choices = []
     for name, value in law.constants.items():
         others = () if name in free else _others(value)
-        if name == "g" and name not in stated and name not in free:
-            others = (*others, *_GRAVITY[1])
         habits = []
         for other in others:
             says = f"{'π' if name == 'pi' else name} = {_shown(other)}"

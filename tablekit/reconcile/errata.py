@@ -62,10 +62,10 @@ def _report_cell(
         message += f" Read {corrected}."
     elif status == Status.SUSPECT and not np.isnan(panel.proposal[cell]):
         message += f" It may be {_clean(lattice, panel, cell, panel.proposal[cell])}."
-    confidence = float(panel.confidence[cell])
+    confidence, effect = float(panel.confidence[cell]), float(abs(off)) if np.isfinite(off) else 1.0
     finding = wording.finding_at(panel, cell, "cell", panel.cause[cell], message, confidence)
     panel.finding[cell] = lattice.report(
-        replace(finding, printed_text=text, corrected_text=corrected or None)
+        replace(finding, printed_text=text, corrected_text=corrected or None, effect=effect)
     )
 
 
@@ -90,4 +90,5 @@ def _report_group(
     message += f": {wording.listing(examples, len(cells))}."
     confidence = float(np.mean(panel.confidence[cells]))
     finding = wording.finding_at(panel, cells[0], "region", cause, message, confidence)
-    panel.finding[cells] = lattice.report(finding)
+    effect = float(np.nan_to_num(np.abs(off), nan=1, posinf=1).max())
+    panel.finding[cells] = lattice.report(replace(finding, effect=effect))

@@ -144,7 +144,9 @@ def _repair(
         entry = solution.entry
         why = f"then {after[entry]:,} of its {wording.count(total[entry], 'value')} "
         why += f"{'agrees' if after[entry] == 1 else 'agree'} with the law"
-        if not np.isnan(axis.printed.number[entry]):
+        if total[entry] == 1:
+            why = "then the value beside it agrees with the law"
+        elif not np.isnan(axis.printed.number[entry]):
             why += f", against {before[entry] or 'none'} as printed"
         sure = min(1 - np.exp(-solution.nats / 3), 0.99)
         repair_key(lattice, axis, entry, solution.value, f"{why}.", sure)

@@ -9,6 +9,7 @@ from tablekit.reconcile.diagnose import COPY, Diagnosis, copy_slip, exact_slips,
 from tablekit.reconcile.errata import report_cells
 from tablekit.reconcile.lattice import Lattice, Panel
 from tablekit.reconcile.law import HALF, ONE_OFF, is_multiple, magnitude, power, round_to
+from tablekit.reconcile.noise import NEAR_TIE
 from tablekit.reconcile.precision import Format
 from tablekit.reconcile.regions import find_regions
 from tablekit.reconcile.survey import Survey
@@ -17,6 +18,10 @@ from tablekit.reconcile.trend import Trend
 _SCALED = ("constant-factor", "unit-factor")
 # How sure a verdict with no slip is: under an exact law, under scatter, and of an unreadable text.
 _SURE_EXACT, _SURE_SCATTERED, SURE = 0.95, 0.8, 0.99
+_OTHER_ROUNDING = 0.01  # the chance of a coincidence below which that second try counts
+# A column that scatters by a unit or more was worked with short intermediate results or a slide
+# rule, whose blunders of this relative size leave no mark in the other cells.
+_SLIDE_RULE = 0.002
 _CLEAR_COPY = 5.0  # units; a smaller error lands on a neighbour's value too easily
 
 
@@ -31,6 +36,7 @@ def mend_exactly(lattice: Lattice, found: Survey, wrong: Ints, usual: Format) ->
     panel.status[wrong[np.isin(panel.cause[wrong], _SCALED)]] = Status.CORRECTED
     cells = wrong[panel.finding[wrong] == NONE]
     slips, sides = _slips(lattice, found, cells, usual), copied_from(found, cells)
+    _try_other_rounding(lattice, found, slips)
     units = found.distance[cells] / found.unit[cells]
     find_regions(lattice, panel, cells, slips.clear | ((sides != NONE) & (units >= _CLEAR_COPY)))
     alone = np.flatnonzero(panel.finding[cells] == NONE)
@@ -69,6 +75,22 @@ def _slips(lattice: Lattice, found: Survey, cells: Ints, usual: Format) -> Diagn
     return slips
 
 
+def _try_other_rounding(lattice: Lattice, found: Survey, slips: Diagnosis) -> None:
+    """Near a tie the authors may have rounded the other way, and a slip in that may fit."""
+    panel, cells = found.panel, slips.cells
+    unit = power(panel.last[cells])
+    other = panel.value[cells] + unit * np.sign(panel.computed[cells] - panel.value[cells])
+    other = round_to(other, panel.last[cells])
+    near_tie = np.abs(other - panel.computed[cells]) <= (HALF + NEAR_TIE) * unit
+    again = np.flatnonzero(near_tie & (slips.causes == "") & (not found.fit.law.truncated))
+    decimal = lattice.table.info.decimal
+    second = exact_slips(panel, cells[again], other[again], panel.last[cells[again]], decimal)
+    for index in np.flatnonzero(second.chance < _OTHER_ROUNDING):
+        at = again[index]
+        slips.slips[at], slips.chance[at] = second.slips[index], second.chance[index]
+        panel.value[cells[at]] = other[at]
+
+
 def _keep_shifted_digits(panel: Panel, cells: Ints) -> None:
     """A number whose point slipped keeps all its digits, if the law bears them out."""
     places = np.nan_to_num(
@@ -99,7 +121,12 @@ def mend_cautiously(lattice: Lattice, found: Survey, wrong: Ints, usual: Format)
         slips.confidence[index] = min(1 - 10.0 ** (1.5 - digits[index]), SURE)
         panel.proposal[cells[index]] = np.nan
     find_regions(lattice, panel, cells, slips.clear)
-    slips = slips.take(np.flatnonzero(panel.finding[cells] == NONE))
+    alone = panel.finding[cells] == NONE
+    slight = found.distance[cells] < _SLIDE_RULE * np.abs(panel.computed[cells])
+    slight &= alone & (slips.causes == "") & found.fit.noise.loose
+    panel.settle(cells[slight], Status.PLAUSIBLE, panel.printed.number[cells[slight]])
+    panel.last[cells[slight]] = panel.printed.last[cells[slight]]
+    slips = slips.take(np.flatnonzero(alone & ~slight))
     _settle_likely(panel, slips, "unexplained")
     expected = panel.computed[slips.cells]
     report_cells(lattice, panel, slips.cells, expected, slips.details, "the law suggests about")

@@ -34,6 +34,11 @@ def ask_neighbours(lattice: Lattice, found: Survey, good: Bools) -> Bools:
     slight = alike.any(axis=0) & (found.distance[cells] < _SLIGHT * np.abs(law[cells]))
     good = good.copy()
     good[cells] = slight | (beyond <= np.where(backwards.any(axis=0), _OUT_OF_ORDER, 1))
+    # A zero says nothing by its own digits, so it is read at the precision of those around it.
+    zeros = np.flatnonzero(found.middle == 0)
+    finest = np.fmin.reduce(np.append(found.unit, np.nan)[panel.neighbours(zeros, AROUND)])
+    tolerance = found.fit.noise.tolerance(found.at_home.scatter[zeros], finest)
+    good[zeros[found.distance[zeros] > np.maximum(tolerance, ONE_OFF * finest)]] = False
     if panel.quantity.approximate:
         trend = find_trend(lattice, panel)
         with_law = np.abs(found.middle - trend.expected) > np.abs(law - trend.expected)

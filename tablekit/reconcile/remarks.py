@@ -99,7 +99,7 @@ def reject(lattice: Lattice, panel: Panel, verdict: Adequacy, others_fit: bool) 
 
 def law_calibration(panel: Panel, fit: Fit) -> Calibration:
     law, noise = fit.law, fit.noise
-    shown = [n for n in law.constants if n in fit.free or (n == "g" and n in law.formula.names)]
+    shown = [n for n in law.constants if n in fit.free or n == "g"]
     notes = [f"{name} = {wording.number(law.constants[name], 8)}" for name in shown]
     notes += [habit.says for habit in fit.habits if habit.says]
     if exact := replaces(panel, fit):

@@ -91,5 +91,4 @@ def finding_at(
     """A finding that starts at a cell. Its count and effect come from the cells that cite it."""
     printed = panel.printed
     line, field = int(printed.line[cell]), int(printed.field[cell])
-    message = message[0].upper() + message[1:] if message.startswith("line") else message
     return Finding(scope, cause, message, line, field, confidence=confidence, quantity=panel.name)
