@@ -8,8 +8,9 @@ import numpy as np
 from tablekit.errors import QueryError, suggest
 from tablekit.model.arrays import Bools
 from tablekit.model.audit import Audit, Status
-from tablekit.query.amounts import Amount, shown, to_number
+from tablekit.query.amounts import Amount, to_number
 from tablekit.query.axis import SNAP
+from tablekit.query.figures import shown
 from tablekit.query.labels import Labels
 from tablekit.store.inputs import is_present
 

@@ -1,7 +1,6 @@
 """The command line: thin commands over the Python API."""
 
 import gc
-import os
 from collections.abc import Sequence
 
 # Objects made between collections. Python's own 700 spends a tenth of a run on looking for
@@ -13,8 +12,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command and return its exit code. Without arguments, the process is ours to tune."""
     if arguments is None:
         gc.set_threshold(_GC_THRESHOLD)
-        # Our matrices are small, and starting a thread for each core costs more than it gives.
-        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from tablekit.cli.process import run
 
     return run(arguments)
