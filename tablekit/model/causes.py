@@ -40,6 +40,7 @@ CAUSES = {
     "constant-factor": "constant factor",
     "unit-factor": "unit conversion factor",
     "drift": "region that drifts from the law",
+    "out-of-range": "range in which the law does not hold",
     # In the table as a whole
     "convention": "the authors' arithmetic",
     "wrong-branch": "wrong branch of a piecewise law",

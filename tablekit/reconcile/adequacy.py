@@ -131,6 +131,8 @@ def _with_factor(lattice: Lattice, found: Survey, adequacy: Adequacy) -> Adequac
     if kind == "wrong" or (adequacy.kind == "gap" and not scaled.noise.exact):
         return None
     sample = sample_of(lattice, panel, law)
+    if np.median(np.abs(sample.errors(fit.law))) < 3 * np.median(np.abs(sample.errors(scaled.law))):
+        return None
     within = max(
         2 * scaled.noise.relative, float(np.median(10.0**sample.last / np.abs(sample.number))) / 2
     )

@@ -24,7 +24,7 @@ from tablekit.reconcile.precision import odd_length
 from tablekit.reconcile.snapping import roundest, snap_exact
 
 _SAMPLE = 2000  # cells; more would not change a constant
-SPARE_CELLS = 3  # beyond one for each free constant, or the fit proves nothing
+SPARE_CELLS = 2  # beyond one for each free constant, or the fit proves nothing
 # Before cells are moved and keys solved, a law needs this much support to guide the search.
 _GUIDING_SHARE, _GUIDING_LIKELIHOOD = 0.08, 4.0
 # The odds of a good cell against a wrong one, when a cell is tried at another place.
@@ -213,7 +213,7 @@ def _rounded_inputs(lattice: Lattice, law: Law) -> dict[str, float]:
         picked = choose(len(source.printed.number), _SAMPLE)
         number, last = source.printed.number[picked], source.printed.last[picked]
         known = np.isfinite(number) & (source.printed.text[picked] != "")
-        if np.count_nonzero(known) < SPARE_CELLS:
+        if np.count_nonzero(known) <= SPARE_CELLS:
             continue
         unit = 10.0 ** int(np.median(last[known]))
         steps = np.rint(np.diff(source.printed.number[: _SAMPLE + 1]) / unit)

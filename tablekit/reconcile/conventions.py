@@ -49,9 +49,8 @@ class Habit:
 
 def built_in_constants(info: TableInfo) -> dict[str, float]:
     """With g in ft/s² for a table whose units have feet and no metres."""
-    words = set(
-        re.findall("[a-z]+", " ".join(x.unit for x in (*info.keys, *info.quantities)).lower())
-    )
+    units = [key.unit for key in info.keys] + [quantity.unit for quantity in info.quantities]
+    words = set(re.findall("[a-z]+", " ".join(units).lower()))
     in_feet = words & {"ft", "feet", "foot", "fps"} and not words & {"m", "mm", "cm"}
     return CONSTANTS | {"g": _value(_GRAVITY[1][0])} if in_feet else CONSTANTS
 

@@ -39,6 +39,9 @@ def mend_exactly(lattice: Lattice, found: Survey, wrong: Ints, usual: Format) ->
     _try_other_rounding(lattice, found, slips)
     units = found.distance[cells] / found.unit[cells]
     find_regions(lattice, panel, cells, slips.clear | ((sides != NONE) & (units >= _CLEAR_COPY)))
+    beyond = cells[panel.cause[cells] == "out-of-range"]
+    panel.proposal[beyond] = panel.value[beyond]
+    panel.settle(beyond, Status.SUSPECT)
     alone = np.flatnonzero(panel.finding[cells] == NONE)
     cells, slips = cells[alone], slips.take(alone)
     weigh(panel, slips, sides[alone])

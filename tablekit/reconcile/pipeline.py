@@ -71,7 +71,7 @@ def _judge(
         elif name in trends:
             judge_by_trend(lattice, panel, trends[name], vouched_cells(lattice, panel, readers))
             rules = [rule for rule in lattice.table.info.rules if name in parse(rule).names]
-            calibrations[name] = remarks.trend_calibration(trends[name], rules)
+            calibrations[name] = remarks.trend_calibration(panel, trends[name], rules)
         else:
             calibrations[name] = remarks.TEXTUAL
         if name in lattice.data and name not in verdicts.keys() - fits.keys():

@@ -13,6 +13,9 @@ _ALIKE = np.log(2.5)  # neighbours in a drift are off the same way, within this 
 _SMOOTH = 0.4  # the median of that log ratio, in a small region
 _OUTSTANDING = 20.0  # times the drift beside it; such a cell has a fault of its own
 _RARE = 0.02  # of the cells are wrong on their own
+# Invented numbers start near the true ones. A large part of a table that is this far off from its
+# first cell on is more likely another regime, such as laminar flow.
+_JUMP, _REGIME = 0.25, 0.1
 _FRINGE = 3  # steps by which a region takes in the unexplained cells around it
 
 
@@ -71,6 +74,18 @@ def _drifting(off: Floats, around: Ints, clear: Bools, total: int) -> Ints:
     return np.where(kept[label], label, NONE)
 
 
+def _is_regime(panel: Panel, cells: Ints, off: Floats) -> bool:
+    """Whether a region starts with a jump, and is the whole of one end or side of the table."""
+    if np.quantile(np.abs(off), 0.05) < _JUMP or len(cells) < _REGIME * len(panel):
+        return False
+    for position in (panel.home_row, panel.home_column):
+        low, high, placed = position[cells].min(), position[cells].max(), position[panel.placed]
+        band = np.count_nonzero((placed >= low) & (placed <= high))
+        if (low == placed.min()) != (high == placed.max()) and len(cells) >= 0.9 * band:
+            return True
+    return False
+
+
 def _report(lattice: Lattice, panel: Panel, cells: Ints, off: Floats) -> None:
     line, field = panel.printed.line[cells], panel.printed.field[cells]
     worst = cells[np.argmax(np.abs(off))]
@@ -82,6 +97,15 @@ def _report(lattice: Lattice, panel: Panel, cells: Ints, off: Floats) -> None:
         f"{wording.subject(lattice, panel, worst)} is {panel.printed.text[worst]}, and the law "
         f"gives {wording.number(panel.computed[worst], 4)}."
     )
+    if _is_regime(panel, cells, off):
+        message = (
+            f"In {wording.lines(line.min(), line.max())}, {fields}, all {len(cells):,} values are "
+            f"{wording.span(off)} off the law. The formula likely does not hold in that range, so "
+            "they are left without a clean value."
+        )
+        finding = wording.finding_at(panel, cells[0], "region", "out-of-range", message, 0.8)
+        panel.explain(cells, "out-of-range", lattice.report(finding))
+        return
     confidence = min(1 - 1 / len(cells), 0.99)
     finding = wording.finding_at(panel, cells[0], "region", "drift", message, confidence)
     panel.explain(cells, "drift", lattice.report(finding))

@@ -130,8 +130,10 @@ def law_calibration(panel: Panel, fit: Fit) -> Calibration:
     )
 
 
-def trend_calibration(trend: Trend, rules: Sequence[str]) -> Calibration:
+def trend_calibration(panel: Panel, trend: Trend, rules: Sequence[str]) -> Calibration:
     known = np.isfinite(trend.expected)
+    if not known.any() and panel.quantity.formula:
+        return Calibration("none", summary="It has too few readable values to test its formula.")
     if not known.any() and rules:
         return Calibration("none", summary=f"It was only checked against {' and '.join(rules)}.")
     if not known.any():

@@ -211,7 +211,5 @@ def _undone(seen: str) -> Iterator[str]:
             yield seen[:at] + seen[at + 1 :]
             if seen[at + 1 : at + 2].isdigit():
                 yield _transposed(seen, at, at + 1)
-            for digit in _DIGITS:
-                yield seen[:at] + digit + seen[at + 1 :]
-                yield seen[:at] + digit + seen[at:]
-    yield from (seen + digit for digit in _DIGITS)
+            yield from (seen[:at] + digit + seen[at + 1 :] for digit in _DIGITS)
+    yield from (seen[:at] + digit + seen[at:] for at in range(len(seen) + 1) for digit in _DIGITS)

@@ -22,6 +22,8 @@ from tablekit.reconcile.survey import surveys
 
 # With a smaller share of good cells, shifted rows may have misled the first fit.
 _UNTROUBLED = 0.85
+# A fit with fewer good cells or more scatter than this is tried again with all rows shifted.
+_COMMON, _POOR = 0.4, 0.03
 
 
 def in_order(lattice: Lattice) -> list[Panel]:
@@ -97,7 +99,14 @@ def _calibrate_all(
         fit = None
         if panel.quantity.formula and panel.name not in rejected:
             fit = calibrate(lattice, panel, fits)
-        if fit and aligning and fit.guides and (lead or fit.noise.good_share < _UNTROUBLED):
+        if fit and aligning and not lead and not panel.quantity.approximate:
+            fit = _try_common_shift(lattice, panel, fits, fit)
+        if (
+            fit
+            and aligning
+            and fit.guides
+            and (lead or fit.noise.good_share < _UNTROUBLED or panel.moved.any())
+        ):
             align(lattice, panel, fit, lead)
             if panel.moved.any():
                 fit = calibrate(lattice, panel, fits | {panel.name: fit})
@@ -111,6 +120,26 @@ def _calibrate_all(
         else:
             lattice.data.pop(panel.name, None)
     return fits
+
+
+def _try_common_shift(lattice: Lattice, panel: Panel, fits: dict[str, Fit], fit: Fit) -> Fit:
+    """If nearly all rows are shifted alike, the law may be exact a column or two along."""
+    if fit.noise.good_share >= _COMMON and fit.noise.relative < _POOR:
+        return fit
+    headed = lattice.has_header(panel)
+    for offset in (1, -1, 2, -2):
+        column = panel.column + offset
+        inside = (
+            (column >= 0) & (column < panel.shape[1]) & headed[panel.row, column % panel.shape[1]]
+        )
+        # A table that would lose a whole column is not shifted; its formula is off by a step.
+        if np.count_nonzero(~inside) < len(np.unique(panel.row)) / 2:
+            panel.home_column[:] = np.where(inside, column, NONE)
+            shifted = calibrate(lattice, panel, fits)
+            if shifted and shifted.noise.exact and shifted.noise.good_share >= _COMMON:
+                return shifted
+    panel.home_column[:] = panel.column
+    return fit
 
 
 def _across(lattice: Lattice, fits: dict[str, Fit]) -> list[Panel]:

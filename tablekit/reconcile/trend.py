@@ -134,10 +134,17 @@ def _follow(lines: _Lines) -> tuple[Floats, Floats, float] | None:
     # Where the curve bends too fast for the polynomial, the neighbours miss it too.
     score = np.nan_to_num(np.abs(lines.y - guess.value) / sigma)
     aside = np.isfinite(lines.y) & ~usable
-    rough = np.maximum(
-        _largest_near(lines, score * usable, 2), 2 * _largest_near(lines, score * aside, 1) / _OFF
+    sigma *= np.maximum(_largest_near(lines, score * usable, 2) / 2, 1)
+    # Around a kink or a jump several cells get set aside, and only an outstanding one counts.
+    crowded = (
+        np.convolve(aside, np.ones(2 * scheme.width + 1))[scheme.width : -scheme.width] - aside >= 2
     )
-    sigma *= np.maximum(rough / 2, 1)
+    others = np.where(
+        crowded,
+        3 * _largest_near(lines, score * aside, scheme.width),
+        _largest_near(lines, score * aside, 1),
+    )
+    sigma *= np.maximum(others / _OFF, 1)
     # Near an end the guess leans on one side, and a simpler curve shows how far it can be trusted.
     ends = np.flatnonzero(guess.at_end & (score > _SET_ASIDE))
     simpler = _Scheme(max(scheme.degree - 1, 1), scheme.width, scheme.log_x, scheme.log_y)
