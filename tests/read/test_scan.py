@@ -78,3 +78,11 @@ def test_rules_part_numbers_that_nearly_touch():
     table = Sample(["10", "20", "30"], cells("10|96.8|39.5\n20|37.0|97.2\n30|67.7|41.5"))
     look = Style(rules="grid", gutter=0.4, size=11)
     assert tables(saved(scan(look, table), "PNG")) == [table.rows]
+
+
+@needs_ocr
+def test_the_bits_of_a_broken_rule_are_no_column_of_ones():
+    image = scan(Style())
+    for top in range(60, 240, 34):
+        image.paste(0, (6, top, 10 + top % 4, top + 18))
+    assert tables(saved(image, "PNG")) == [TABLE.rows]

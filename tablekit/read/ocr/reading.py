@@ -20,6 +20,8 @@ from tablekit.read.ocr.segments import Piece, Segmented
 _SPACE = 0.3 * GLYPH  # a space that the model reports between digits must be this wide
 _GUTTER = 0.8 * GLYPH  # a gap this wide parts two words, whatever the model reports
 _EM = 1.4  # times the height of a figure
+_STROKE = 0.6 * GLYPH  # no wider than this, even where a speck joins it
+_RAISED = 0.83  # of the way down to the foot of a letter, a power has ended
 _HALO = 2  # the grey edge of the ink
 _SIDE = GLYPH // 2
 _COLUMN = 6  # ems up and down within which numbers show what a column holds
@@ -69,6 +71,7 @@ def read_words(page: Segmented) -> list[Word]:
     """The words of a page, each one em high."""
     readings = [reading for box in page.pieces for reading in _read_piece(page, box)]
     numbers = [reading.word for reading in readings if looks_numeric(reading.word.text)]
+    numbers = [word for word in numbers if not _is_stroke(word)]
     if not numbers:
         return []
     em = _EM * median(word.em for word in numbers)
@@ -81,10 +84,17 @@ def read_words(page: Segmented) -> list[Word]:
         distance = np.abs(heights - word.y) / em
         near = (distance > 0.5) & (distance < _COLUMN) & (lefts < word.right) & (rights > word.left)
         column = [numbers[at].text for at in np.flatnonzero(near)]
+        if _is_stroke(word) and not column:
+            continue
         text = _in_column(page, reading, column, mark) if column else word.text
         if any(char.isalnum() or char in _SIGNS for char in text):
             words.append(Word(text, word.left, word.y - em / 2, word.right, word.y + em / 2))
     return words
+
+
+def _is_stroke(word: Word) -> bool:
+    """Whether a word may be a bit of a broken rule. It is a 1 only in a column of numbers."""
+    return word.right - word.left < _STROKE and set(word.text) <= set("1IilLJ|!:.,[]()")
 
 
 def _crop(grey: Grey, box: Piece, view: _View) -> tuple[Grey, int]:
@@ -139,8 +149,8 @@ def _with_power(letters: list[Letter], page: Segmented, box: Piece) -> list[Lett
     _, marks = blots(page.ink[top:bottom, left:right])
     if len(marks) < 2:
         return letters
-    foot = marks[marks[:, 2].argmax(), 3]
-    raised = foot < 0.75 * np.median(marks[marks[:, 2] < marks[:, 2].max(), 3].tolist() or [0])
+    feet = marks[marks[:, 2].argsort(), 3]
+    raised = feet[-1] < _RAISED * feet[:-1].max()
     return [*others, replace(last, text="³" if last.text == "3" else "²")] if raised else letters
 
 
@@ -184,7 +194,8 @@ def _in_column(page: Segmented, reading: _Reading, column: list[str], mark: str)
     shapes = Counter(map(_shape, column))
     usual = {shape for shape, count in shapes.items() if 3 * count > len(column)}
     text = _as_number(reading, mark, usual)
-    if text is None and sum(map(str.isdigit, word.text)) * 2 < len(word.text) > 2:
+    digits = sum(map(str.isdecimal, word.text))
+    if text is None and len(word.text) > max(2 * digits, 1):
         return word.text
     if text and reading.confidence >= _SURE and _shape(text) in (usual or shapes):
         return text

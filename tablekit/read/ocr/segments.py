@@ -50,7 +50,7 @@ def segment(grey: Grey) -> Segmented:
     ruled |= ndimage.maximum_filter(np.concatenate(([False], broken))[labels], 3)
     text = np.concatenate(([False], keep))[labels]
     walls = ndimage.maximum_filter1d(upright, GLYPH, axis=0)  # across the breaks in a rule
-    pieces = _without_strays(_mended(_mended(_pieces(boxes[keep], walls), walls), walls))
+    pieces = _mended(_mended(_pieces(boxes[keep], walls), walls), walls)
     rules = [Word("", *box) for box in blots(level)[1].tolist()]
     return Segmented(np.where(ruled, np.uint8(255), grey), text, pieces, rules)
 
@@ -81,7 +81,7 @@ def _rule_fragments(boxes: Ints, upright: Bools) -> Bools:
     return fragments
 
 
-def _pieces(boxes: Ints, walls: Bools) -> Ints:
+def _pieces(boxes: Ints, walls: Bools) -> list[Piece]:
     """The boxes of the runs of glyphs, with their points and signs. No run crosses a wall."""
     shape = walls.shape
     is_glyph = boxes[:, 3] - boxes[:, 1] >= _SMALLEST_GLYPH
@@ -104,28 +104,28 @@ def _pieces(boxes: Ints, walls: Bools) -> Ints:
     np.minimum.at(pieces[:, :2], owner, glyphs[:, :2])
     np.maximum.at(pieces[:, 2:], owner, glyphs[:, 2:])
     pieces = pieces[pieces[:, 2] > 0]  # a wall may have cut off a band's empty end
-    return np.array([_with_marks(piece, marks) for piece in pieces]).reshape(-1, 4)
+    return [_with_marks(piece, marks) for piece in _without_strays(pieces)]
 
 
-def _with_marks(piece: Ints, marks: Ints) -> list[int]:
-    left, top, right, bottom = piece.tolist()
+def _with_marks(piece: Piece, marks: Ints) -> Piece:
+    left, top, right, bottom = piece
     middles = (marks[:, 1] + marks[:, 3]) / 2
     near = marks[(middles > top) & (middles < bottom + GLYPH / 8)]
     for _ in range(2):  # a sign, then a leading point
         before = near[(near[:, 0] < left) & (near[:, 2] >= left - _MARK_REACH)]
         left = int(before[:, 0].max()) if len(before) else left
     after = near[(near[:, 2] > right) & (near[:, 0] <= right + _MARK_REACH / 2)]
-    return [left, top, int(after[:, 2].max(initial=right)), bottom]
+    return left, top, int(after[:, 2].max(initial=right)), bottom
 
 
-def _mended(pieces: Ints, walls: Bools) -> Ints:
+def _mended(pieces: list[Piece], walls: Bools) -> list[Piece]:
     """The pieces with those joined that a broken glyph or old-style figures kept apart.
 
     A piece that has grown may reach one that it passed, so this is worth doing twice.
     """
     done: list[list[int]] = []
     open_ends: list[list[int]] = []
-    for left, top, right, bottom in sorted(pieces.tolist()):
+    for left, top, right, bottom in sorted(pieces):
         open_ends = [box for box in open_ends if left - box[2] < 2 * _REACH]
         for box in sorted(open_ends, key=lambda box: max(top, box[1]) - min(bottom, box[3])):
             shared = min(bottom, box[3]) - max(top, box[1])
@@ -138,7 +138,7 @@ def _mended(pieces: Ints, walls: Bools) -> Ints:
         else:
             done.append([left, top, right, bottom])
             open_ends.append(done[-1])
-    return np.array(done, dtype=np.int64).reshape(-1, 4)
+    return [(left, top, right, bottom) for left, top, right, bottom in done]
 
 
 def _without_strays(pieces: Ints) -> list[Piece]:
