@@ -11,9 +11,11 @@ from tablekit.model.audit import NONE
 from tablekit.reconcile.branches import Branch, find_branch
 from tablekit.reconcile.conventions import (
     Habit,
+    arithmetic,
     built_in_constants,
     find_habits,
     inline,
+    paddings,
     rounded_midway,
 )
 from tablekit.reconcile.fitting import biweight, least_squares, refine, search
@@ -29,6 +31,9 @@ SPARE_CELLS = 2  # beyond one for each free constant, or the fit proves nothing
 _GUIDING_SHARE, _GUIDING_LIKELIHOOD = 0.08, 4.0
 # The odds of a good cell against a wrong one, when a cell is tried at another place.
 _EXACT_ODDS, _SCATTERED_ODDS = 5.0, 1.0
+_WORTH_POLISHING = 0.35  # a fit with a smaller share of good cells only guides the alignment
+_FOUND = 0.7  # with this share of good cells, a fit needs no new search
+_FOR_EXACT = 15.0  # nats in favour of constants that give the printed digits
 _HABIT_IN_SCATTER = 15.0  # nats that a habit must gain where the values scatter anyway
 MOST_EVIDENCE = 10.0  # nats; no single cell is proof, however many digits it has
 
@@ -50,7 +55,7 @@ class Fit:
         return noise.good_share >= _GUIDING_SHARE and noise.likelihood >= _GUIDING_LIKELIHOOD
 
     def expect(self, env: Env, shape: tuple[int, ...]) -> "Expected":
-        value = np.broadcast_to(self.law.evaluate(env), shape)
+        value = np.ascontiguousarray(np.broadcast_to(self.law.evaluate(env), shape))
         if self.noise.exact:
             return Expected(self, value, np.broadcast_to(0.0, shape))
         return Expected(self, value, self.noise.scatter(self.law, env, value))
@@ -76,9 +81,12 @@ class Expected:
     def at(self, row: Ints, column: Ints) -> "Expected":
         """NaN outside the lattice."""
         height, width = self.value.shape
-        inside = (row >= 0) & (row < height) & (column >= 0) & (column < width)
-        where = (np.where(inside, row, 0), np.where(inside, column, 0))
-        return Expected(self.fit, np.where(inside, self.value[where], np.nan), self.scatter[where])
+        place = row * np.int64(width) + column
+        value = self.value.take(place, mode="clip")
+        value[(row < 0) | (row >= height) | (column < 0) | (column >= width)] = np.nan
+        if self.fit.noise.exact:
+            return Expected(self.fit, value, np.broadcast_to(0.0, value.shape))
+        return Expected(self.fit, value, self.scatter.take(place, mode="clip"))
 
     def agrees(self, middle: Floats, unit: Floats) -> Bools:
         return np.abs(middle - self.value) <= self.fit.noise.tolerance(self.scatter, unit)
@@ -159,15 +167,20 @@ def fit_law(
         return None
     rounded = _rounded_inputs(lattice, given)
     if free:
-        starts = (
-            [refine(given.with_constants(earlier.given.constants), free, sample)] if earlier else []
-        )
-        if not (earlier and earlier.noise.exact and earlier.guides):
+        starts = [given.with_constants(earlier.given.constants)] if earlier else []
+        if not (
+            earlier
+            and earlier.guides
+            and (earlier.noise.exact or earlier.noise.good_share > _FOUND)
+        ):
             starts += search(given, free, sample.thinned(_SAMPLE // 4))
-        given = min(starts, key=sample.loss)
-    stated = [constant.name for constant in lattice.table.info.constants]
-    law, habits = find_habits(given, free, stated, sample, extra)
-    law = refine(law, free, sample)
+        given = refine(min(starts, key=sample.loss), free, sample)
+    choices = [paddings(sample)]
+    if not panel.quantity.approximate:
+        stated = [constant.name for constant in lattice.table.info.constants]
+        choices += [*([habit] for habit in extra), *arithmetic(given, free, stated)]
+    law, habits = find_habits(given, free, sample, choices)
+    law = refine(law, free, sample) if habits else law
     branch = find_branch(law, sample)
     law = branch.used if branch else law
     noise = fit_noise(law, sample, rounded, len(free))
@@ -177,18 +190,23 @@ def fit_law(
         plain_noise = fit_noise(plain, sample, rounded, len(free))
         if free or noise.likelihood < plain_noise.likelihood + _HABIT_IN_SCATTER:
             law, noise, habits, branch = plain, plain_noise, [], None
-    if free and noise.good_share:
-        for _ in range(0 if noise.exact else 2):
-            law = least_squares(law, free, sample, _weights(law, noise, sample))
-            noise = fit_noise(law, sample, rounded, len(free))
-        laws = [] if noise.exact else [roundest(law, free, sample, _weights(law, noise, sample))]
-        if noise.exact or 2 * sample.matches(law) > noise.good_share * len(sample):
-            laws.append(snap_exact(law, free, sample))
-        tried = [(option, fit_noise(option, sample, rounded, len(free))) for option in laws]
-        law, noise = max(
-            tried, key=lambda pair: pair[1].likelihood + pair[1].exact * _HABIT_IN_SCATTER
-        )
+    if free and noise.good_share >= _WORTH_POLISHING:
+        law, noise = _polish(law, noise, free, sample, rounded)
     return Fit(law, noise, given, free, tuple(habits), branch)
+
+
+def _polish(
+    law: Law, noise: Noise, free: Sequence[str], sample: Sample, rounded: Mapping[str, float]
+) -> tuple[Law, Noise]:
+    """Fit the constants under the noise that was found, and round them as far as it allows."""
+    for _ in range(0 if noise.exact else 2):
+        law = least_squares(law, free, sample, _weights(law, noise, sample))
+        noise = fit_noise(law, sample, rounded, len(free))
+    laws = [] if noise.exact else [roundest(law, free, sample, _weights(law, noise, sample))]
+    if noise.exact or sample.matches(law) > _FOUND * noise.good_share * len(sample):
+        laws.append(snap_exact(law, free, sample))
+    tried = [(option, fit_noise(option, sample, rounded, len(free))) for option in laws]
+    return max(tried, key=lambda pair: pair[1].likelihood + pair[1].exact * _FOR_EXACT)
 
 
 def _weights(law: Law, noise: Noise, sample: Sample) -> Floats:

@@ -33,7 +33,7 @@ _ALIKE = (
     ("2/3", "0.67", "0.667"),
 )
 _CHANGE_COST = 6.0  # nats; a habit has to explain about three cells more
-_MOST_COMBINATIONS = 300
+_MOST_AT_ONCE, _MOST_FITTED = 300, 64  # combinations; with more, habits are tried one at a time
 _SAMPLE = 400
 _PADDED_SHARE = 0.6  # of the cells must end in such zeros; chance gives a tenth
 
@@ -56,24 +56,24 @@ def built_in_constants(info: TableInfo) -> dict[str, float]:
 
 
 def find_habits(
-    law: Law, free: Sequence[str], stated: Sequence[str], sample: Sample, extra: Sequence[Habit]
+    law: Law, free: Sequence[str], sample: Sample, choices: Sequence[Sequence[Habit]]
 ) -> tuple[Law, list[Habit]]:
-    """The law under the habits that explain the most cells, and those habits."""
+    """The law under the habits that explain the most cells, at most one of each choice."""
     sample = sample.thinned(_SAMPLE)
-    choices = [*([h] for h in extra), *_numbers(law, free, stated), _paddings(sample)]
-    choices.append([Habit(partial(replace, truncated=True), "truncation in place of rounding")])
     choices = [choice for choice in choices if choice]
 
     def tried(habits: Sequence[Habit | None], start: Law) -> tuple[float, Law]:
         used = [habit for habit in habits if habit]
         base = law.with_constants({name: start.constants[name] for name in free})
-        changed = refine(reduce(lambda x, habit: habit.apply(x), used, base), free, sample)
+        changed = refine(
+            reduce(lambda x, habit: habit.apply(x), used, base), free, sample, quick=True
+        )
         return sample.loss(changed) + _CHANGE_COST * len(used), changed
 
     chosen: Sequence[Habit | None] = [None] * len(choices)
     cost, best = sample.loss(law), law
-    at_once = not free and math.prod(len(c) + 1 for c in choices) <= _MOST_COMBINATIONS
-    while cost > _CHANGE_COST:
+    at_once = math.prod(len(c) + 1 for c in choices) <= (_MOST_FITTED if free else _MOST_AT_ONCE)
+    while choices and cost > _CHANGE_COST:
         steps: list[Sequence[Habit | None]] = (
             list(product(*([None, *choice] for choice in choices)))
             if at_once
@@ -104,8 +104,9 @@ def _shown(spelling: str) -> str:
     return "the true π" if spelling == _PI[0] else spelling
 
 
-def _numbers(law: Law, free: Sequence[str], stated: Sequence[str]) -> list[list[Habit]]:
-    choices = []
+def arithmetic(law: Law, free: Sequence[str], stated: Sequence[str]) -> list[list[Habit]]:
+    """The choices for rounding, for each constant, and for each number in the formula."""
+    choices = [[Habit(partial(replace, truncated=True), "truncation in place of rounding")]]
     for name, value in law.constants.items():
         others = () if name in free else _others(value)
         habits = []
@@ -161,7 +162,7 @@ def inline(formula: Formula, constants: Mapping[str, float]) -> Formula:
     return Formula(rewrite(formula.tree, change))
 
 
-def _paddings(sample: Sample) -> list[Habit]:
+def paddings(sample: Sample) -> list[Habit]:
     """The coarsest significant digits, and the coarsest fixed place, that most cells keep to."""
     sample = sample.take(sample.number != 0)
     if not len(sample):

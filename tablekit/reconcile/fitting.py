@@ -60,14 +60,14 @@ def search(law: Law, free: Sequence[str], sample: Sample) -> list[Law]:
     return [refine(with_values(law, free, row), free, sample) for row in best]
 
 
-def refine(law: Law, free: Sequence[str], sample: Sample) -> Law:
+def refine(law: Law, free: Sequence[str], sample: Sample, quick: bool = False) -> Law:
     """Reweighted least squares, on a scale that shrinks as the law closes in."""
     if not free:
         return law
     loss = sample.loss(law)
-    for share in _CORES:
+    for share in _CORES[:1] if quick else _CORES:
         trial = law
-        for _ in range(_REFINE_ROUNDS):
+        for _ in range(2 if quick else _REFINE_ROUNDS):
             before = values_of(trial, free)
             trial = least_squares(trial, free, sample, _weights(trial, sample, share), steps=2)
             if np.allclose(before, values_of(trial, free), rtol=1e-6, atol=0):

@@ -14,6 +14,8 @@ HALF = 0.5 + 1e-6
 ONE_OFF = 1.5  # units; up to here the last digit is off by one, as it often is in old tables
 # Digits beyond these are noise of double precision, in the table or in our own arithmetic.
 _MOST_DIGITS = 13
+_REACH = 330
+_POWERS = np.array([float(f"1e{exponent}") for exponent in range(-_REACH, _REACH)])
 # What one cell that misses the last digit costs, in nats, before the size of the miss counts.
 _MISS = 2.0
 
@@ -25,7 +27,7 @@ def magnitude(values: Floats) -> Ints:
 
 
 def power(exponent: Ints) -> Floats:
-    return np.power(10.0, exponent, dtype=np.float64)
+    return _POWERS.take(exponent + _REACH, mode="clip")
 
 
 def is_multiple(values: Floats, exponent: Ints) -> Bools:
