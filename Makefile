@@ -22,7 +22,7 @@ lint: .venv/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/lint-imports
+	$(BIN)/lint-imports --no-logo
 
 # From a database of its own, so that nobody's tables or decisions get into data/clean/.
 data: .venv/.installed

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, TypeAlias, TypedDict, Unpack
 
-from tablekit.api.paths import StrPath
+from tablekit.api.paths import StrPath, origin_of
 from tablekit.api.reports import AuditReport
 from tablekit.errors import ReadError, SpecError
 from tablekit.model.audit import Audit
@@ -56,7 +56,7 @@ def check(
     source: Source, *, spec: StrPath | None = None, **options: Unpack[TableOptions]
 ) -> AuditReport:
     """Audit the table in a file or a DataFrame, as a spec or the other options describe it."""
-    return AuditReport(audit_source(source, spec, options))
+    return AuditReport(audit_source(source, spec, options), [origin_of(source)])
 
 
 def draft_spec(source: Source, **options: Unpack[TableOptions]) -> str:

@@ -88,7 +88,9 @@ class Database:
 
         with reading(self.path) as connection:
             chosen = dict.fromkeys(table_ids) or catalog.table_ids(connection)
-            return AuditReport([load_audit(connection, table_id) for table_id in chosen])
+            audits = [load_audit(connection, table_id) for table_id in chosen]
+            places = [entry.origin or "" for entry in catalog.load_entries(connection)]
+        return AuditReport(audits, [place.partition("#")[0] for place in places])
 
     @property
     def review(self) -> Review:

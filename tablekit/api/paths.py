@@ -1,5 +1,6 @@
-"""Where the database is."""
+"""Where the database is, and where a table came from."""
 
+import hashlib
 import os
 from pathlib import Path
 from typing import TypeAlias
@@ -15,3 +16,10 @@ def database_path(db: StrPath | None) -> Path:
 
         return user_data_path("tablekit", appauthor=False) / "tablekit.db"
     return Path(os.path.expanduser(chosen))  # noqa: PTH111, as Path's raises on an unknown user
+
+
+def origin_of(source: object) -> str | None:
+    """Tells a file from others of its name. A digest of its path, as databases get passed on."""
+    if not isinstance(source, str | os.PathLike):
+        return None
+    return hashlib.sha256(os.fsencode(os.path.realpath(source))).hexdigest()

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import io
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, TextIO, TypeAlias
 
-from tablekit.api.paths import StrPath
+from tablekit.api.paths import StrPath, origin_of
 from tablekit.errors import QueryError, WriteError, suggest
 from tablekit.model.audit import Audit, Status
 from tablekit.model.causes import REMARKS
@@ -31,14 +31,21 @@ _SUFFIXES: Mapping[str, ReportFormat] = {
 
 def format_for(path: StrPath | None) -> ReportFormat:
     """The format that a file's name asks for."""
-    return _SUFFIXES.get(Path(path or "").suffix.lower(), "text")
+    suffix = Path(path or "").suffix.lower()
+    if suffix in (".xlsx", ".xls", ".pdf"):
+        raise WriteError(
+            f"A report cannot be a {suffix} file; it is text, csv, json or html. "
+            "`tablekit export --format xlsx` writes workbooks."
+        )
+    return _SUFFIXES.get(suffix, "text")
 
 
 class AuditReport:
     """The verdicts on one table or several. `print` it for a ranked summary."""
 
-    def __init__(self, audits: Sequence[Audit]) -> None:
+    def __init__(self, audits: Sequence[Audit], origins: Iterable[str | None] = ()) -> None:
         self._audits = tuple(audits)
+        self._origins = frozenset(origins)
 
     @property
     def table_ids(self) -> tuple[str, ...]:
@@ -106,6 +113,7 @@ class AuditReport:
         if isinstance(target, str | os.PathLike):
             from tablekit.report.files import atomic_text
 
+            protect_sources(self, [Path(target)])
             with atomic_text(Path(target)) as out:
                 self.write(out, format or format_for(target), limit=limit)
         elif format in (None, "text"):
@@ -125,14 +133,16 @@ class AuditReport:
 
     def export(self, folder: StrPath, format: Literal["csv", "xlsx"] = "csv") -> list[Path]:
         """Write tidy CSV files with a datapackage.json, or workbooks in the printed layout."""
+        from tablekit.report.export import export_csv, file_stems
+
+        if format not in ("csv", "xlsx"):
+            raise WriteError(f"There is no format {format!r}. Choose csv or xlsx.")
+        stems = [*file_stems(self._audits), "findings"]
+        protect_sources(self, [Path(folder, f"{stem}.{format}") for stem in stems])
         if format == "xlsx":
             from tablekit.report.workbook import export_xlsx
 
             return export_xlsx(self._audits, Path(folder))
-        if format != "csv":
-            raise WriteError(f"There is no format {format!r}. Choose csv or xlsx.")
-        from tablekit.report.export import export_csv
-
         return export_csv(self._audits, Path(folder))
 
     def _one(self, table_id: str | None) -> Audit:
@@ -158,3 +168,10 @@ class AuditReport:
 def audits_of(report: AuditReport) -> tuple[Audit, ...]:
     """For the command line, which renders more than the public methods do."""
     return report._audits
+
+
+def protect_sources(report: AuditReport, targets: Iterable[Path]) -> None:
+    """An export has its table's name, and so may have that of the file it was read from."""
+    for target in targets:
+        if origin_of(target) in report._origins and target.is_file():
+            raise WriteError(f"Will not write over {target}, from which a table was read.")

@@ -1,14 +1,11 @@
 """Putting tables into a database: the bundled ones, and a user's."""
 
-import hashlib
-import os
-from pathlib import Path
 from typing import Unpack
 
 from tablekit import bundled
 from tablekit.api.auditing import Source, TableOptions, audit_source, audit_tables
 from tablekit.api.freshness import keep_built
-from tablekit.api.paths import StrPath, database_path
+from tablekit.api.paths import StrPath, database_path, origin_of
 from tablekit.api.reports import AuditReport
 from tablekit.read import read_document
 from tablekit.spec import build_tables, load_spec
@@ -42,12 +39,6 @@ def ingest(
     audits = audit_source(source, spec, options)
     if db is None:
         keep_built(path)
-    origin = _origin(source, options.get("table"))
-    return AuditReport(store_ingested(path, audits, origin, replace=replace))
-
-
-def _origin(source: Source, table: int | None) -> str | None:
-    """Tells a file from others of its name. A digest, since databases get passed around."""
-    if not isinstance(source, str | os.PathLike):
-        return None
-    return hashlib.sha256(os.fsencode(Path(source).resolve()) + b"#%d" % (table or 1)).hexdigest()
+    origin = origin_of(source)
+    place = origin and f"{origin}#{options.get('table') or 1}"
+    return AuditReport(store_ingested(path, audits, place, replace=replace), [origin])

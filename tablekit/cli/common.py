@@ -73,7 +73,8 @@ def assignments(words: Iterable[str] | None) -> dict[str, str]:
 
 
 def warn(message: str) -> None:
-    print("\n".join(map(visible, message.split("\n"))), file=sys.stderr)
+    if sys.stderr:  # where it is closed, print would fall back on stdout
+        print(visible(message), file=sys.stderr)
 
 
 def say(message: str) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -95,10 +96,11 @@ def check(
     Example: tablekit check loss.csv --rows Q --cols D --formula "J = k*Q^1.85/D^4.87" --fit k
     """
     refuse_to_overwrite(output, file, spec)
+    write = _writer(format, output, limit)
     options = _options(rows, cols, formulas, fit, constants, units)
     options |= {"table": table, "decimal": decimal, "encoding": encoding, "id": id}
     report = tablekit.check(file, spec=spec, **options)
-    _write(report, format, output, limit)
+    write(report)
     if not report.ok:
         raise Exit(1)
 
@@ -133,11 +135,12 @@ def ingest(
     from tablekit.api.paths import database_path
 
     refuse_to_overwrite(output, file, spec, database_path(db))
+    write = _writer(format, output, limit)
     options = _options(rows, cols, formulas, fit, constants, units)
     options |= {"table": table, "decimal": decimal, "encoding": encoding, "id": id}
     report = tablekit.ingest(file, db=db, spec=spec, replace=replace, **options)
     warn(f"Stored {', '.join(report.table_ids)} in {database_path(db)}")
-    _write(report, format, output, limit)
+    write(report)
 
 
 def init(
@@ -201,8 +204,16 @@ def _constant(name: str, text: str) -> float:
     return value
 
 
-def _write(report: AuditReport, format: PageFormat | None, output: Path | None, limit: int) -> None:
+def _writer(
+    format: PageFormat | None, output: Path | None, limit: int
+) -> Callable[[AuditReport], None]:
+    """Made before the work, so that a wrong name after -o is refused at once."""
     from tablekit.api.reports import format_for
 
-    with output_stream(output) as out:
-        report.write(out, format.value if format else format_for(output), limit=limit or None)
+    chosen = format.value if format else format_for(output)
+
+    def write(report: AuditReport) -> None:
+        with output_stream(output) as out:
+            report.write(out, chosen, limit=limit or None)
+
+    return write

@@ -147,12 +147,13 @@ def errata(
 
     Example: tablekit errata --format html -o errata.html
     """
-    from tablekit.api.reports import audits_of, format_for
+    from tablekit.api.reports import audits_of, format_for, protect_sources
     from tablekit.report.streams import write_findings
 
     database = open_database(db)
     refuse_to_overwrite(output, database.path)
     report = database.audit(*tables or ())
+    protect_sources(report, [output] if output else [])
     chosen = format.value if format else format_for(output)
     with output_stream(output) as out:
         if chosen == "csv" or chosen == "json":
@@ -192,7 +193,7 @@ def sql(
     """
     from tablekit.store.sql import run_query
 
-    text = sys.stdin.read() if query == "-" else query
+    text = sys.stdin.buffer.read().decode("utf-8-sig", "surrogateescape") if query == "-" else query
     with (
         closing(open_database(db).connect()) as connection,
         run_query(connection, text) as (columns, rows),

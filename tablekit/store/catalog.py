@@ -17,7 +17,7 @@ class Entry:
     calibrations: dict[str, Calibration]
     view_name: str
     bundled: bool
-    origin: str | None
+    origin: str | None  # of an ingested file: a digest of its path, `#`, and the table's number
 
 
 _ENTRIES = "SELECT info, calibrations, view_name, bundled, origin FROM tk_tables"

@@ -59,6 +59,15 @@ def test_the_output_never_replaces_the_input(cli, volumes):
     assert volumes.read_bytes() == before
 
 
+def test_an_export_never_replaces_the_file_that_was_ingested(cli, volumes, tmp_path):
+    before, db = volumes.read_bytes(), ("--db", tmp_path / "own.db")
+    cli("ingest", volumes, *OPTIONS, *db)
+    for command in (("export", tmp_path), ("errata", "-o", volumes)):
+        assert "Will not write over" in cli(*command, *db).err
+    assert volumes.read_bytes() == before
+    assert [cli("export", tmp_path / "out", *db).code for _ in range(2)] == [0, 0]
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
@@ -68,6 +77,7 @@ def test_the_output_never_replaces_the_input(cli, volumes):
         ((*OPTIONS, "--set", "k=1", "--set", "k=2"), "twice"),
         ((*OPTIONS, "--table", "2"), "2"),
         ((*OPTIONS, "--format", "xml"), "xml"),
+        ((*OPTIONS, "-o", "a.xlsx"), "export --format xlsx"),
         ((*OPTIONS, "--id", "../up"), "id"),
         ((*OPTIONS, "--spec", "a.toml"), "beside it"),
         (("--spec", "missing.toml"), "missing.toml"),
