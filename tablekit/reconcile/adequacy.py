@@ -78,7 +78,7 @@ def _kind(lattice: Lattice, found: Survey) -> Kind:
         return "fits"
     if relative >= _GROSS:
         return "wrong"
-    return "gap" if np.quantile(excess / found.unit[cells], 0.8) >= _GAP_UNITS else "fits"
+    return "gap" if np.quantile(excess / found.unit[cells], 0.9) >= _GAP_UNITS else "fits"
 
 
 def _roughness(lattice: Lattice, found: Survey, cells: Ints) -> float:

@@ -188,7 +188,7 @@ def fit_law(
         # Where values scatter, another π or exponent is easily fitted to the noise.
         plain = refine(replace(given, padding=law.padding), free, sample)
         plain_noise = fit_noise(plain, sample, rounded, len(free))
-        if free or noise.likelihood < plain_noise.likelihood + _HABIT_IN_SCATTER:
+        if noise.likelihood < plain_noise.likelihood + _HABIT_IN_SCATTER:
             law, noise, habits, branch = plain, plain_noise, [], None
     if free and noise.good_share >= _WORTH_POLISHING:
         law, noise = _polish(law, noise, free, sample, rounded)

@@ -10,7 +10,7 @@ import numpy as np
 
 from tablekit.model.arrays import Bools, Floats
 from tablekit.reconcile.lattice import Env
-from tablekit.reconcile.law import Law, Sample, misfit
+from tablekit.reconcile.law import HALF, Law, Sample, misfit
 
 _TRIALS = 150  # for each constant; with 40% wrong cells, dozens of the sets are clean
 _JUDGES = 200  # cells on which each trial is scored
@@ -22,6 +22,7 @@ _CORES = (
     0.1,
 )  # shares of the cells taken to be good: in most tables, and where most rows are shifted
 _BIWEIGHT = 4.685  # Tukey's cut-off, in standard deviations
+_SLACK = 1e-3  # the most relative slack that an unsettled law is given
 _ROUNDING = 12**-0.5  # standard deviation of rounding, in units
 
 Residuals = Callable[[Floats], Floats]
@@ -56,7 +57,10 @@ def search(law: Law, free: Sequence[str], sample: Sample) -> list[Law]:
     judges = sample.thinned(_JUDGES)
     middle, unit = law.reading(judges.number, judges.last)
     errors = (predict(law, free, found, judges.env) - middle) / unit
-    best = found[np.argsort(misfit(errors, np.abs(middle) / unit), kind="stable")[:_FINALISTS]]
+    # Among equals, as the aliases of a periodic law are, the one nearest to the start wins.
+    remote = np.abs(np.log(np.abs(found) / np.fmax(np.abs(values_of(law, free)), 1e-300)))
+    cost = misfit(errors, np.abs(middle) / unit) + np.fmin(remote, 30).sum(axis=1) / 30
+    best = found[np.argsort(cost, kind="stable")[:_FINALISTS]]
     return [refine(with_values(law, free, row), free, sample) for row in best]
 
 
@@ -67,10 +71,10 @@ def refine(law: Law, free: Sequence[str], sample: Sample, quick: bool = False) -
     loss = sample.loss(law)
     for share in _CORES[:1] if quick else _CORES:
         trial = law
-        for _ in range(2 if quick else _REFINE_ROUNDS):
+        for _ in range(_REFINE_ROUNDS):
             before = values_of(trial, free)
             trial = least_squares(trial, free, sample, _weights(trial, sample, share), steps=2)
-            if np.allclose(before, values_of(trial, free), rtol=1e-6, atol=0):
+            if np.allclose(before, values_of(trial, free), rtol=1e-8, atol=0):
                 break
         if (trial_loss := sample.loss(trial)) <= loss:
             law, loss = trial, trial_loss
@@ -86,7 +90,9 @@ def _weights(law: Law, sample: Sample, share: float) -> Floats:
     for _ in range(4):
         near = np.searchsorted(excess, _BIWEIGHT * relative, side="right")
         relative = 1.4826 * float(excess[near // 2])
-    return biweight(errors, relative * sizes)
+    # The law is known no better than its matching cells fix it, so longer numbers get some slack.
+    known = 1 / np.sqrt(1 + np.square(sizes[errors <= HALF]).sum())
+    return biweight(errors, max(relative, min(known, _SLACK)) * sizes)
 
 
 def biweight(errors: Floats, scatter: Floats) -> Floats:

@@ -37,7 +37,7 @@ def judge_by_law(lattice: Lattice, panel: Panel, fit: Fit) -> None:
     if exact and usual.uniform:
         good &= ~_cut_short(found, good, usual.last)
     elif not fit.noise.exact:
-        good = ask_neighbours(lattice, found, good)
+        good = ask_neighbours(lattice, found, good, usual)
     empirical = not fit.noise.exact and (panel.quantity.approximate or bool(fit.free))
     panel.status[checked & good] = Status.PLAUSIBLE
     panel.status[checked & good & (units <= HALF) & (not empirical)] = Status.CONFIRMED

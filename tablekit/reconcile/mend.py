@@ -65,7 +65,9 @@ def _slips(lattice: Lattice, found: Survey, cells: Ints, usual: Format) -> Diagn
     own = law.last(number, printed)
     odd = own < usual.last[cells] if usual.uniform else own != usual.last[cells]
     odd &= magnitude(number) == magnitude(panel.computed[cells])
-    again = np.flatnonzero(odd & np.isin(slips.causes, ("", "extra-digit")))
+    again = np.flatnonzero(
+        odd & np.isin(slips.causes, "" if usual.uniform else ("", "extra-digit"))
+    )
     value = round_to(panel.computed[cells[again]], own[again], law.truncated)
     second = exact_slips(panel, cells[again], value, printed[again], decimal)
     # At the table's precision such a number may look right, and the finding would make no sense.

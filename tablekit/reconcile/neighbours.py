@@ -4,7 +4,8 @@ import numpy as np
 
 from tablekit.model.arrays import Bools
 from tablekit.reconcile.lattice import AROUND, Lattice
-from tablekit.reconcile.law import ONE_OFF
+from tablekit.reconcile.law import ONE_OFF, power
+from tablekit.reconcile.precision import Format
 from tablekit.reconcile.survey import Survey
 from tablekit.reconcile.trend import find_trend
 
@@ -15,10 +16,13 @@ _SAME_OFFSET = 0.5  # between cells that were computed from the same rounded key
 _SLIGHT = 0.01  # of the value; a whole row or column may be this far off through such a key
 
 
-def ask_neighbours(lattice: Lattice, found: Survey, good: Bools) -> Bools:
+def ask_neighbours(lattice: Lattice, found: Survey, good: Bools, usual: Format) -> Bools:
     """The cells that are good, given those that are within the law's tolerance."""
     panel, law = found.panel, found.at_home.value
-    error = (found.middle - law) / found.fit.noise.tolerance(found.at_home.scatter, found.unit)
+    # A number with its zeros dropped is rounded more coarsely, but does not scatter more.
+    unit = np.minimum(found.unit, power(usual.last))
+    tolerance = found.fit.noise.tolerance(found.at_home.scatter, unit) + (found.unit - unit) / 2
+    error = (found.middle - law) / tolerance
     doubted = (np.abs(error) > _OUT_OF_ORDER) & (found.distance > ONE_OFF * found.unit)
     cells = np.flatnonzero(doubted)
     around = panel.neighbours(cells, AROUND)

@@ -62,7 +62,8 @@ def pick_grid(document: Document, number: int) -> Grid:
 
 def _grids(table: TableSpec, document: Document) -> tuple[Grid, list[Sequence[int]], list[str]]:
     """The grid that the spec addresses, and the rows and the caption of each of its pages."""
-    if table.grid is None and table.lines is not None and document.whole is not None:
+    by_lines = table.lines is not None or table.page_start is not None
+    if table.grid is None and by_lines and document.whole is not None:
         return document.whole, [range(len(document.whole.rows))], [""]
     chosen: dict[int, Grid] = {}
     pages: list[Sequence[int]] = []

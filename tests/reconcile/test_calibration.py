@@ -1,0 +1,150 @@
+import math
+import random
+
+import pytest
+
+from tablekit.errors import TablekitError
+from tests.reconcile.helpers import LAW, check, check_with_spec, loss, matrix, series
+
+
+@pytest.mark.parametrize(
+    ("formula", "law", "constants"),
+    [
+        ("y = k*x^n", lambda x: 1.3e-9 * x**4.87, {"k": 1.3e-9, "n": 4.87}),
+        (
+            "y = a*exp(b*x) + c",
+            lambda x: 3.7 * math.exp(-0.083 * x) + 1.25,
+            {"a": 3.7, "b": -0.083, "c": 1.25},
+        ),
+        ("y = a*x/(b + x)", lambda x: 4200 * x / (33.3 + x), {"a": 4200, "b": 33.3}),
+    ],
+)
+def test_constants_are_found_and_snapped_with_two_cells_in_five_wrong(formula, law, constants):
+    chance = random.Random(1)
+    table = series(law, range(1, 101), "{:.5g}".format)
+    for row in chance.sample(table[1:], 40):
+        row[1] = f"{float(row[1]) * chance.uniform(0.3, 2):.5g}"
+    result = check(table, formula, fit=constants)
+    assert result.audit.calibrations["y"].constants == pytest.approx(constants, rel=1e-12)
+    assert result.count("confirmed") == 60
+
+
+def test_a_constant_that_is_not_round_still_gives_every_digit():
+    result = check(matrix(lambda q, d: loss(q, d) * math.e / 3), "J = k*Q^1.85/D^4.87", fit="k")
+    assert (result.statuses, result.causes) == ({"confirmed"}, [])
+
+
+@pytest.mark.parametrize(("pi", "said"), [(22 / 7, "π = 22/7"), (3.14, "π = 3.14")])
+def test_the_authors_pi_is_one_remark(pi, said):
+    result = check(series(lambda x: pi * x * x / 4, range(1, 40)), "y = pi*x^2/4")
+    assert (result.statuses, result.causes) == ({"confirmed"}, ["convention"])
+    assert said in result.findings[0].message
+
+
+def test_an_unstated_g_is_no_finding():
+    result = check(series(lambda x: x * x / 19.62, range(1, 40)), "y = x^2/(2*g)")
+    assert (result.statuses, result.causes) == ({"confirmed"}, [])
+    assert result.audit.calibrations["y"].constants["g"] == 9.81
+
+
+def test_g_in_feet_is_taken_only_for_a_table_in_feet():
+    table = series(lambda x: x * x / 64.348, range(1, 40))
+    assert check(table, "y = x^2/(2*g)").causes == ["unit-factor"]
+    assert check(table, "y = x^2/(2*g)", units={"y": "ft"}).statuses == {"confirmed"}
+
+
+def test_truncation():
+    result = check(series(lambda x: math.isqrt(x * 10**8) / 1e4, range(2, 60)), "y = sqrt(x)")
+    assert result.statuses == {"confirmed"}
+    assert result.audit.calibrations["y"].truncated
+
+
+def test_a_stated_exponent_that_was_not_used_is_one_finding():
+    table = matrix(lambda q, d: 1.47347e8 * q**1.852 / d**4.8704, rows=range(1, 31))
+    result = check(table, "J = k*Q^1.85/D^4.87", fit="k")
+    assert (result.statuses, result.causes) == ({"confirmed"}, ["formula-gap"])
+    assert "1.852 in place of 1.85" in result.findings[0].message
+
+
+def test_a_column_computed_from_a_rounded_one():
+    rows = [[str(x), f"{30 / x:.2f}", f"{round(30 / x + 1e-9, 2) ** 3:.4f}"] for x in range(7, 29)]
+    result = check([["x", "R", "S"], *rows], "R = 30/x", "S = R^3")
+    assert result.statuses == {"confirmed"}
+    assert "R rounded as printed" in result.findings[0].message
+
+
+@pytest.mark.parametrize(
+    "write",
+    [lambda v: f"{v:.4f}".rstrip("0").rstrip("."), lambda v: f"{float(f'{v:.3g}'):.4f}"],
+    ids=["dropped", "padded"],
+)
+def test_trailing_zeros(write):
+    result = check(series(lambda x: x**1.5 / 7, range(1, 70), write), "y = x^1.5/7")
+    assert (result.statuses, result.causes) == ({"confirmed"}, [])
+
+
+def test_a_piecewise_law_whose_authors_kept_to_one_branch():
+    table = matrix(lambda q, d: (q * 1.7 if q <= 15 or d >= 125 else q**1.2) * d / 7)
+    result = check(table, "J = if(Q <= 15, 1.7*Q, Q^1.2)*D/7")
+    assert (result.statuses, result.causes) == ({"confirmed"}, ["wrong-branch"])
+    assert result.findings[0].cell_count == 13 * 3
+
+
+@pytest.mark.parametrize(
+    ("formula", "fit"),
+    [
+        ("J = k*Q^2/D^5", "k"),
+        ("J = k*Q^1.85/D^4.8", "k"),
+        ("J = 1.3e8*Q^1.85/D^4.87", ""),
+        ("J = 1.2e6*Q^1.85/D^4.87", ""),
+        ("J = sqrt(-Q)*D", ""),
+        ("J = 9^9^9*Q*D", ""),
+    ],
+)
+def test_a_wrong_formula_is_one_finding_and_no_repair(formula, fit):
+    table = matrix()
+    table[4][2] = "99.999"
+    result = check(table, formula, fit=fit)
+    assert (result.statuses, result.causes) == ({"unchecked"}, ["wrong-formula"])
+    assert not result.audit.cells.moved.any()
+    assert result.at(5, 3).value == 99.999
+
+
+def test_an_approximation_that_leaves_the_table_gradually_repairs_nothing():
+    result = check(series(math.sin, [x / 1000 for x in range(1, 110)]), "y = x")
+    assert result.causes == ["wrong-formula"]
+
+
+def test_another_regime_is_not_recomputed():
+    result = check(series(lambda x: 64 / x if x < 30 else 3 + x**0.5 / 9, range(1, 50)), "y = 64/x")
+    assert result.causes == ["out-of-range"]
+    assert (result.count("confirmed"), result.count("suspect")) == (29, 20)
+
+
+def test_a_formula_that_is_nearly_right_is_said_to_be_so():
+    result = check(matrix(), "J = k*Q^1.854/D^4.87", fit="k")
+    assert (result.statuses, result.causes) == ({"plausible"}, ["formula-gap"])
+
+
+def test_formulas_in_a_circle_are_refused():
+    table = [["x", "a", "b"], *([str(x)] * 3 for x in range(1, 9))]
+    with pytest.raises(TablekitError, match=r"circle|each other|itself"):
+        check(table, "a = b*x", "b = a/x")
+
+
+SPEC = f"""
+[[table]]
+id = "losses"
+keys = {{ Q = {{ column = 1 }}, D = {{ header = 1 }} }}
+values.J = {{ column = "2-", formula = "{LAW[4:]}" }}
+[[table.claims]]
+says = "The handbook's rule"
+formula = "J = 1.25e8*Q^1.85/D^4.87"
+"""
+
+
+@pytest.mark.parametrize(("within", "causes"), [(0.01, ["false-claim"]), (0.05, [])])
+def test_a_claim_is_tested(within, causes, tmp_path):
+    result = check_with_spec(matrix(), f"{SPEC}within = {within}", tmp_path)
+    assert result.causes == causes
+    assert all("−4% off" in finding.message for finding in result.findings)

@@ -1,0 +1,105 @@
+import random
+
+import pytest
+
+from tablekit.reconcile.slips import find_slip, originals
+from tests.reconcile.helpers import LAW, check, loss, matrix, series
+
+RIGHT = 36.718
+SLIPS = [
+    ("3.6718", "decimal-shift"),
+    ("3.672", "decimal-shift"),
+    ("36718", "lost-point"),
+    ("36 718", "lost-point"),
+    ("36,718", "comma-for-point"),
+    ("38.718", "look-alike-digit"),
+    ("36.118", "look-alike-digit"),
+    ("34.718", "wrong-digit"),
+    ("36.7l8", "letter-for-digit"),
+    ("36.178", "transposed-digits"),
+    ("36.18", "dropped-digit"),
+    ("36.7718", "doubled-digit"),
+    ("36.4718", "extra-digit"),
+    ("-36.718", "lost-sign"),
+    ("36.7:18", "stray-mark"),
+    ("36..718", "stray-mark"),
+]
+
+
+def table_with(text):
+    table = series(lambda x: RIGHT * (x / 20) ** 1.3, range(10, 50), "{:.3f}".format)
+    table[11][1] = text
+    return table
+
+
+@pytest.mark.parametrize(("text", "cause"), SLIPS)
+def test_each_slip_is_named_and_mended(text, cause):
+    result = check(table_with(text), f"y = {RIGHT}*(x/20)^1.3")
+    cell, [finding] = result.at(12, 2), result.findings
+    assert (cell.status, cell.cause, cell.value) == ("corrected", cause, RIGHT)
+    assert (finding.line, finding.printed_text, finding.corrected_text) == (12, text, "36.718")
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [("41.263", "unexplained"), ("3#.x!8", "unreadable"), ("39.122", "copied-neighbour")],
+)
+def test_what_no_slip_explains_is_recomputed(text, cause):
+    cell = check(table_with(text), f"y = {RIGHT}*(x/20)^1.3").at(12, 2)
+    assert (cell.status, cell.cause, cell.value) == ("recomputed", cause, RIGHT)
+
+
+def test_a_dropped_last_digit_is_caught_though_the_rest_is_right():
+    assert check(table_with("36.72"), f"y = {RIGHT}*(x/20)^1.3").at(12, 2).value == RIGHT
+
+
+def test_a_wrong_exponent():
+    table = series(lambda x: 2.7e-5 * x**0.5, range(1, 30), "{:.3e}".format)
+    table[4][1] = "5.400e-06"
+    cell = check(table, "y = 2.7e-5*sqrt(x)").at(5, 2)
+    assert (cell.cause, cell.value) == ("wrong-exponent", 5.4e-5)
+
+
+def test_slips_under_a_decimal_comma():
+    assert find_slip("14.9920", float("nan"), 14.992, -4, ",").cause == "comma-for-point"
+    assert find_slip("0,0998", 0.0998, 0.998, -3, ",").cause == "decimal-shift"
+
+
+@pytest.mark.parametrize(
+    "text", ["3.6718", "38.718", "36.178", "36.18", "3.718", "36.7718", "36.7l8"]
+)
+def test_the_search_for_originals_finds_the_right_one(text):
+    number = float("nan") if "l" in text else float(text)
+    assert RIGHT in [value for value, _ in originals(text, number, ".")]
+
+
+def test_random_errors_in_the_last_digits_are_not_passed_off_as_slips():
+    chance, table = random.Random(4), matrix()
+    for row in table[1:]:
+        field = chance.randrange(1, 9)
+        row[field] = (
+            f"{float(row[field]) + chance.choice((-1, 1)) * chance.randint(2, 9) / 1000:.3f}"
+        )
+    result = check(table, LAW)
+    assert result.count("recomputed") + result.count("corrected") == 24
+    assert result.count("corrected") <= 6
+
+
+def test_a_lone_last_digit_in_a_small_table_is_no_alarm():
+    table = series(lambda x: x**0.4, range(2, 13))
+    table[4][1] = f"{int(5**0.4 * 1e4) / 1e4:.4f}"
+    result = check(table, "y = x^0.4")
+    assert (result.causes, result.at(5, 2).status) == ([], "plausible")
+
+
+def test_many_small_slips_on_a_page_share_a_finding_and_a_large_one_stands_alone():
+    table = matrix(write="{:.5f}".format)
+    rows = table[1:13]
+    for row in rows:
+        row[1] = row[1][:-3] + row[1][-3] * 2 + row[1][-2:]
+    table[20][4] = f"{loss(24, 90) * 10:.4f}"
+    result = check(table, LAW)
+    assert sorted((f.scope, f.cause) for f in result.findings) == [
+        ("cell", "decimal-shift"),
+        ("region", "doubled-digit"),
+    ]
