@@ -74,7 +74,9 @@ def _kind(lattice: Lattice, found: Survey) -> Kind:
     relative = float(np.quantile(np.nan_to_num(excess / np.abs(found.middle[cells])), 0.8))
     if relative > (_LOOSE_FOR_FEW if len(cells) < _FEW else 1.3 * _LOOSE):
         return "wrong"
-    if _roughness(lattice, found, cells) > _SMOOTH:
+    # Where rounding swamps the scatter, a smooth gap cannot be seen.
+    visible = cells[noise.sigma(found.at_home.scatter, found.unit)[cells] > found.unit[cells]]
+    if _roughness(lattice, found, visible if len(visible) >= 2 * _FEW else cells) > _SMOOTH:
         return "fits"
     if relative >= _GROSS:
         return "wrong"

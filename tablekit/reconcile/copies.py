@@ -63,7 +63,9 @@ def copied_from(survey: Survey, cells: Ints) -> Ints:
             there = survey.everywhere.at(
                 panel.home_row[cells] + down, panel.home_column[cells] + right
             )
-            copy |= (other != NONE) & there.agrees(survey.middle[cells], survey.unit[cells])
+            middle, unit = survey.middle[cells], survey.unit[cells]
+            telling = survey.fit.noise.exact | (unit < _TIGHT * np.abs(middle))
+            copy |= (other != NONE) & telling & there.agrees(middle, unit)
         side[copy & (side == NONE)] = index
     return side
 

@@ -7,7 +7,7 @@ from tablekit.model.audit import NONE, Status
 from tablekit.reconcile.copies import copied_from
 from tablekit.reconcile.diagnose import COPY, Diagnosis, copy_slip, exact_slips, likely_slips, weigh
 from tablekit.reconcile.errata import report_cells
-from tablekit.reconcile.lattice import Lattice, Panel
+from tablekit.reconcile.lattice import SIDES, Lattice, Panel
 from tablekit.reconcile.law import HALF, ONE_OFF, is_multiple, magnitude, power, round_to
 from tablekit.reconcile.noise import NEAR_TIE
 from tablekit.reconcile.precision import Format
@@ -118,6 +118,11 @@ def mend_cautiously(lattice: Lattice, found: Survey, wrong: Ints, usual: Format)
     panel.settle(converted, Status.CORRECTED, panel.proposal[converted])
     cells = wrong[panel.finding[wrong] == NONE]
     sigma = found.fit.noise.sigma(found.at_home.scatter[cells], power(usual.last[cells]))
+    # Where the good cells around it are far from the law, the original may be too.
+    off = np.append(np.abs(panel.value / panel.computed - 1), np.nan)[
+        panel.neighbours(cells, SIDES)
+    ]
+    sigma = np.fmax(sigma, np.fmax.reduce(off) * np.abs(panel.computed[cells]) / 2)
     slips = likely_slips(panel, cells, panel.computed[cells], sigma, usual, decimal)
     digits = magnitude(panel.printed.number[cells]) - panel.printed.last[cells] + 1
     sides = copied_from(found, cells)
