@@ -18,6 +18,7 @@ from pathlib import Path
 
 import numpy as np
 from PIL import Image
+from scipy import ndimage
 
 from tablekit.read.blocks import is_table
 from tablekit.read.body import cell_at
@@ -41,7 +42,10 @@ def one_em_high(words):
 
 
 def tesseract(grey):
-    picture = printing.saved(Image.fromarray(segment(grey).grey), "PNG")  # without its rules
+    # It does best on larger glyphs, and with no rules, grain or specks around them.
+    text = segment(grey)
+    image = Image.fromarray(np.where(ndimage.maximum_filter(text.ink, 5), text.grey, np.uint8(255)))
+    picture = printing.saved(image.resize((image.width * 3 // 2, image.height * 3 // 2)), "PNG")
     command = ["tesseract", "-", "-", "--psm", "6", "tsv"]
     output = subprocess.run(
         command,
@@ -75,7 +79,7 @@ def rapidocr(grey):
     found = zip(result.txts, result.boxes, strict=True) if result.txts else []
     words = []
     for text, corners in found:
-        (left, top), (right, bottom) = corners.min(axis=0), corners.max(axis=0)
+        (left, top), (right, bottom) = corners.min(axis=0).tolist(), corners.max(axis=0).tolist()
         step, start = (right - left) / len(text), 0
         for part in text.split(" "):
             if part:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 
@@ -13,6 +14,8 @@ _LARGEST_POWER = 300  # of ten; floats end near 1e308
 _FRACTION_PLACES = 6  # enough to write a 64th exactly
 
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+# Programs write 0.3 as 0.30000000000000004, which claims no such precision.
+_FLOAT_NOISE = re.compile(r"\d+(?:0{7}|9{7})\d?[1-9]")
 _PREFIX = re.compile(r"(?:[≥≤<>≈~±]=?|[=*†‡$€£₺']) ?")
 _NOTE = re.compile(
     rf"""[ ]?(?:
@@ -103,7 +106,13 @@ def _scaled(mantissa: str, decimal: str, power: str) -> tuple[float, int] | None
     if not (whole or places) or abs(exponent) > _LARGEST_POWER:
         return None
     number = float(f"{whole}.{places}e{exponent}")
-    return (number, exponent - len(places)) if math.isfinite(number) else None
+    if not math.isfinite(number):
+        return None
+    digits = (whole + places).lstrip("0")
+    if places and len(digits) in (16, 17) and _FLOAT_NOISE.fullmatch(digits):
+        short = Decimal(f"{number:.{len(digits) - 3}g}").normalize()
+        return float(short), min(int(short.as_tuple().exponent), exponent)
+    return number, exponent - len(places)
 
 
 def _fraction(text: str) -> tuple[float, int] | None:

@@ -10,6 +10,8 @@ from tablekit.model.arrays import Bools, Floats, Ints
 _WIDEST = 26  # characters; a double with sign and exponent needs 24
 _EXACT_MANTISSA = 2**53  # below this a whole number is exact as a float
 _EXACT_POWER = 22  # 10**22 is the largest power of ten that is exact as a float
+_FULL_MANTISSA = 1e15  # 16 digits, all that a float holds
+_NOISE, _NOISE_RUN = 200, 1e8  # its last two digits, after a run of zeros or nines
 _POWERS = 10.0 ** np.arange(_EXACT_POWER + 1)
 _SEPARATOR = 0
 
@@ -55,6 +57,9 @@ def parse_plain(texts: list[str], decimal: str) -> tuple[Floats, Ints, Bools]:
     state, mantissa, last = _run(data, starts, width, decimal)
 
     done = state == _DONE
+    # Those that may end in a float's rounding noise are left to the full grammar.
+    full = np.flatnonzero(mantissa >= _FULL_MANTISSA)
+    done[full[(mantissa[full] + _NOISE) % _NOISE_RUN < 2 * _NOISE]] = False
     scale = _POWERS[np.minimum(np.abs(last), _EXACT_POWER)]
     number = np.where(last < 0, mantissa / scale, mantissa * scale)
     number = np.where(data[starts] == ord("-"), -number, number)

@@ -168,7 +168,7 @@ def _resumes(page: Page, body: list[Line], run: list[Line]) -> bool:
 
 def _starts_with_keys(run: list[Line], left: float) -> bool:
     """Whether a run begins with more lines that lack a first column than it has anywhere else."""
-    keyed = "".join(".k"[line[0].left < left + 2 * line[0].em] for line in run[:_SAMPLE])
+    keyed = "".join("k" if line[0].left < left + 2 * line[0].em else "." for line in run[:_SAMPLE])
     leading, *others = map(len, keyed.split("k"))
     return len(run[0]) > 2 and leading > max(others, default=0)
 
