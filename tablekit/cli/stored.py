@@ -10,7 +10,6 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-import tablekit
 from tablekit.cli.common import (
     DbOption,
     FieldOption,
@@ -50,11 +49,13 @@ def build(db: DbOption = None, format: FormatOption = Format.text) -> None:
     Example: tablekit build --db tables.db
     """
     from tablekit.api.paths import database_path
-    from tablekit.api.reports import AuditReport, audits_of
+    from tablekit.api.reports import AuditReport
+    from tablekit.api.storing import build_with
+    from tablekit.api.workers import forked_pool
     from tablekit.model.audit import Status
     from tablekit.report.terminal import write_build_summary
 
-    audits = audits_of(tablekit.build(db))
+    audits = build_with(database_path(db), forked_pool())
     if format is Format.text:
         write_build_summary(audits, sys.stdout)
     else:

@@ -2,8 +2,11 @@
 
 import csv
 import io
+import json
 import math
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -11,7 +14,8 @@ import pytest
 import tablekit
 from tests.store.plain import dump, rows
 
-CLEAN = Path(__file__).parents[2] / "data" / "clean"
+ROOT = Path(__file__).parents[2]
+CLEAN = ROOT / "data" / "clean"
 NUMBER = re.compile(r"(\d+\.\d+(?:e[-+]?\d+)?)")
 FIT_NOISE = 1e-6  # a fitted constant differs by less than this between machines
 
@@ -50,10 +54,11 @@ def test_data_clean_is_up_to_date(run, tmp_path):
             assert same_but_for_last_bits(*pair), f"{path.name}: {advice}"
 
 
-def test_a_rebuild_gives_the_same_content_with_its_decisions(cli, db_copy):
+def test_a_rebuild_by_the_command_gives_the_same_content_with_its_decisions(db_copy):
     tablekit.open(db_copy).review.keep("pvc-pn10", {"Q": 8, "D": 110})
     before = dump(db_copy)
-    summary = cli("build", "--db", db_copy, "--format", "json").json()
+    command = [sys.executable, "-m", "tablekit", "build", "--db", db_copy, "--format", "json"]
+    summary = json.loads(subprocess.check_output(command, cwd=ROOT))
     assert {row["table_id"]: row["confirmed"] for row in summary}["ayadi-annex"] == 2624
     assert dump(db_copy) == before
 
