@@ -62,7 +62,7 @@ class Diagnosis:
 
 
 def copy_slip(side: int) -> Slip:
-    return Slip(COPY, f"it is a copy of the value {SIDE_NAMES[side]}")
+    return Slip(COPY, f"it is the value that belongs {SIDE_NAMES[side]}")
 
 
 def exact_slips(panel: Panel, cells: Ints, right: Floats, last: Ints, decimal: str) -> Diagnosis:
@@ -137,7 +137,7 @@ def likely_slips(
         weight, value, own, slip = max(weights, key=lambda option: option[0])
         total = sum(option[0] for option in weights)
         found.confidence[index] = min(weight / (total + other), 0.99)
-        if found.confidence[index] >= _PROPOSED:
+        if found.confidence[index] >= _PROPOSED and weight >= _NAMED * total:
             panel.proposal[cell], panel.last[cell] = value, own
         if found.confidence[index] >= _NAMED and weight >= _UNRIVALLED * total:
             found.slips[index] = slip

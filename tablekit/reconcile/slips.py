@@ -42,7 +42,7 @@ def find_slip(text: str, number: float, right: float, last: int, decimal: str) -
         right, last, number = right / 10.0**exponent, last - exponent, _float(seen)
     full = format_number(right, last)
     short = full.rstrip("0").rstrip(".") if "." in full else full
-    targets = [full] if short == full else [full, short]
+    targets = [full] if short == full or len(seen) == len(full) else [full, short]
     if seen.lstrip("-").startswith("."):
         targets = [re.sub(r"^(-?)0\.", r"\1.", target) for target in targets]
     for finder in (_foreign_marks, _sign_or_point, _one_edit):

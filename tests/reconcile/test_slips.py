@@ -53,6 +53,11 @@ def test_a_dropped_last_digit_is_caught_though_the_rest_is_right():
     assert check(table_with("36.72"), f"y = {RIGHT}*(x/20)^1.3").at(12, 2).value == RIGHT
 
 
+def test_a_number_of_full_length_is_not_compared_with_one_whose_zeros_are_dropped():
+    assert find_slip("0.007375", 0.007375, 0.00775, -6, ".") is None
+    assert find_slip("0.00776", 0.00776, 0.00775, -6, ".").cause == "look-alike-digit"
+
+
 def test_a_wrong_exponent():
     table = series(lambda x: 2.7e-5 * x**0.5, range(1, 30), "{:.3e}".format)
     table[4][1] = "5.400e-06"
