@@ -1,15 +1,18 @@
 """Where a grid's header ends and its numeric body begins."""
 
 from collections.abc import Sequence
-from itertools import islice
+from itertools import islice, pairwise
+from math import isnan
 from typing import TypeAlias
 
-from tablekit.read.numbers import holds_numbers, is_blank, looks_numeric
+from tablekit.read.numbers import holds_numbers, is_blank, looks_numeric, parse_number
 
 Row: TypeAlias = Sequence[str]
 
 _SAMPLE = 60  # rows that show which column holds the keys, and cells that show a row's kind
 _MOST_KEY_ROWS = 4  # header rows of numbers, such as outside diameter, wall and bore
+_SHORT_KEY = 2  # characters; a longer text that is no number labels a row of the header
+_STEP = 4.0  # by this factor the step from one row to the next may differ from the step after it
 _OFTEN_BLANK = 0.3  # with this share of keys blank, a key serves several lines
 
 
@@ -63,6 +66,11 @@ def _after_column_keys(rows: Sequence[Row], start: int, stop: int) -> int:
         if is_numeric_row(rows[first]):
             if _is_key(key) or (shared_keys and is_blank(key) and _alternates(rows, first, column)):
                 break
+            headed = key_rows or (
+                first > 0 and _names_columns(rows[first - 1], rows[first], column)
+            )
+            if headed and _lost_its_key(rows[first : first + 3], column):
+                break
             key_rows += 1
         first += 1
     if key_rows > _MOST_KEY_ROWS:
@@ -73,6 +81,27 @@ def _after_column_keys(rows: Sequence[Row], start: int, stop: int) -> int:
 def _is_key(text: str) -> bool:
     """Whether `text` is a number, or one with a slip such as `1O.5` or a unit such as `3 in`."""
     return holds_numbers(text) or (text[:1].isdigit() and "/" not in text and "\\" not in text)
+
+
+def _names_columns(above: Row, row: Row, column: int) -> bool:
+    """Whether each value of a row has a heading of its own, and not one that spans them all."""
+    names = [cell_at(above, at) for at in range(column, len(row)) if at == column or row[at]]
+    return all(names) and len(set(names)) == len(names)
+
+
+def _lost_its_key(rows: Sequence[Row], column: int) -> bool:
+    """Whether the first of three rows has a blank or garbled key, and values like the others."""
+    if len(rows) < 3 or len(cell_at(rows[0], column)) > _SHORT_KEY:
+        return False
+    numbers = [
+        [parse_number(text.replace(",", "."))[0] for text in row[column + 1 : column + _SAMPLE]]
+        for row in rows
+    ]
+    columns = [values for values in zip(*numbers, strict=False) if not any(map(isnan, values))]
+    # Its step to the second row goes the way of the next step, and is of about that size.
+    alike = sum(b != c and 1 / _STEP < (a - b) / (b - c) < _STEP for a, b, c in columns)
+    same_trend = all((c[0] - d[0]) * (c[1] - d[1]) >= 0 for c, d in pairwise(columns))
+    return bool(columns) and same_trend and alike >= 0.75 * len(columns)
 
 
 def _alternates(rows: Sequence[Row], index: int, column: int) -> bool:

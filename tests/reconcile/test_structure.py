@@ -175,6 +175,20 @@ def test_a_misread_row_key(printed):
     assert (result.causes, result.at(10, 2).inputs["Q"]) == (["misread-key"], 13)
 
 
+@pytest.mark.parametrize("printed", ["", "l", "S"])
+def test_a_first_row_that_lost_its_key_is_not_taken_for_a_header(printed):
+    table = matrix()
+    table[1][0] = printed
+    result = check(table, LAW)
+    assert (result.causes, result.at(2, 2).inputs["Q"]) == (["misread-key"], 5)
+
+
+def test_the_first_row_of_a_list_that_lost_its_key():
+    table = series(math.sqrt, range(1, 9))
+    table[1][0] = ""
+    assert check(table, "y = sqrt(x)").at(2, 2).inputs["x"] == 1
+
+
 def test_a_garbled_key_beside_a_single_value():
     table = series(lambda x: 141.5 / (131.5 + x), [x / 10 for x in range(500, 540)])
     table[11][0] = "51.0.0"
