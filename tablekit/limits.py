@@ -9,3 +9,4 @@ HTML_SPAN = 1_000  # rows or columns that one cell may cover
 SPEC_BYTES = 2**20
 FORMULA_LENGTH = 2_000  # characters
 FORMULA_DEPTH = 100  # nested operations
+FITTED_CONSTANTS = 12  # in one formula

@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from tablekit import limits
+from tablekit.errors import LimitError
 from tablekit.laws.expression import CONSTANTS, Formula, parse
 from tablekit.model.arrays import Bools, Floats, Ints
 from tablekit.model.audit import NONE
@@ -127,10 +129,19 @@ def expand(lattice: Lattice, formula: Formula, fits: Mapping[str, Fit]) -> Formu
         for name in formula.names & fits.keys() - lattice.data.keys()
         for law in [fits[name].law]
     }
-    formula = formula.substitute(laws)
+    formula = _within_limits(formula.substitute(laws))
     for key in reversed(lattice.table.info.keys):
-        if key.formula:
-            formula = formula.substitute({key.name: parse(key.formula)})
+        if key.formula and key.name in formula.names:
+            formula = _within_limits(formula.substitute({key.name: parse(key.formula)}))
+    return formula
+
+
+def _within_limits(formula: Formula) -> Formula:
+    """Formulas that build on each other can double in size at every step."""
+    try:
+        parse(formula.text)
+    except LimitError as error:
+        raise LimitError(f"{error} That counts the keys and columns that it builds on.") from None
     return formula
 
 
@@ -147,6 +158,11 @@ def calibrate(lattice: Lattice, panel: Panel, fits: Mapping[str, Fit]) -> Fit | 
     formula = parse(panel.quantity.formula or "")
     law = given_law(lattice, formula, fits)
     free = tuple(c.name for c in lattice.table.info.constants if c.fit and c.name in law.constants)
+    if len(free) > limits.FITTED_CONSTANTS:
+        raise LimitError(
+            f"The formula for {panel.name} has {len(free)} constants to fit; "
+            f"the most is {limits.FITTED_CONSTANTS}."
+        )
     midway = [
         rounded_midway(name, expand(lattice, parse(name), fits), -_usual(lattice.panels[name]))
         for name in sorted(formula.names & fits.keys() - lattice.data.keys())

@@ -96,7 +96,7 @@ def _try_factor(lattice: Lattice, survey: Survey, cells: Ints, scope: Scope) -> 
     tolerance: Floats = noise.tolerance(survey.at_home.scatter[cells] * abs(rough), unit)
     slack = (tolerance + abs(rough) * unit / 2) / np.abs(expected)
     near = known & (np.abs(ratio - rough) <= slack + np.median(slack[known]))
-    if not near.any():
+    if not 0 < (slack[near] ** -2).sum() < np.inf:
         return
     factor = float(np.average(ratio[near], weights=slack[near] ** -2))
     precision = float((slack[near] ** -2).sum() ** -0.5)

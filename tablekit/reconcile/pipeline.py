@@ -17,6 +17,8 @@ from tablekit.reconcile.structure import in_order, settle_structure
 from tablekit.reconcile.survey import surveys
 from tablekit.reconcile.trend import find_trend
 
+_SECOND_CHANCES = 3  # each costs a whole pass over the table
+
 
 def reconcile(table: Table) -> Audit:
     """Check every cell of a table against its law, or else against its neighbours."""
@@ -34,17 +36,20 @@ def reconcile(table: Table) -> Audit:
 def _settle(table: Table) -> tuple[Lattice, dict[str, Fit], dict[str, Adequacy]]:
     """Start afresh without each wrong formula, so that it leaves no trace in the structure."""
     rejected: dict[str, Adequacy] = {}
+    attempt = 0
     while True:
         lattice = stack(table)
         fits = settle_structure(lattice, rejected)
-        verdicts = dict(rejected)
-        for name, fit in fits.items():
-            verdicts[name] = assess(lattice, lattice.panels[name], fit)
-            if verdicts[name].kind == "wrong":
+        verdicts = {name: assess(lattice, lattice.panels[name], fit) for name, fit in fits.items()}
+        wrong = {name for name, verdict in verdicts.items() if verdict.kind == "wrong"}
+        if not wrong:
+            return lattice, fits, rejected | verdicts
+        attempt += 1
+        for name in wrong:
+            # A formula that builds on a wrong one may be right about the printed values.
+            reads = parse(table.info.quantity(name).formula or "").names
+            if attempt > _SECOND_CHANCES or not reads & wrong:
                 rejected[name] = verdicts[name]
-                break
-        else:
-            return lattice, fits, verdicts
 
 
 def _judge(

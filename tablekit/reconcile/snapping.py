@@ -73,7 +73,7 @@ def _slopes(law: Law, free: Sequence[str], sample: Sample) -> Floats:
     nudged = values_of(law, free) * (1 + 1e-7 * np.eye(len(free)))
     _, unit = law.reading(sample.number, sample.last)
     change = predict(law, free, nudged, sample.env) - law.evaluate(sample.env)
-    return np.nan_to_num(change / unit / 1e-7)
+    return np.clip(np.nan_to_num(change / unit / 1e-7), -1e100, 1e100)
 
 
 def _centred(law: Law, free: Sequence[str], sample: Sample) -> Law:

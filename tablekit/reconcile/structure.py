@@ -24,6 +24,7 @@ from tablekit.reconcile.survey import surveys
 _UNTROUBLED = 0.85
 # A fit with fewer good cells or more scatter than this is tried again with all rows shifted.
 _COMMON, _POOR = 0.4, 0.03
+_STAND_IN_LENGTH = 250  # characters; a longer law is not written out inside another
 
 
 def in_order(lattice: Lattice) -> list[Panel]:
@@ -114,12 +115,17 @@ def _calibrate_all(
         fits.pop(panel.name, None)
         if fit:
             fits[panel.name] = fit
-        if not fit or not (fit.noise.exact or not (fit.free or panel.quantity.approximate)):
-            # Laws that read this quantity take its printed values.
-            lattice.data[panel.name] = panel.spread(panel.printed.number)
-        else:
+        if fit and _stands_in(panel, fit):
             lattice.data.pop(panel.name, None)
+        else:
+            lattice.data[panel.name] = panel.spread(panel.printed.number)
     return fits
+
+
+def _stands_in(panel: Panel, fit: Fit) -> bool:
+    """Whether laws that read a quantity take its law, rather than its printed values."""
+    empirical = not fit.noise.exact and (bool(fit.free) or panel.quantity.approximate)
+    return not empirical and len(fit.law.formula.text) <= _STAND_IN_LENGTH
 
 
 def _try_common_shift(lattice: Lattice, panel: Panel, fits: dict[str, Fit], fit: Fit) -> Fit:

@@ -95,7 +95,7 @@ def _lines(lattice: Lattice, panel: Panel, along: str) -> _Lines | None:
         for axis in lattice.axes_of(panel)
         if (axis.along == along).any() and axis.labels is None and not axis.key.follows
     ]
-    if not keys or not len(cells):
+    if not keys or len(cells) < 2:
         return None
     # Of several keys, the line runs along the one that changes most, while the others stay.
     x, *others = sorted(keys, key=lambda key: -np.count_nonzero(np.diff(key)))

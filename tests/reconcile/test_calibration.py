@@ -1,9 +1,10 @@
 import math
 import random
+from itertools import pairwise
 
 import pytest
 
-from tablekit.errors import TablekitError
+from tablekit.errors import LimitError, TablekitError
 from tests.reconcile.helpers import LAW, check, check_with_spec, loss, matrix, series
 
 
@@ -130,6 +131,33 @@ def test_formulas_in_a_circle_are_refused():
     table = [["x", "a", "b"], *([str(x)] * 3 for x in range(1, 9))]
     with pytest.raises(TablekitError, match=r"circle|each other|itself"):
         check(table, "a = b*x", "b = a/x")
+
+
+def test_a_formula_that_builds_on_a_wrong_one_is_tried_on_the_printed_values():
+    rows = [[str(x), f"{x**1.5:.2f}", f"{2 * round(x**1.5, 2):.2f}"] for x in range(2, 30)]
+    result = check([["x", "a", "b"], *rows], "a = x^2", "b = 2*a")
+    assert (result.causes, result.count("confirmed")) == (["wrong-formula"], 28)
+
+
+def test_a_long_chain_of_columns_does_not_grow_without_bound():
+    names = [f"v{n}" for n in range(40)]
+    table = [names, *([f"{x / 7:.3f}"] * 40 for x in range(1, 9))]
+    formulas = [f"{name} = ({before} + {before})/2" for before, name in pairwise(names)]
+    assert check(table, *formulas).statuses == {"confirmed"}
+
+
+def test_derived_keys_that_double_at_each_step_are_refused(tmp_path):
+    keys = "".join(f'keys.k{n + 1}.formula = "k{n}*k{n}"\n' for n in range(28))
+    spec = f'[[table]]\nid = "t"\nkeys.k0.column = 1\n{keys}'
+    spec += 'values.y = { column = 2, formula = "k28" }'
+    with pytest.raises(LimitError, match="builds on"):
+        check_with_spec(series(math.sqrt, range(1, 9)), spec, tmp_path)
+
+
+def test_too_many_constants_to_fit_are_refused():
+    names = [f"a{n}" for n in range(13)]
+    with pytest.raises(LimitError, match="13 constants"):
+        check(series(math.sqrt, range(1, 30)), f"y = x*{'*'.join(names)}", fit=names)
 
 
 SPEC = f"""
