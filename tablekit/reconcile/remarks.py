@@ -60,7 +60,14 @@ def report_arithmetic(lattice: Lattice, panel: Panel, fit: Fit) -> None:
             f"{wording.count(len(change), 'value')} {wording.span(change)} off the law as stated. "
             "They are kept as the authors computed them."
         )
-        _report(lattice, panel, "wrong-branch", message, len(change), float(np.abs(change).max()))
+        _report(
+            lattice,
+            panel,
+            "wrong-branch",
+            message,
+            len(change),
+            float(np.abs(change).max(initial=0)),
+        )
 
 
 def report_gap(lattice: Lattice, panel: Panel, verdict: Adequacy) -> None:

@@ -6,8 +6,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
-import numpy as np
-
 from tablekit.model.arrays import Floats, Ints, Texts
 from tablekit.model.audit import Audit, Calibration, Status
 from tablekit.model.info import TableInfo
@@ -58,17 +56,8 @@ def load_clean(connection: sqlite3.Connection, table_id: str) -> CleanTable:
     columns = read_columns(connection, "tk_current", entry.info, ["quantity", *_ARRAYS])
     query = "SELECT key_texts FROM tk_tables WHERE id = ?"
     (stored,) = connection.execute(query, (table_id,)).fetchone()
-    cells = _by_quantity(entry.info, columns)
+    cells = by_quantity(entry.info, columns)
     return CleanTable(entry.info, entry.calibrations, cells, decode_key_texts(stored))
-
-
-def clean_table(audit: Audit) -> CleanTable:
-    """What `load_clean` would give for this audit once stored."""
-    columns = dict(vars(audit.cells))
-    if audit.cells.decision is None:
-        columns["decision"] = np.full(len(audit.cells), "", dtype=object)
-    cells = _by_quantity(audit.info, columns)
-    return CleanTable(audit.info, audit.calibrations, cells, bounds_of(audit))
 
 
 def bounds_of(audit: Audit) -> dict[str, dict[float, str]]:
@@ -83,7 +72,7 @@ def bounds_of(audit: Audit) -> dict[str, dict[float, str]]:
     return bounds
 
 
-def _by_quantity(info: TableInfo, columns: Mapping[str, Any]) -> dict[str, CleanCells]:
+def by_quantity(info: TableInfo, columns: Mapping[str, Any]) -> dict[str, CleanCells]:
     def select(position: int) -> CleanCells:
         chosen = (columns["quantity"] == position) & (columns["status"] != Status.SPURIOUS)
         inputs = {name: values[chosen] for name, values in columns["inputs"].items()}

@@ -7,10 +7,11 @@ from hypothesis import strategies as st
 
 from tablekit.api.database import Database
 from tablekit.errors import QueryError, ReadError
-from tablekit.store.clean import clean_table, load_clean
+from tablekit.store.clean import load_clean
 from tablekit.store.connection import reading
 from tablekit.store.load import load_audit
 from tablekit.store.write import remove_table, store_bundled, store_ingested
+from tests.store.in_memory import clean_table
 from tests.store.plain import dump, rows
 from tests.store.samples import DOUBT, HEADER, REMARK, SHIFT, SLIP, TAIL, edited, sample
 

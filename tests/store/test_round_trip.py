@@ -7,10 +7,11 @@ import pytest
 from tablekit.errors import QueryError, StoreError
 from tablekit.model.audit import Status
 from tablekit.store.catalog import table_ids
-from tablekit.store.clean import clean_table, load_clean
+from tablekit.store.clean import load_clean
 from tablekit.store.connection import reading
 from tablekit.store.load import load_audit
 from tablekit.store.write import remove_table, store_bundled, store_ingested
+from tests.store.in_memory import clean_table
 from tests.store.plain import column_names, dump, rows
 from tests.store.samples import ROWS, edited, sample, texts
 
