@@ -1,7 +1,6 @@
 """The stable codes of causes, each with a short name for reports."""
 
-CAUSES = {
-    # In one cell
+_IN_ONE_CELL = {
     "decimal-shift": "decimal slip",
     "lost-point": "lost decimal point",
     "comma-for-point": "wrong decimal mark",
@@ -23,6 +22,9 @@ CAUSES = {
     "inconsistent": "result that disagrees with its inputs",
     "broken-rule": "broken rule between columns",
     "no-law-value": "keys for which the law has no value",
+}
+CAUSES = {
+    **_IN_ONE_CELL,
     # In the structure
     "shifted-row": "shifted row",
     "split-pair": "halves of paired cells slipped apart",
@@ -49,5 +51,6 @@ CAUSES = {
     "false-claim": "claim that the table does not bear out",
 }
 
+SLIPS = frozenset(_IN_ONE_CELL)
 # Findings that tell how a table was computed, and do not make `check` fail.
 REMARKS = frozenset({"convention"})

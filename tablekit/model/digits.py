@@ -1,9 +1,14 @@
-"""Writing a number at a printed precision."""
+"""Writing a number at a printed precision, or as a count of things."""
 
 import math
+from typing import SupportsInt
 
 # Beyond these powers of ten, plain notation is mostly zeros.
 _PLAIN = range(-9, 12)
+
+
+def plural(count: SupportsInt, noun: str) -> str:
+    return f"{int(count):,} {noun}{'' if int(count) == 1 else 's'}"
 
 
 def format_number(value: float, last: int) -> str:

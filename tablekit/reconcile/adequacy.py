@@ -8,6 +8,7 @@ import numpy as np
 from tablekit.laws.expression import parse
 from tablekit.model.arrays import Floats, Ints
 from tablekit.model.audit import NONE
+from tablekit.model.digits import plural
 from tablekit.reconcile import wording
 from tablekit.reconcile.calibrate import Fit, fit_law, sample_of
 from tablekit.reconcile.factors import name_factor
@@ -50,7 +51,7 @@ def assess(lattice: Lattice, panel: Panel, fit: Fit) -> Adequacy:
         return Adequacy("wrong", "it has no value, or zero, at the table's keys")
     agree = np.count_nonzero(found.distance <= HALF * found.unit)
     evidence = (
-        f"it gives {agree:,} of {wording.count(found.readable.sum(), 'value')} to the last digit, "
+        f"it gives {agree:,} of {plural(found.readable.sum(), 'value')} to the last digit, "
         f"and nine in ten differ from it by {wording.span(np.quantile(off, [0.05, 0.95]))}"
     )
     adequacy = Adequacy(kind, evidence, float(np.quantile(np.abs(off), 0.95)))

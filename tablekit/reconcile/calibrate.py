@@ -56,6 +56,10 @@ class Fit:
         noise = self.noise
         return noise.good_share >= _GUIDING_SHARE and noise.likelihood >= _GUIDING_LIKELIHOOD
 
+    def is_empirical(self, panel: Panel) -> bool:
+        """Whether the law only describes the values, which were not computed from it."""
+        return not self.noise.exact and (bool(self.free) or panel.quantity.approximate)
+
     def expect(self, env: Env, shape: tuple[int, ...]) -> "Expected":
         value = np.ascontiguousarray(np.broadcast_to(self.law.evaluate(env), shape))
         if self.noise.exact:

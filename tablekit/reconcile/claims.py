@@ -8,6 +8,7 @@ import numpy as np
 from tablekit.laws.expression import parse
 from tablekit.model.arrays import Floats
 from tablekit.model.audit import NONE, Finding, Status
+from tablekit.model.digits import plural
 from tablekit.model.info import Claim
 from tablekit.reconcile import wording
 from tablekit.reconcile.calibrate import Fit
@@ -68,7 +69,7 @@ def check_claim(lattice: Lattice, claim: Claim, fits: Mapping[str, Fit]) -> None
     )
     message = (
         f"{claim.says[:1].upper()}{claim.says[1:]}{f' (line {claim.line})' if claim.line else ''} "
-        f"does not hold: {borne_out.sum():,} of the {wording.count(len(value), 'clean value')} of "
+        f"does not hold: {borne_out.sum():,} of the {plural(len(value), 'clean value')} of "
         f"{panel.name} that it covers agree {within}, and the values are {differ}."
     )
     # The reader who trusts the claim is off by the inverse of the ratio, or wholly wrong.
@@ -92,12 +93,10 @@ def check_rule(lattice: Lattice, rule: str) -> None:
         panel.status[kept & (panel.status == Status.UNCHECKED) & (panel.finding == NONE)] = (
             Status.PLAUSIBLE
         )
-    index = [panel.spread(np.arange(len(panel), dtype=float)) for panel in panels]
+    index = [panel.by_place() for panel in panels]
     for row, column in np.argwhere(holds == 0):
         found = (at[row, column % at.shape[1]] for at in index)
-        cells = [
-            (p, int(cell)) for p, cell in zip(panels, found, strict=True) if not np.isnan(cell)
-        ]
+        cells = [(p, int(cell)) for p, cell in zip(panels, found, strict=True) if cell != NONE]
         first, cell = cells[0]
         values = ", ".join(f"{panel.name} = {panel.printed.text[cell]}" for panel, cell in cells)
         keys = wording.place(lattice, first, row, column)

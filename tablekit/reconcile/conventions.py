@@ -10,7 +10,7 @@ from itertools import product
 import numpy as np
 
 from tablekit.laws.expression import CONSTANTS, Formula, parse
-from tablekit.laws.tree import Name, Node, Number, rewrite, walk
+from tablekit.laws.tree import Node, Number, rewrite, walk
 from tablekit.model.info import TableInfo
 from tablekit.reconcile import wording
 from tablekit.reconcile.fitting import refine
@@ -154,12 +154,7 @@ def rounded_midway(name: str, inner: Formula, decimals: int) -> Habit:
 
 def inline(formula: Formula, constants: Mapping[str, float]) -> Formula:
     """The formula with numbers in place of the named constants."""
-
-    def change(node: Node) -> Node | None:
-        known = isinstance(node, Name) and node.name in constants
-        return Number(constants[node.name]) if known and isinstance(node, Name) else None
-
-    return Formula(rewrite(formula.tree, change))
+    return formula.substitute({name: Formula(Number(value)) for name, value in constants.items()})
 
 
 def paddings(sample: Sample) -> list[Habit]:

@@ -4,6 +4,7 @@ import numpy as np
 
 from tablekit.model.arrays import Ints
 from tablekit.model.audit import NONE, Scope
+from tablekit.model.digits import plural
 from tablekit.reconcile import wording
 from tablekit.reconcile.lattice import SIDES, Lattice, Panel, groups
 from tablekit.reconcile.survey import Survey
@@ -31,7 +32,7 @@ def swap_back(lattice: Lattice, survey: Survey) -> bool:
     )
     left, right = (side[evidence >= _SWAP_EVIDENCE] for side in (left, right))
     left, right = (side[~np.isin(left, right)] for side in (left, right))
-    for group in groups(lattice.page[panel.row[left]] * panel.shape[1] + panel.column[left]):
+    for group in groups(lattice.column_ids(panel, panel.row[left], panel.column[left])):
         for pairs in [group] if len(group) >= _LEAST_COLUMN else group[:, None]:
             one, other = left[pairs], right[pairs]
             line = panel.printed.line[one]
@@ -86,7 +87,7 @@ def find_repeats(lattice: Lattice, survey: Survey, cells: Ints) -> None:
     cells = cells[(panel.finding[cells] == NONE) & panel.placed[cells]]
     side = copied_from(survey, cells)
     cells, side = cells[(side == 0) | (side == 1)], side[(side == 0) | (side == 1)]
-    column = lattice.page[panel.home_row] * panel.shape[1] + panel.home_column
+    column = lattice.column_ids(panel, panel.home_row, panel.home_column)
     height = np.bincount(column[panel.placed])
     for group in groups(column[cells] * 2 + side):
         if len(group) >= max(_LEAST_COLUMN, height[column[cells[group[0]]]] / 2):
@@ -115,7 +116,7 @@ def _repeated_tail(lattice: Lattice, panel: Panel, tail: Ints, first: int) -> No
     if len(tail) < _LEAST_TAIL and not alone.all():
         return
     message = (
-        f"Line {panel.printed.line[tail[0]]} ends in {wording.count(len(tail), 'number')} repeated "
+        f"Line {panel.printed.line[tail[0]]} ends in {plural(len(tail), 'number')} repeated "
         f"from earlier in the row: {wording.listing(panel.printed.text[tail])}."
     )
     finding = lattice.report(wording.finding_at(panel, tail[0], "row", "repeated-tail", message))

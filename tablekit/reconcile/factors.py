@@ -73,7 +73,7 @@ def find_factors(lattice: Lattice, survey: Survey) -> None:
     panel = survey.panel
     if not survey.wrong.any() or (panel.shape[1] == 1 and len(lattice.starts) == 1):
         return
-    columns = lattice.page[panel.home_row] * panel.shape[1] + panel.home_column
+    columns = lattice.column_ids(panel, panel.home_row, panel.home_column)
     strips: tuple[tuple[Scope, Ints], ...] = (("column", columns), ("row", panel.home_row))
     for scope, strip in strips:
         cells = np.flatnonzero(survey.readable & (panel.finding == NONE))

@@ -100,7 +100,7 @@ def _sources(
     for name, trend in trends.items():
         panel = lattice.panels[name]
         if name in lattice.data and len(panel):
-            entry = np.nan_to_num(panel.spread(np.arange(len(panel), dtype=float))).astype(np.int64)
+            entry = np.maximum(panel.by_place(), 0)
             reach = _TREND_REACH * trend.sigma
             low, high = trend.expected - reach, trend.expected + reach
             vouched = vouched_cells(lattice, panel, found)

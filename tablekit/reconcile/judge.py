@@ -38,9 +38,10 @@ def judge_by_law(lattice: Lattice, panel: Panel, fit: Fit) -> None:
         good &= ~_cut_short(found, good, usual.last)
     elif not fit.noise.exact:
         good = ask_neighbours(lattice, found, good, usual)
-    empirical = not fit.noise.exact and (panel.quantity.approximate or bool(fit.free))
     panel.status[checked & good] = Status.PLAUSIBLE
-    panel.status[checked & good & (units <= HALF) & (not empirical)] = Status.CONFIRMED
+    panel.status[checked & good & (units <= HALF) & (not fit.is_empirical(panel))] = (
+        Status.CONFIRMED
+    )
     panel.explain(np.flatnonzero(checked & good & (panel.finding != NONE)), "", NONE)
     wrong = checked & ~good
     find_repeats(lattice, found, np.flatnonzero(wrong & (panel.finding == NONE)))

@@ -7,7 +7,7 @@ import numpy as np
 
 from tablekit.model.arrays import Bools, Floats, Ints
 from tablekit.model.audit import NONE
-from tablekit.reconcile import wording
+from tablekit.model.digits import plural
 from tablekit.reconcile.calibrate import Fit
 from tablekit.reconcile.implied import call_witnesses, hear, roots
 from tablekit.reconcile.lattice import Axis, Lattice
@@ -142,7 +142,7 @@ def _repair(
     _, after = support(axis, found)
     for solution in solved:
         entry = solution.entry
-        why = f"then {after[entry]:,} of its {wording.count(total[entry], 'value')} "
+        why = f"then {after[entry]:,} of its {plural(total[entry], 'value')} "
         why += f"{'agrees' if after[entry] == 1 else 'agree'} with the law"
         if total[entry] == 1:
             why = "then the value beside it agrees with the law"

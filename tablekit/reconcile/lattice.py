@@ -79,11 +79,16 @@ class Panel:
         lattice[self.home_row[placed], self.home_column[placed]] = values[placed]
         return lattice
 
+    def by_place(self) -> Ints:
+        """The cell that belongs at each place, or NONE."""
+        index = np.full(self.shape, NONE, dtype=np.int32)
+        placed = np.flatnonzero(self.placed)
+        index[self.home_row[placed], self.home_column[placed]] = placed
+        return index
+
     def neighbours(self, cells: Ints, steps: Sequence[tuple[int, int]]) -> Ints:
         """For each (down, right) step, the cell that belongs that far from each of `cells`."""
-        index = np.full((self.shape[0] + 2, self.shape[1] + 2), NONE, dtype=np.int32)
-        placed = np.flatnonzero(self.placed)
-        index[self.home_row[placed] + 1, self.home_column[placed] + 1] = placed
+        index = np.pad(self.by_place(), 1, constant_values=NONE)
         row, column = self.home_row[cells] + 1, self.home_column[cells] + 1
         return np.array([index[row + down, column + right] for down, right in steps])
 
@@ -146,6 +151,10 @@ class Lattice:
         for name, axis in self.axes.items():
             if (axis.key.follows or name) in panel.quantity.keys:
                 yield axis
+
+    def column_ids(self, panel: Panel, row: Ints, column: Ints) -> Ints:
+        """A number for the column of each place, which no other page's columns share."""
+        return self.page[row] * panel.shape[1] + column
 
     def has_header(self, panel: Panel) -> Bools:
         """The places of a panel that lie under a column header."""

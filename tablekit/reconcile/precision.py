@@ -89,7 +89,7 @@ def _groupings(
     yield none, none
     size = magnitude(values[cells])
     yield from ((none, size), (size, none))
-    column = lattice.page[row] * panel.shape[1] + panel.home_column[cells]
+    column = lattice.column_ids(panel, row, panel.home_column[cells])
     yield from ((column, none), (column, size), (row, none), (column * 1000 + size, none))
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from tablekit.model.arrays import Floats
 from tablekit.model.audit import NONE, Calibration, Finding, Status
+from tablekit.model.digits import plural
 from tablekit.reconcile import wording
 from tablekit.reconcile.adequacy import Adequacy
 from tablekit.reconcile.calibrate import Fit, sample_of
@@ -15,7 +16,7 @@ from tablekit.reconcile.judge import replaces
 from tablekit.reconcile.lattice import Lattice, Panel
 from tablekit.reconcile.law import Law, Sample
 from tablekit.reconcile.mend import propose_scaled
-from tablekit.reconcile.trend import Trend
+from tablekit.reconcile.trend import OFF_TREND, Trend
 
 
 def _report(
@@ -44,7 +45,7 @@ def report_arithmetic(lattice: Lattice, panel: Panel, fit: Fit) -> None:
         change = _change(sample, given, used)
         message = (
             f"{panel.name} was computed with {' and '.join(habit.says for habit in news)}. That "
-            f"gives {sample.matches(used):,} of {wording.count(len(sample), 'value')} to the last "
+            f"gives {sample.matches(used):,} of {plural(len(sample), 'value')} to the last "
             f"digit, and the formula as stated gives {sample.matches(given):,}."
         )
         if (effect := float(np.abs(change).max())) > 1e-9:
@@ -57,7 +58,7 @@ def report_arithmetic(lattice: Lattice, panel: Panel, fit: Fit) -> None:
         message = (
             f"Where {branch.where.text}, {panel.name} does not switch formulas at "
             f"{branch.condition.text} as the law says, but keeps to {branch.taken.text}. That puts "
-            f"{wording.count(len(change), 'value')} {wording.span(change)} off the law as stated. "
+            f"{plural(len(change), 'value')} {wording.span(change)} off the law as stated. "
             "They are kept as the authors computed them."
         )
         _report(
@@ -145,7 +146,9 @@ def trend_calibration(panel: Panel, trend: Trend, rules: Sequence[str]) -> Calib
         return Calibration("none", summary=f"It was only checked against {' and '.join(rules)}.")
     if not known.any():
         return Calibration("none", summary="There is no formula or trend to check it against.")
-    visible = np.median(np.nan_to_num(4.5 * trend.sigma / np.abs(trend.expected), posinf=1)[known])
+    visible = np.median(
+        np.nan_to_num(OFF_TREND * trend.sigma / np.abs(trend.expected), posinf=1)[known]
+    )
     summary = (
         "There is no formula, so each value was only compared with its neighbours. That is a much "
         f"weaker check: it misses errors below about {wording.percent(visible)}, and any error "

@@ -7,6 +7,7 @@ import numpy as np
 
 from tablekit.model.arrays import Bools, Floats, Ints
 from tablekit.model.audit import NONE, Scope
+from tablekit.model.digits import plural
 from tablekit.reconcile import wording
 from tablekit.reconcile.calibrate import Fit
 from tablekit.reconcile.lattice import Lattice, Panel
@@ -191,7 +192,7 @@ def _swap(strips: _Strips, runs: Sequence[_Run]) -> None:
         f"The values for {strips.keys(panel, cell)} and for "
         f"{strips.keys(panel, cell, upper.offset)} have changed places: "
         f"{panel.name} = {panel.printed.text[cell]} in line {panel.printed.line[cell]} "
-        f"belongs {wording.count(upper.offset, 'row')} further down."
+        f"belongs {plural(upper.offset, 'row')} further down."
     )
     cause = "swapped-cells" if strips.by_column else "swapped-rows"
     finding = strips.lattice.report(wording.finding_at(panel, cell, "row", cause, message))
@@ -215,7 +216,7 @@ def _slide(strips: _Strips, run: _Run, held: Bools, moving: Bools) -> None:
     cause = "shifted-column" if strips.by_column else cause
     message = (
         f"In {wording.lines(line.min(), line.max())} the values stand "
-        f"{wording.count(abs(run.offset), 'row')} too {'high' if run.offset > 0 else 'low'}, as if "
+        f"{plural(abs(run.offset), 'row')} too {'high' if run.offset > 0 else 'low'}, as if "
         f"values above them were {'left out' if run.offset > 0 else 'repeated'}: {panel.name} = "
         f"{panel.printed.text[cell]} is printed at {strips.keys(panel, cell)}, but the law puts "
         f"it at {strips.keys(panel, cell, run.offset)}."
@@ -236,7 +237,7 @@ def _mark_copies(strips: _Strips, run: _Run) -> None:
     cell, line = cells[0], panel.printed.line[cells]
     message = (
         f"The values in {wording.lines(line.min(), line.max())} repeat those "
-        f"{wording.count(abs(run.offset), 'row')} {'below' if run.offset > 0 else 'above'}: "
+        f"{plural(abs(run.offset), 'row')} {'below' if run.offset > 0 else 'above'}: "
         f"{panel.name} = {panel.printed.text[cell]} is the value for "
         f"{strips.keys(panel, cell, run.offset)}, not for {strips.keys(panel, cell)}."
     )

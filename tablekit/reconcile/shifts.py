@@ -6,6 +6,7 @@ import numpy as np
 
 from tablekit.model.arrays import Bools, Ints
 from tablekit.model.audit import NONE
+from tablekit.model.digits import plural
 from tablekit.reconcile import wording
 from tablekit.reconcile.calibrate import Fit
 from tablekit.reconcile.lattice import Lattice, Panel, groups
@@ -36,7 +37,7 @@ def report_shifts(lattice: Lattice, panels: Sequence[Panel], fits: Mapping[str, 
 
 def _columns(offset: int) -> str:
     side = "left" if offset > 0 else "right"
-    return f"{wording.count(abs(offset), 'column')} too far {side}"
+    return f"{plural(abs(offset), 'column')} too far {side}"
 
 
 def _example(lattice: Lattice, panel: Panel, cell: int) -> str:
@@ -81,7 +82,7 @@ def _report_split_pairs(lattice: Lattice, panel: Panel, lead: Panel) -> None:
         )
         message = (
             f"In line {panel.printed.line[cell]}, {panel.name} and {lead.name} have slipped apart "
-            f"in {wording.count(len(cells), 'cell')}: {panel.name} = {panel.printed.text[cell]} "
+            f"in {plural(len(cells), 'cell')}: {panel.name} = {panel.printed.text[cell]} "
             f"belongs under {own}, and the {lead.name} printed with it under {theirs}."
         )
         finding = lattice.report(wording.finding_at(panel, cell, "row", "split-pair", message, 0.9))
@@ -103,7 +104,7 @@ def _report_strays(lattice: Lattice, panel: Panel, cells: Ints) -> None:
         cause = ("repeated-tail" if repeats.any() else "invented-tail") if tail else "extra-cell"
         message = (
             f"Line {panel.printed.line[strays[0]]} {'ends in' if tail else 'holds'} "
-            f"{wording.count(len(strays), 'number')} for which it has no column: "
+            f"{plural(len(strays), 'number')} for which it has no column: "
             f"{wording.listing(panel.printed.text[strays])}."
         )
         if repeats.any():

@@ -1,11 +1,10 @@
 """Calibrate the laws and settle where each cell belongs. Each of the two helps the other."""
 
 from collections.abc import Collection
-from graphlib import CycleError, TopologicalSorter
+from graphlib import TopologicalSorter
 
 import numpy as np
 
-from tablekit.errors import FormulaError
 from tablekit.laws.expression import parse
 from tablekit.model.arrays import Bools
 from tablekit.model.audit import NONE
@@ -35,10 +34,7 @@ def in_order(lattice: Lattice) -> list[Panel]:
         for name, panel in lattice.panels.items()
     }
     sorter = TopologicalSorter({name: sorted(used & names.keys()) for name, used in names.items()})
-    try:
-        sorter.prepare()
-    except CycleError as error:
-        raise FormulaError(f"The formulas go in a circle: {' → '.join(error.args[1])}.") from None
+    sorter.prepare()  # a spec whose formulas go in a circle has been refused
     ordered = []
     while ready := sorter.get_ready():
         ordered += sorted(ready, key=lambda name: len(names[name] & free))
@@ -124,8 +120,7 @@ def _calibrate_all(
 
 def _stands_in(panel: Panel, fit: Fit) -> bool:
     """Whether laws that read a quantity take its law, rather than its printed values."""
-    empirical = not fit.noise.exact and (bool(fit.free) or panel.quantity.approximate)
-    return not empirical and len(fit.law.formula.text) <= _STAND_IN_LENGTH
+    return not fit.is_empirical(panel) and len(fit.law.formula.text) <= _STAND_IN_LENGTH
 
 
 def _try_common_shift(lattice: Lattice, panel: Panel, fits: dict[str, Fit], fit: Fit) -> Fit:

@@ -16,7 +16,7 @@ from tablekit.reconcile.law import ONE_OFF, choose, power
 
 # Degrees and numbers of neighbours. Two spare neighbours tell which of several values is wrong.
 _STENCILS = ((1, 4), (2, 4), (2, 6), (4, 6))
-_OFF = 4.5  # standard deviations, which are themselves measured on few cells
+OFF_TREND = 4.5  # standard deviations, which are themselves measured on few cells
 _SET_ASIDE = 3.0
 _ROUNDS = 5
 _ROUGH = 0.12  # with more relative scatter than this, neighbours tell nothing
@@ -79,7 +79,9 @@ def find_trend(lattice: Lattice, panel: Panel) -> Trend:
     distance, distances = (np.abs(panel.printed.number - g) for g in (expected, guesses))
     contradicted = ((distances < distance / 2) & (3 * sigmas < distance)).any(axis=0)
     off = (
-        (distance > _OFF * sigma) & (distance > ONE_OFF * power(panel.printed.last)) & ~contradicted
+        (distance > OFF_TREND * sigma)
+        & (distance > ONE_OFF * power(panel.printed.last))
+        & ~contradicted
     )
     return Trend(expected, sigma, off, min(scatters, default=0.0))
 
@@ -87,7 +89,7 @@ def find_trend(lattice: Lattice, panel: Panel) -> Trend:
 def _lines(lattice: Lattice, panel: Panel, along: str) -> _Lines | None:
     cells = np.flatnonzero(panel.placed)
     row, column = panel.home_row[cells], panel.home_column[cells]
-    line = row if along == "column" else lattice.page[row] * panel.shape[1] + column
+    line = row if along == "column" else lattice.column_ids(panel, row, column)
     order = np.lexsort((column, row, line))
     cells, row, column, line = cells[order], row[order], column[order], line[order]
     keys = [
@@ -144,7 +146,7 @@ def _follow(lines: _Lines) -> tuple[Floats, Floats, float] | None:
         3 * _largest_near(lines, score * aside, scheme.width),
         _largest_near(lines, score * aside, 1),
     )
-    sigma *= np.maximum(others / _OFF, 1)
+    sigma *= np.maximum(others / OFF_TREND, 1)
     # Near an end the guess leans on one side, and a simpler curve shows how far it can be trusted.
     ends = np.flatnonzero(guess.at_end & (score > _SET_ASIDE))
     simpler = _Scheme(max(scheme.degree - 1, 1), scheme.width, scheme.log_x, scheme.log_y)

@@ -43,10 +43,6 @@ def span(shares: Floats) -> str:
     return low if low == high else f"{low} to {high}"
 
 
-def count(how_many: Index, noun: str) -> str:
-    return f"{how_many:,} {noun}" + "s" * int(how_many != 1)
-
-
 def listing(items: Iterable[str], total: int | None = None) -> str:
     shown = list(items)
     total = len(shown) if total is None else total

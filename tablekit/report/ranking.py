@@ -9,13 +9,10 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import takewhile
 
 from tablekit.model.audit import Audit, Finding
-from tablekit.model.causes import CAUSES, REMARKS
+from tablekit.model.causes import REMARKS, SLIPS
 
-# The causes that lie in one cell. They are listed before those in the structure.
-SLIPS = frozenset(takewhile(lambda code: code != "shifted-row", CAUSES))
 # The error that counts as half of the worst: about the margin that a design carries.
 _MARGIN = 0.2
 # A printed formula that is this far from its own table fails the first comparison with it.

@@ -5,12 +5,13 @@ from typing import NamedTuple, TextIO
 
 from tablekit.errors import QueryError
 from tablekit.model.audit import NONE, Audit, Status
+from tablekit.model.digits import plural
 from tablekit.model.info import Key, Quantity
 from tablekit.report.layout import Layout, Piece, Row, Slot, View
 from tablekit.report.rows import GAP, width
 from tablekit.report.safe import one_line
 from tablekit.report.screen import MOVED_STYLE, STYLES, Screen
-from tablekit.report.wording import SIGNS, decision_of, plural
+from tablekit.report.wording import SIGNS, decision_of
 
 _MOVED, _REVIEWED, _MISREAD = ">", "+", "*"
 _LEGEND = {

@@ -8,13 +8,13 @@ import numpy as np
 
 from tablekit.model.audit import Audit, Status
 from tablekit.model.causes import REMARKS
+from tablekit.model.digits import plural
 from tablekit.report import wording
 from tablekit.report.ranking import Ranked, headlines, rank
 from tablekit.report.records import GROUPS, by_source, reviewed_findings, status_counts, tally
 from tablekit.report.rows import pad, width
 from tablekit.report.safe import one_line
 from tablekit.report.screen import STYLES, Screen
-from tablekit.report.wording import plural
 
 # Past this many tables, one line for each source says enough.
 _TABLES_IN_FULL = 3

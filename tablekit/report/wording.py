@@ -52,10 +52,6 @@ def cause_name(code: str) -> str:
     return CAUSES.get(code, code)
 
 
-def plural(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def short_number(value: float, digits: int = _KEY_DIGITS) -> str:
     """A number without trailing zeros; "" for NaN."""
     return f"{value + 0.0:.{digits}g}" if math.isfinite(value) else format_number(value, 0)

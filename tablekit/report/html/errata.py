@@ -8,10 +8,10 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from tablekit.model.audit import NONE, Audit, Status
-from tablekit.model.causes import REMARKS
+from tablekit.model.causes import REMARKS, SLIPS
+from tablekit.model.digits import plural
 from tablekit.report import wording
 from tablekit.report.homes import home_positions
-from tablekit.report.ranking import SLIPS
 from tablekit.report.records import reviewed_findings
 
 # About fifty printed pages for one table.
@@ -111,7 +111,7 @@ def _shares_a_field(audit: Audit, cell: int) -> bool:
 
 def _steps(count: int, noun: str, forwards: str, backwards: str) -> str:
     direction = forwards if count > 0 else backwards
-    return f"{wording.plural(abs(count), noun)} {direction}" if count else ""
+    return f"{plural(abs(count), noun)} {direction}" if count else ""
 
 
 def _notes(audit: Audit) -> Iterator[Item]:

@@ -12,6 +12,7 @@ from markupsafe import Markup
 
 from tablekit.model.audit import Audit, Status
 from tablekit.model.causes import CAUSES
+from tablekit.model.digits import plural
 from tablekit.report import wording
 from tablekit.report.html.data import table_data
 from tablekit.report.html.errata import errata
@@ -55,9 +56,9 @@ def write_html(audits: Sequence[Audit], out: TextIO, *, title: str | None = None
         _Source(name, own[0].info.citation, own, tally(own))
         for name, own in by_source(audits).items()
     ]
-    subject = sources[0].name if len(sources) == 1 else wording.plural(len(sources), "source")
+    subject = sources[0].name if len(sources) == 1 else plural(len(sources), "source")
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
-    environment.filters |= {"prose": prose, "plural": wording.plural, "count": "{:,}".format}
+    environment.filters |= {"prose": prose, "plural": plural, "count": "{:,}".format}
     page = environment.from_string(_asset("page.html")).render(
         title=title or f"Errata for {subject}",
         sources=sources,
