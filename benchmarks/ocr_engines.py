@@ -22,8 +22,8 @@ from scipy import ndimage
 
 from tablekit.read.blocks import is_table
 from tablekit.read.body import cell_at
-from tablekit.read.layout.tables import find_tables
-from tablekit.read.layout.words import Word
+from tablekit.read.geometry.tables import find_tables
+from tablekit.read.geometry.words import Word
 from tablekit.read.ocr.cleaning import clean
 from tablekit.read.ocr.reading import read_words
 from tablekit.read.ocr.segments import segment

@@ -14,7 +14,7 @@ from tablekit.model.audit import Audit
 from tablekit.model.grid import Document, Grid
 from tablekit.model.table import Table
 from tablekit.read import read_document
-from tablekit.report.progress import progress
+from tablekit.report.terminal.progress import progress
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -127,7 +127,7 @@ def _read(source: Source, encoding: str | None) -> Document:
     if not isinstance(source, str | os.PathLike):
         import pandas as pd
 
-        from tablekit.read.frames import read_frame
+        from tablekit.read.formats.frames import read_frame
 
         if not isinstance(source, pd.DataFrame):
             raise TypeError(f"expected a path or a DataFrame, not {type(source).__name__}")

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from tablekit.api.freshness import is_outdated, keep_built, warn_outdated
+from tablekit.api.building import is_outdated, keep_built, warn_outdated
 from tablekit.api.paths import StrPath, database_path
 from tablekit.store import catalog
 from tablekit.store.clean import load_clean
@@ -21,10 +21,10 @@ if TYPE_CHECKING:
 
     from tablekit.api.reports import AuditReport
     from tablekit.api.review import Review
+    from tablekit.hydraulics.comparison import Comparison
+    from tablekit.hydraulics.runs import Run
+    from tablekit.hydraulics.sizing import Sizing
     from tablekit.query.amounts import Amount
-    from tablekit.query.comparison import Comparison
-    from tablekit.query.runs import Run
-    from tablekit.query.sizing import Sizing
     from tablekit.query.table import LookupTable
 
 
@@ -138,7 +138,7 @@ class Database:
         **keys: Amount,
     ) -> Sizing:
         """The smallest listed pipe that carries a flow within the limits."""
-        from tablekit.query.sizing import size
+        from tablekit.hydraulics.sizing import size
 
         return size(
             self.table(table_id),
@@ -164,7 +164,7 @@ class Database:
         **keys: Amount,
     ) -> Run:
         """The head lost along a pipe with its fittings."""
-        from tablekit.query.runs import run
+        from tablekit.hydraulics.runs import run
 
         return run(
             self.table(table_id),
@@ -191,7 +191,7 @@ class Database:
         **keys: Amount,
     ) -> Comparison:
         """One flow and bore in every pipe table that covers them, beside Colebrook."""
-        from tablekit.query.comparison import compare
+        from tablekit.hydraulics.comparison import compare
 
         with reading(self.path) as connection:
             pipes = [info.id for info in catalog.load_infos(connection) if info.pipe]

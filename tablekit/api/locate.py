@@ -9,10 +9,10 @@ from tablekit.errors import QueryError, suggest
 from tablekit.model.arrays import Bools
 from tablekit.model.audit import Audit, Status
 from tablekit.query.amounts import Amount, to_number
-from tablekit.query.axis import SNAP
-from tablekit.query.figures import shown
+from tablekit.query.interpolate.axis import SNAP
 from tablekit.query.labels import Labels
 from tablekit.store.inputs import is_present
+from tablekit.text.formatting import equation, shown
 
 _MOST_CELLS = 40  # a printed line holds about as many; more is a listing, not an explanation
 
@@ -107,7 +107,7 @@ def _matching(audit: Audit, name: str, amount: Amount) -> Bools:
         at = int(np.searchsorted(listed, number))
         near = " and ".join(shown(each, key.unit) for each in listed[max(at - 1, 0) : at + 1])
         raise QueryError(
-            f"{audit.info.id} does not list {name} = {shown(number, key.unit)}; nearest: {near}. "
+            f"{audit.info.id} does not list {equation(name, number, key.unit)}; nearest: {near}. "
             "`tablekit lookup` answers between the listed values."
         )
     return matching

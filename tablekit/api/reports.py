@@ -12,7 +12,7 @@ from tablekit.api.paths import StrPath, origin_of
 from tablekit.errors import QueryError, WriteError, suggest
 from tablekit.model.audit import Audit, Status
 from tablekit.model.causes import REMARKS
-from tablekit.report import records
+from tablekit.report.data import records
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -111,13 +111,13 @@ class AuditReport:
     ) -> None:
         """Write what `tablekit check` prints. `limit` caps the findings that text lists."""
         if isinstance(target, str | os.PathLike):
-            from tablekit.report.files import atomic_text
+            from tablekit.report.output import atomic_text
 
             protect_sources(self, [Path(target)])
             with atomic_text(Path(target)) as out:
                 self.write(out, format or format_for(target), limit=limit)
         elif format in (None, "text"):
-            from tablekit.report.terminal import write_summary
+            from tablekit.report.terminal.summary import write_summary
 
             write_summary(self._audits, target, limit=limit)
         elif format == "html":
@@ -125,7 +125,7 @@ class AuditReport:
 
             write_html(self._audits, target)
         elif format in ("csv", "json"):
-            from tablekit.report.streams import write_audit_json, write_cells_csv
+            from tablekit.report.data.streams import write_audit_json, write_cells_csv
 
             (write_cells_csv if format == "csv" else write_audit_json)(self._audits, target)
         else:
@@ -133,14 +133,14 @@ class AuditReport:
 
     def export(self, folder: StrPath, format: Literal["csv", "xlsx"] = "csv") -> list[Path]:
         """Write tidy CSV files with a datapackage.json, or workbooks in the printed layout."""
-        from tablekit.report.export import export_csv, file_stems
+        from tablekit.report.data.export import export_csv, file_stems
 
         if format not in ("csv", "xlsx"):
             raise WriteError(f"There is no format {format!r}. Choose csv or xlsx.")
         stems = [*file_stems(self._audits), "findings"]
         protect_sources(self, [Path(folder, f"{stem}.{format}") for stem in stems])
         if format == "xlsx":
-            from tablekit.report.workbook import export_xlsx
+            from tablekit.report.data.workbook import export_xlsx
 
             return export_xlsx(self._audits, Path(folder))
         return export_csv(self._audits, Path(folder))
@@ -152,7 +152,7 @@ class AuditReport:
         return found[0]
 
     def __str__(self) -> str:
-        from tablekit.report.terminal import write_summary
+        from tablekit.report.terminal.summary import write_summary
 
         text = io.StringIO()
         write_summary(self._audits, text, more="findings() lists all")

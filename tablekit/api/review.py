@@ -12,17 +12,17 @@ from tablekit.api.locate import Address, describe_cell, find_one_cell
 from tablekit.api.paths import StrPath
 from tablekit.errors import QueryError, ReadError
 from tablekit.model.audit import Audit
-from tablekit.model.digits import format_number
 from tablekit.read.decoding import decode
 from tablekit.read.guards import check_size
-from tablekit.report.files import atomic_text
-from tablekit.store import decisions as stored
+from tablekit.report.output import atomic_text
 from tablekit.store.catalog import table_ids
 from tablekit.store.connection import reading
-from tablekit.store.exchange import decision_lines, parse_decisions
 from tablekit.store.load import load_verdicts
-from tablekit.store.marks import Finder
-from tablekit.store.rulings import cell_marks, finding_marks
+from tablekit.store.review import decisions as stored
+from tablekit.store.review.actions import cell_marks, finding_marks
+from tablekit.store.review.exchange import decision_lines, parse_decisions
+from tablekit.store.review.marks import Finder
+from tablekit.text.formatting import format_number, shown
 
 if TYPE_CHECKING:
     from tablekit.query.amounts import Amount
@@ -89,7 +89,7 @@ class Review:
 
     def undo(self, number: int | None = None) -> Decision:
         """Withdraw a decision, by default the latest. It stays in the history."""
-        from tablekit.store.review import undo
+        from tablekit.store.review.record import undo
 
         return self._entry(undo(self._path, number))
 
@@ -114,7 +114,7 @@ class Review:
 
     def import_file(self, path: StrPath) -> int:
         """Merge an exported history into this one, and return how many entries were new."""
-        from tablekit.store.review import merge
+        from tablekit.store.review.record import merge
 
         file = Path(path)
         try:
@@ -136,7 +136,7 @@ class Review:
         keys: Mapping[str, Amount] | None,
         subject: Subject,
     ) -> Decision:
-        from tablekit.store.review import record
+        from tablekit.store.review.record import record
 
         if unknown := subject.keys() - Subject.__annotations__.keys():
             raise TypeError(f"unexpected keyword argument {min(unknown)!r}; keys go in a dict")
@@ -191,7 +191,7 @@ def _public(decision: stored.Decision, state: State) -> Decision:
         printed = mark.text
         if mark.value is not None:
             key = mark.aspect == "key"
-            value = f"{mark.value:.15g}" if key else format_number(mark.value, mark.last)
+            value = shown(mark.value, digits=15) if key else format_number(mark.value, mark.last)
     shared = ("number", "table_id", "subject", "action", "note", "made", "undone")
     copied = {name: getattr(decision, name) for name in shared}
     return Decision(**copied, printed=printed, value=value, state=state)

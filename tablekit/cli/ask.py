@@ -5,15 +5,9 @@ from typing import Annotated, Literal
 
 from typer import Argument, Option
 
-from tablekit.cli.common import (
-    DbOption,
-    Format,
-    FormatOption,
-    TableArgument,
-    assignments,
-    open_database,
-)
+from tablekit.cli.common import DbOption, FormatOption, TableArgument, assignments, open_database
 from tablekit.errors import QueryError
+from tablekit.report.terminal.console import Format
 
 Inputs = Annotated[
     list[str] | None,
@@ -57,8 +51,8 @@ def lookup(
 
     Example: tablekit lookup pvc-pn10 Q=30m3/h D=110 --unit J=psi/100ft
     """
-    from tablekit.cli import answers
     from tablekit.query.answers import Refusal
+    from tablekit.report.terminal import answers
 
     given, units = assignments(inputs), _units(unit)
     found = open_database(db).table(table)
@@ -107,7 +101,7 @@ def inverse(
 
     Example: tablekit inverse pvc-pn10 J=1.5 D=110 --unit Q=m3/h
     """
-    from tablekit.cli.answers import print_inverse
+    from tablekit.report.terminal.answers import print_inverse
 
     given, units = assignments(inputs), _units(unit)
     found = open_database(db).table(table)
@@ -134,7 +128,7 @@ def size(
 
     Example: tablekit size pvc-pn10 Q=8 --max-loss 2 --max-velocity 1.5
     """
-    from tablekit.cli.answers import print_sizing
+    from tablekit.report.terminal.answers import print_sizing
 
     given, units = assignments(inputs), _units(unit)
     if max_loss is None and max_velocity is None:
@@ -171,9 +165,9 @@ def run(
 
     Example: tablekit run pump-cast-iron Q=24 D=80 --length 150 --fitting bend=5 --material PVC
     """
-    from tablekit.cli.answers import print_run
+    from tablekit.hydraulics.pipes import positive
     from tablekit.query.amounts import to_number
-    from tablekit.query.pipes import positive
+    from tablekit.report.terminal.answers import print_run
 
     given = assignments(inputs)
     counts: dict[str, float] = {}
@@ -218,8 +212,8 @@ def compare(
 
     Example: tablekit compare Q=10 D=100 C=130 f=0.02
     """
-    from tablekit.cli.answers import print_comparison
     from tablekit.query.answers import Refusal
+    from tablekit.report.terminal.answers import print_comparison
 
     given = assignments(inputs)
     flow, bore = given.pop("Q", None), given.pop("D" if "D" in given else "bore", None)

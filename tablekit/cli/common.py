@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from enum import StrEnum
 from pathlib import Path
@@ -12,16 +12,10 @@ from typing import TYPE_CHECKING, Annotated, TextIO
 from typer import Argument, Option
 
 from tablekit.errors import QueryError, WriteError
-from tablekit.report.safe import visible
+from tablekit.report.terminal.console import Format, warn
 
 if TYPE_CHECKING:
     from tablekit.api.database import Database
-
-
-class Format(StrEnum):
-    text = "text"
-    csv = "csv"
-    json = "json"
 
 
 class PageFormat(StrEnum):
@@ -72,21 +66,6 @@ def assignments(words: Iterable[str] | None) -> dict[str, str]:
     return pairs
 
 
-def warn(message: str) -> None:
-    if sys.stderr:  # where it is closed, print would fall back on stdout
-        print(visible(message), file=sys.stderr)
-
-
-def say(message: str) -> None:
-    print(visible(message))
-
-
-def print_rows(columns: Sequence[str], rows: Iterable[Sequence[object]], format: Format) -> None:
-    from tablekit.report.rows import write_rows
-
-    write_rows(columns, rows, sys.stdout, format.value)
-
-
 def refuse_to_overwrite(target: Path | None, *inputs: Path | None) -> None:
     """An output must not take the place of a file that the command reads."""
     for path in filter(None, inputs):
@@ -100,7 +79,7 @@ def output_stream(target: Path | None) -> Iterator[TextIO]:
     if target is None:
         yield sys.stdout
         return
-    from tablekit.report.files import atomic_text
+    from tablekit.report.output import atomic_text
 
     with atomic_text(target) as stream:
         yield stream

@@ -1,8 +1,5 @@
 """The commands that take a user's file."""
 
-from __future__ import annotations
-
-import math
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -13,18 +10,17 @@ from typer import Argument, Exit, Option
 import tablekit
 from tablekit.cli.common import (
     DbOption,
-    Format,
     FormatOption,
     LimitOption,
     OutputOption,
     PageFormat,
     PageFormatOption,
-    assignments,
     output_stream,
     refuse_to_overwrite,
-    warn,
 )
-from tablekit.errors import SpecError, WriteError
+from tablekit.cli.table_options import Encoding, TableNumber, with_table_options
+from tablekit.errors import WriteError
+from tablekit.report.terminal.console import Format, warn
 
 if TYPE_CHECKING:
     from tablekit.api.auditing import TableOptions
@@ -36,20 +32,6 @@ File = Annotated[
 SpecFile = Annotated[
     Path | None, Option("--spec", metavar="TOML", help="A spec, in place of the options below.")
 ]
-Rows = Annotated[str | None, Option(metavar="NAME", help="The variable in the first column.")]
-Cols = Annotated[str | None, Option(metavar="NAME", help="The variable in the header.")]
-Formulas = Annotated[
-    list[str] | None, Option("--formula", metavar="'Y = ...'", help="A law; one for each column.")
-]
-Fit = Annotated[list[str] | None, Option(metavar="NAME[=START]", help="A constant to fit.")]
-Constants = Annotated[list[str] | None, Option("--set", metavar="NAME=VALUE", help="A constant.")]
-Units = Annotated[
-    list[str] | None, Option("--unit", metavar="NAME=UNIT", help="The unit of a variable.")
-]
-TableNumber = Annotated[int | None, Option(metavar="N", help="Which table of the file, from 1.")]
-Decimal = Annotated[str | None, Option(metavar="MARK", help="The decimal mark, if it is in doubt.")]
-Encoding = Annotated[str | None, Option(metavar="NAME", help="The encoding, if it is in doubt.")]
-Id = Annotated[str | None, Option("--id", metavar="ID", help="Else made from the file's name.")]
 
 
 def extract(
@@ -64,25 +46,18 @@ def extract(
 
     Example: tablekit extract handbook.pdf --table 2 --format csv
     """
-    from tablekit.cli.grids import write_grids
+    from tablekit.report.terminal.grids import write_grids
 
     grids = tablekit.extract(file, table=table, encoding=encoding)
     write_grids(dict(enumerate(grids, table or 1)), sys.stdout, format.value, limit or None)
 
 
+@with_table_options
 def check(
     file: File,
     spec: SpecFile = None,
-    rows: Rows = None,
-    cols: Cols = None,
-    formulas: Formulas = None,
-    fit: Fit = None,
-    constants: Constants = None,
-    units: Units = None,
-    table: TableNumber = None,
-    decimal: Decimal = None,
-    encoding: Encoding = None,
-    id: Id = None,
+    *,
+    options: "TableOptions",
     limit: LimitOption = 15,
     db: DbOption = None,
     format: PageFormatOption = None,
@@ -97,27 +72,18 @@ def check(
     """
     refuse_to_overwrite(output, file, spec)
     write = _writer(format, output, limit)
-    options = _options(rows, cols, formulas, fit, constants, units)
-    options |= {"table": table, "decimal": decimal, "encoding": encoding, "id": id}
     report = tablekit.check(file, spec=spec, **options)
     write(report)
     if not report.ok:
         raise Exit(1)
 
 
+@with_table_options
 def ingest(
     file: File,
     spec: SpecFile = None,
-    rows: Rows = None,
-    cols: Cols = None,
-    formulas: Formulas = None,
-    fit: Fit = None,
-    constants: Constants = None,
-    units: Units = None,
-    table: TableNumber = None,
-    decimal: Decimal = None,
-    encoding: Encoding = None,
-    id: Id = None,
+    *,
+    options: "TableOptions",
     replace: Annotated[
         bool, Option("--replace", help="Replace a different table that has this id.")
     ] = False,
@@ -136,25 +102,16 @@ def ingest(
 
     refuse_to_overwrite(output, file, spec, database_path(db))
     write = _writer(format, output, limit)
-    options = _options(rows, cols, formulas, fit, constants, units)
-    options |= {"table": table, "decimal": decimal, "encoding": encoding, "id": id}
     report = tablekit.ingest(file, db=db, spec=spec, replace=replace, **options)
     warn(f"Stored {', '.join(report.table_ids)} in {database_path(db)}")
     write(report)
 
 
+@with_table_options
 def init(
     file: File,
-    rows: Rows = None,
-    cols: Cols = None,
-    formulas: Formulas = None,
-    fit: Fit = None,
-    constants: Constants = None,
-    units: Units = None,
-    table: TableNumber = None,
-    decimal: Decimal = None,
-    encoding: Encoding = None,
-    id: Id = None,
+    *,
+    options: "TableOptions",
     db: DbOption = None,
     output: OutputOption = None,
 ) -> None:
@@ -164,55 +121,20 @@ def init(
     """
     if output and output.is_file():
         raise WriteError(f"{output} exists, and a draft does not replace it. Choose another name.")
-    options = _options(rows, cols, formulas, fit, constants, units)
-    options |= {"table": table, "decimal": decimal, "encoding": encoding, "id": id}
     draft = tablekit.draft_spec(file, **options)
     with output_stream(output) as out:
         out.write(draft)
 
 
-def _options(
-    rows: str | None,
-    cols: str | None,
-    formulas: list[str] | None,
-    fit: list[str] | None,
-    constants: list[str] | None,
-    units: list[str] | None,
-) -> TableOptions:
-    numbers = {name: _constant(name, text) for name, text in assignments(constants).items()}
-    return {
-        "rows": rows,
-        "cols": cols,
-        "formula": formulas,
-        "fit": fit,
-        "constants": numbers,
-        "units": assignments(units),
-    }
-
-
-def _constant(name: str, text: str) -> float:
-    """A number, or arithmetic on numbers such as 22/7."""
-    from tablekit.errors import FormulaError
-    from tablekit.laws.expression import parse
-
-    try:
-        value = float(parse(text).evaluate({}))
-    except FormulaError:
-        value = math.nan
-    if not math.isfinite(value):
-        raise SpecError(f"--set {name} needs a number with a decimal point, not {text!r}.")
-    return value
-
-
 def _writer(
     format: PageFormat | None, output: Path | None, limit: int
-) -> Callable[[AuditReport], None]:
+) -> Callable[["AuditReport"], None]:
     """Made before the work, so that a wrong name after -o is refused at once."""
     from tablekit.api.reports import format_for
 
     chosen = format.value if format else format_for(output)
 
-    def write(report: AuditReport) -> None:
+    def write(report: "AuditReport") -> None:
         with output_stream(output) as out:
             report.write(out, chosen, limit=limit or None)
 

@@ -12,8 +12,8 @@ from typing import Any, TextIO, cast
 from typer.main import get_command
 
 from tablekit.cli.app import make_app
-from tablekit.cli.common import warn
 from tablekit.errors import TablekitError, WriteError
+from tablekit.report.terminal.console import warn
 
 BAD_INPUT = 2
 BUG = 70  # EX_SOFTWARE; Python's own 1 would read as "check found faults"

@@ -12,7 +12,6 @@ from typer import Argument, Context, Option
 from tablekit.cli.common import (
     DbOption,
     FieldOption,
-    Format,
     FormatOption,
     KeysArgument,
     LineOption,
@@ -20,10 +19,9 @@ from tablekit.cli.common import (
     TableArgument,
     assignments,
     open_database,
-    print_rows,
     refuse_to_overwrite,
-    say,
 )
+from tablekit.report.terminal.console import Format, print_rows, say
 
 if TYPE_CHECKING:
     from tablekit.api.database import Database

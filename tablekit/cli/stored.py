@@ -13,7 +13,6 @@ from typer import Argument, Option
 from tablekit.cli.common import (
     DbOption,
     FieldOption,
-    Format,
     FormatOption,
     KeysArgument,
     LimitOption,
@@ -25,11 +24,9 @@ from tablekit.cli.common import (
     assignments,
     open_database,
     output_stream,
-    print_rows,
     refuse_to_overwrite,
-    say,
-    warn,
 )
+from tablekit.report.terminal.console import Format, print_rows, say, warn
 
 TablesArgument = Annotated[
     list[str] | None, Argument(metavar="[TABLE]...", help="Only these tables.")
@@ -48,12 +45,12 @@ def build(db: DbOption = None, format: FormatOption = Format.text) -> None:
 
     Example: tablekit build --db tables.db
     """
+    from tablekit.api.building import build_with
     from tablekit.api.paths import database_path
     from tablekit.api.reports import AuditReport
-    from tablekit.api.storing import build_with
     from tablekit.api.workers import forked_pool
     from tablekit.model.audit import Status
-    from tablekit.report.terminal import write_build_summary
+    from tablekit.report.terminal.summary import write_build_summary
 
     audits = build_with(database_path(db), forked_pool())
     if format is Format.text:
@@ -99,8 +96,8 @@ def show(
     """
     from tablekit.api.reports import audits_of
     from tablekit.errors import QueryError
-    from tablekit.report.show import write_table
-    from tablekit.report.tidy import tidy_rows
+    from tablekit.report.data.tidy import tidy_rows
+    from tablekit.report.terminal.show import write_table
 
     if page and format is not Format.text:
         raise QueryError(f"--page is for the text format; {format} gives the whole table.")
@@ -149,7 +146,7 @@ def errata(
     Example: tablekit errata --format html -o errata.html
     """
     from tablekit.api.reports import audits_of, format_for, protect_sources
-    from tablekit.report.streams import write_findings
+    from tablekit.report.data.streams import write_findings
 
     database = open_database(db)
     refuse_to_overwrite(output, database.path)

@@ -14,6 +14,7 @@ from tablekit.laws.functions import CONSTANTS, FUNCTIONS, OPERATORS
 from tablekit.laws.parser import parse_tree
 from tablekit.laws.tree import Call, Name, Node, Number, rewrite, walk, write
 from tablekit.model.arrays import Floats
+from tablekit.text.formatting import significant
 
 __all__ = ["CONSTANTS", "Formula", "parse", "split_equation"]
 
@@ -65,7 +66,7 @@ class Formula:
 
     def with_numbers(self, env: Mapping[str, float]) -> str:
         """Its text with the numbers of `env` put in."""
-        shown = {name: float(f"{env[name]:.{_SHOWN_DIGITS}g}") for name in self.names & set(env)}
+        shown = {name: significant(env[name], _SHOWN_DIGITS) for name in self.names & set(env)}
         return self.substitute({name: Formula(Number(v)) for name, v in shown.items()}).text
 
 

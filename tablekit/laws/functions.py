@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from tablekit.laws.named import GRAVITY, LAWS
+from tablekit.laws.hydraulics import LAWS
 from tablekit.model.arrays import Floats
+from tablekit.units.sizes import GRAVITY
 
 CONSTANTS = {"pi": math.pi, "e": math.e, "g": GRAVITY}
 

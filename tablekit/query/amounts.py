@@ -9,8 +9,8 @@ import numpy as np
 
 from tablekit.errors import QueryError, UnitError
 from tablekit.model.arrays import Floats
-from tablekit.query.figures import shown
-from tablekit.units import Conversion, conversion, measures
+from tablekit.text.formatting import shown, significant
+from tablekit.units.conversion import Conversion, conversion, measures
 
 
 class HasUnits(Protocol):
@@ -72,7 +72,7 @@ def to_number(
     change = into(name, own_unit or default, unit, head=head)
     if change.offset and math.isfinite(number):
         return round(number * change.scale + change.offset, _DIGITS - 4)
-    return float(f"{number * change.scale:.{_DIGITS}g}")
+    return significant(number * change.scale, _DIGITS)
 
 
 def widened(numbers: Any) -> Floats:
@@ -128,7 +128,7 @@ def parse_amount(name: str, text: str) -> tuple[float, str]:
     if not text:
         raise QueryError(f"{name} is empty.")
     if printed := _ANY_NUMBER.fullmatch(text):
-        from tablekit.read.numbers import parse_number
+        from tablekit.text.numbers import parse_number
 
         digits = printed[1].strip()
         readings = {n for mark in ".," if not math.isnan(n := parse_number(digits, mark)[0])}

@@ -9,13 +9,12 @@ import numpy as np
 
 from tablekit.errors import QueryError
 from tablekit.model.audit import NONE, Status
-from tablekit.model.digits import format_number
-from tablekit.query.estimates import STATUS_NAMES, Estimates, Policy, as_points
-from tablekit.query.estimator import Estimator
-from tablekit.query.figures import last_digit, measured
+from tablekit.query.interpolate.estimates import STATUS_NAMES, Estimates, Policy, as_points
+from tablekit.query.interpolate.estimator import Estimator
+from tablekit.query.interpolate.surface import Position, Surface
 from tablekit.query.keys import Keys
-from tablekit.query.surface import Position, Surface
-from tablekit.units import Conversion
+from tablekit.text.formatting import format_number, last_digit, measured, significant
+from tablekit.units.conversion import Conversion
 
 BRIDGED = "interpolated across a suspect cell"
 EXTRAPOLATED = "extrapolated"
@@ -180,7 +179,7 @@ class Lookup(Mapping[str, Answer]):
             if follower.leader in self._unlisted and name != self._bore
         }
         return self._keys.named(
-            {name: float(f"{v.item():.14g}") for name, v in known.items() if name not in unlisted}
+            {name: significant(v.item(), 14) for name, v in known.items() if name not in unlisted}
         )
 
     def unit_of(self, key: str) -> str:
@@ -193,7 +192,7 @@ class Lookup(Mapping[str, Answer]):
         inputs, keys = self.inputs, self._keys
         notes = []
         for name in self._unlisted:
-            note = f"{name} = {keys.show(name, self._point[name])} is not a listed size"
+            note = f"{keys.state(name, self._point[name])} is not a listed size"
             if self._bore in inputs and self._bore != name:
                 note += f"; its bore is taken as {keys.show(self._bore, float(inputs[self._bore]))}"
             notes.append(note + ".")

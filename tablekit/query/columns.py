@@ -11,7 +11,7 @@ import numpy as np
 from tablekit.errors import QueryError, TablekitError
 from tablekit.model.arrays import Floats, Texts
 from tablekit.query.amounts import into, split_heading, split_unit, widened
-from tablekit.query.axis import SNAP
+from tablekit.query.interpolate.axis import SNAP
 from tablekit.query.keys import Keys
 
 if TYPE_CHECKING:

@@ -7,8 +7,8 @@ import numpy as np
 
 from tablekit.model.arrays import Floats
 from tablekit.query.answers import Answer, Lookup, Refusal
-from tablekit.query.estimates import DEFAULT, Points, Policy, as_points, size_of
-from tablekit.query.estimator import Estimator
+from tablekit.query.interpolate.estimates import DEFAULT, Points, Policy, as_points, size_of
+from tablekit.query.interpolate.estimator import Estimator
 from tablekit.query.keys import Keys
 from tablekit.query.questions import Question, pose
 from tablekit.query.refusals import is_blank, reasons
@@ -60,7 +60,7 @@ class Engine:
     def where(self, point: Mapping[str, float]) -> str:
         """Such as "Q = 8 l/s, D = 110 mm"."""
         names = (name for name in self.keys.by_name if name in point)
-        return ", ".join(f"{name} = {self.keys.show(name, point[name])}" for name in names)
+        return ", ".join(self.keys.state(name, point[name]) for name in names)
 
     def _in_part(
         self,

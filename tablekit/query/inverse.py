@@ -11,10 +11,10 @@ from tablekit.model.arrays import Floats
 from tablekit.query.amounts import Amount, out_of, to_number
 from tablekit.query.answers import Lookup, Refusal, SourceCell
 from tablekit.query.engine import Engine
-from tablekit.query.estimates import Policy, as_points
-from tablekit.query.estimator import Estimator
-from tablekit.query.figures import measured, shown
+from tablekit.query.interpolate.estimates import Policy, as_points
+from tablekit.query.interpolate.estimator import Estimator
 from tablekit.query.refusals import reasons
+from tablekit.text.formatting import equation, measured, shown
 
 Curve: TypeAlias = Callable[[Floats], Floats]
 
@@ -135,13 +135,13 @@ def solve(
     name, unit = estimator.name, estimator.quantity.unit
     if jumps:
         at, below, above = jumps[0]
-        why = f"{name} jumps from {shown(below)} to {shown(above, unit)} at {key} = {shown(at)}."
+        why = f"{name} jumps from {shown(below)} to {shown(above, unit)} at {equation(key, at)}."
     elif np.isnan(values).all():
         why = reasons(estimator, _along(point, key, grid[len(grid) // 2 :][:1]), policy)[0]
     else:
         why = _span(engine, estimator, key, grid, values)
     place = f" with {engine.where(point)}" if point else ""
-    raise Refusal(f"{engine.info.id} has no {key} for {name} = {shown(target, unit)}{place}. {why}")
+    raise Refusal(f"{engine.info.id} has no {key} for {equation(name, target, unit)}{place}. {why}")
 
 
 def _span(engine: Engine, estimator: Estimator, key: str, grid: Floats, values: Floats) -> str:

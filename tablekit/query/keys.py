@@ -10,14 +10,15 @@ from functools import cached_property
 import numpy as np
 
 from tablekit.errors import QueryError, suggest
+from tablekit.laws import scope
 from tablekit.laws.expression import parse
 from tablekit.model.arrays import Floats, Texts
 from tablekit.model.info import Key
 from tablekit.query.amounts import to_number
-from tablekit.query.axis import SNAP, Dimension
-from tablekit.query.figures import shown
+from tablekit.query.interpolate.axis import SNAP, Dimension
 from tablekit.query.labels import Labels
 from tablekit.store.clean import CleanTable
+from tablekit.text.formatting import equation, shown
 
 
 @dataclass(frozen=True)
@@ -137,7 +138,7 @@ class Keys:
         if np.isnan(leading):
             listed = ", ".join(self.show(name, own) for own in np.unique(follower.own).tolist())
             raise QueryError(
-                f"{name} = {self.show(name, value)} does not name one {follower.leader}. "
+                f"{self.state(name, value)} does not name one {follower.leader}. "
                 f"The table lists {listed}."
             )
         return leading
@@ -145,14 +146,12 @@ class Keys:
     def with_followers(self, points: Mapping[str, Floats]) -> dict[str, Floats]:
         """Every key that these leading keys determine."""
         known = dict(points)
-        constants = {constant.name: constant.value for constant in self.info.constants}
         for key in self.info.keys:
             follower = self.followers.get(key.name)
-            formula = parse(key.formula) if key.formula else None
             if key.name in known:
                 continue
-            if formula and formula.names & self.by_name.keys() <= known.keys():
-                known[key.name] = formula.evaluate(constants | known)
+            if key.formula and parse(key.formula).names & self.by_name.keys() <= known.keys():
+                known[key.name] = scope.evaluate(key.formula, self.info, known)
             elif follower and follower.leader in known:
                 known[key.name] = self._follow(key, follower, known[follower.leader])
         return known
@@ -169,6 +168,10 @@ class Keys:
         if name in self.labels:
             return repr(self.labels[name].names[int(value)])
         return shown(value, self.by_name[name].unit)
+
+    def state(self, name: str, value: float) -> str:
+        """Such as "Q = 8 l/s"."""
+        return equation(name, self.show(name, value))
 
     def summary(self) -> str:
         """Such as "Q (l/s), D (mm; or bore)"."""

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 from tablekit.errors import QueryError, suggest
 from tablekit.query.amounts import out_of
-from tablekit.query.estimates import Policy
-from tablekit.query.estimator import Estimator
+from tablekit.query.interpolate.estimates import Policy
+from tablekit.query.interpolate.estimator import Estimator
+from tablekit.query.interpolate.surface import Surface
 from tablekit.query.keys import Keys
-from tablekit.query.surface import Surface
-from tablekit.units import Conversion
+from tablekit.units.conversion import Conversion
 
 
 @dataclass(frozen=True)

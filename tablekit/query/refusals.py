@@ -8,12 +8,12 @@ import numpy as np
 
 from tablekit.model.arrays import Bools, Ints, Texts
 from tablekit.model.audit import NONE, Status
-from tablekit.query.axis import Axis
-from tablekit.query.estimates import Points, Policy, as_points, size_of
-from tablekit.query.estimator import ROW, Estimator
-from tablekit.query.figures import shown
-from tablekit.query.law import Law
-from tablekit.query.surface import Surface
+from tablekit.query.interpolate.axis import Axis
+from tablekit.query.interpolate.estimates import Points, Policy, as_points, size_of
+from tablekit.query.interpolate.estimator import ROW, Estimator
+from tablekit.query.interpolate.formula import Law
+from tablekit.query.interpolate.surface import Surface
+from tablekit.text.formatting import shown
 
 _MOST_RANGES = 8  # listed in one message
 
@@ -108,7 +108,7 @@ class _Writer:
     def _place(self, axis: Axis, place: _Place) -> str:
         key, (lower, past) = axis.dimension.key, place
         if not past:
-            return f"{key} = {self._keys.show(key, axis.nodes[lower])}"
+            return self._keys.state(key, axis.nodes[lower])
         upper = self._keys.show(key, axis.nodes[lower + 1])
         return f"{key} between {shown(axis.nodes[lower])} and {upper}"
 

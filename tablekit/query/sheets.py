@@ -17,7 +17,7 @@ from tablekit.query.columns import key_headings
 from tablekit.query.table import LookupTable, engine_of
 from tablekit.read.decoding import decode
 from tablekit.read.guards import check_cells, check_size
-from tablekit.read.numbers import decimal_mark, parse_numbers
+from tablekit.text.numbers import decimal_mark, parse_numbers
 
 _SEPARATORS = "\t;,"
 _DECLARED = re.compile(r"^sep=.\r?\n", re.IGNORECASE)

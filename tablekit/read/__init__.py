@@ -9,12 +9,12 @@ from typing import TypeAlias
 from tablekit import limits
 from tablekit.errors import ReadError
 from tablekit.model.grid import Document
-from tablekit.read import formats
 from tablekit.read.decoding import decode, split_lines
-from tablekit.read.delimited import find_separator, read_delimited
+from tablekit.read.formats import signatures
+from tablekit.read.formats.aligned import is_drawn, read_text
+from tablekit.read.formats.delimited import find_separator, read_delimited
+from tablekit.read.formats.markdown import is_markdown, read_markdown
 from tablekit.read.guards import check_cells, check_size
-from tablekit.read.markdown import is_markdown, read_markdown
-from tablekit.read.text import is_drawn, read_text
 
 __all__ = ["read_bytes", "read_document"]
 
@@ -42,19 +42,19 @@ def read_bytes(
     check_size(len(data), name)
     progress = progress or (lambda done, total: None)
     # Each of these readers needs a library that is slow to import.
-    if formats.is_pdf(data):
-        from tablekit.read.pdf import read_pdf
+    if signatures.is_pdf(data):
+        from tablekit.read.formats.pdf import read_pdf
 
         return read_pdf(data, name, progress)
-    if formats.is_image(data):
-        from tablekit.read.scan import read_scan
+    if signatures.is_image(data):
+        from tablekit.read.formats.scan import read_scan
 
         return read_scan(data, name, progress)
-    if formats.is_zip(data):
-        from tablekit.read.xlsx import read_xlsx
+    if signatures.is_zip(data):
+        from tablekit.read.formats.xlsx import read_xlsx
 
         return read_xlsx(data, name)
-    if formats.is_old_office(data):
+    if signatures.is_old_office(data):
         raise ReadError(
             f"{name} is in an old Office format, or has a password. Save it as plain xlsx or CSV."
         )
@@ -81,8 +81,8 @@ def _read_characters(text: str, name: str) -> Document:
     lines = split_lines(text)
     if "|" in text and is_markdown(lines):
         return read_markdown(lines, name)
-    if formats.is_html(text):
-        from tablekit.read.html import read_html
+    if signatures.is_html(text):
+        from tablekit.read.formats.html import read_html
 
         return read_html(text, name)
     separator = None if is_drawn(lines) else find_separator(lines, name.lower().endswith(".csv"))

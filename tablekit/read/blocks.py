@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from tablekit.model.grid import Grid
 from tablekit.read.body import Row, body_range, cell_at, is_numeric_row, key_column
-from tablekit.read.numbers import holds_numbers, is_blank, strip_markup
+from tablekit.text.numbers import holds_numbers, is_blank, strip_markup
 
 _HEADER_ROWS = 8  # more rows of text than this above a table are not all header
 _CAPTION_LINES = 6  # titles and notes kept above a table

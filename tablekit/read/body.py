@@ -5,7 +5,7 @@ from itertools import islice, pairwise
 from math import isnan
 from typing import TypeAlias
 
-from tablekit.read.numbers import holds_numbers, is_blank, looks_numeric, parse_number
+from tablekit.text.numbers import holds_numbers, is_blank, looks_numeric, parse_number
 
 Row: TypeAlias = Sequence[str]
 

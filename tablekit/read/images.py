@@ -14,7 +14,7 @@ from PIL import Image, ImageOps
 from tablekit import limits
 from tablekit.errors import LimitError, ReadError
 from tablekit.model.grid import Box
-from tablekit.read.formats import is_pdf
+from tablekit.read.formats.signatures import is_pdf
 from tablekit.read.guards import check_pixels, reading
 
 _DOTS_PER_POINT = 300 / 72

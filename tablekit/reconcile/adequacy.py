@@ -8,13 +8,13 @@ import numpy as np
 from tablekit.laws.expression import parse
 from tablekit.model.arrays import Floats, Ints
 from tablekit.model.audit import NONE
-from tablekit.model.digits import plural
-from tablekit.reconcile import wording
-from tablekit.reconcile.calibrate import Fit, fit_law, sample_of
-from tablekit.reconcile.factors import name_factor
-from tablekit.reconcile.lattice import SIDES, Lattice, Panel
-from tablekit.reconcile.law import HALF, ONE_OFF, choose
-from tablekit.reconcile.survey import Survey, survey
+from tablekit.reconcile import messages
+from tablekit.reconcile.calibrate.agreement import Survey, survey
+from tablekit.reconcile.calibrate.fit import Fit, fit_law, sample_of
+from tablekit.reconcile.calibrate.law import HALF, ONE_OFF, choose
+from tablekit.reconcile.structure.factors import name_factor
+from tablekit.reconcile.workspace import SIDES, Lattice, Panel
+from tablekit.text.formatting import plural
 
 _LEAST_SHARE = 0.45  # of the cells agree; a table may well have 40% of them wrong
 _TELLING = 10  # units; smaller values agree with almost any formula
@@ -52,7 +52,7 @@ def assess(lattice: Lattice, panel: Panel, fit: Fit) -> Adequacy:
     agree = np.count_nonzero(found.distance <= HALF * found.unit)
     evidence = (
         f"it gives {agree:,} of {plural(found.readable.sum(), 'value')} to the last digit, "
-        f"and nine in ten differ from it by {wording.span(np.quantile(off, [0.05, 0.95]))}"
+        f"and nine in ten differ from it by {messages.span(np.quantile(off, [0.05, 0.95]))}"
     )
     adequacy = Adequacy(kind, evidence, float(np.quantile(np.abs(off), 0.95)))
     return _with_factor(lattice, found, adequacy) or adequacy

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from tablekit.laws import scope
 from tablekit.model.arrays import Floats, Ints, Texts
 from tablekit.model.audit import (
     NONE,
@@ -18,8 +19,8 @@ from tablekit.model.audit import (
     PageSpan,
     Status,
 )
-from tablekit.reconcile.calibrate import Fit
-from tablekit.reconcile.lattice import Lattice, Panel, gather
+from tablekit.reconcile.calibrate.fit import Fit
+from tablekit.reconcile.workspace import Lattice, Panel, gather
 
 _Columns = dict[str, NDArray[Any]]
 _COPIED = ("computed", "value", "last", "status", "cause", "confidence", "finding", "placement")
@@ -137,7 +138,7 @@ def _inputs(lattice: Lattice, panel: Panel) -> _Columns:
         else:
             labels[axis.key.name] = axis.labels[entry]
     blank = np.broadcast_to(np.nan, len(panel))
-    values = lattice.with_derived(dict.fromkeys(lattice.axes, blank) | values)
+    values = scope.with_derived(lattice.table.info, dict.fromkeys(lattice.axes, blank) | values)
     return {
         key.name: labels.get(key.name, np.full(len(panel), "", dtype=object))
         if key.label

@@ -5,22 +5,23 @@ from dataclasses import replace
 
 import numpy as np
 
+from tablekit.laws import scope
 from tablekit.laws.expression import parse
 from tablekit.model.arrays import Floats
 from tablekit.model.audit import NONE, Finding, Status
-from tablekit.model.digits import plural
 from tablekit.model.info import Claim
-from tablekit.reconcile import wording
-from tablekit.reconcile.calibrate import Fit
-from tablekit.reconcile.lattice import Env, Lattice, Panel
-from tablekit.reconcile.law import HALF, power
+from tablekit.reconcile import messages
+from tablekit.reconcile.calibrate.fit import Fit
+from tablekit.reconcile.calibrate.law import HALF, power
+from tablekit.reconcile.workspace import Env, Lattice, Panel
+from tablekit.text.formatting import percent, plural, shown
 
 _BROKEN = 0.1  # a claim is false when this share of the values it covers does not bear it out
 
 
 def _clean_env(lattice: Lattice, panel: Panel, fits: Mapping[str, Fit]) -> Env:
     """Keys and the best value of every quantity, at each place of a panel."""
-    env = lattice.with_derived(lattice.all_inputs(panel))
+    env = scope.with_derived(lattice.table.info, lattice.all_inputs(panel))
     for name, other in lattice.panels.items():
         values = other.spread(other.value)
         if name in fits and fits[name].noise.exact:
@@ -35,19 +36,15 @@ def _at_cells(panel: Panel, values: Floats) -> Floats:
 
 def check_claim(lattice: Lattice, claim: Claim, fits: Mapping[str, Fit]) -> None:
     panel, fit = lattice.panels[claim.quantity], fits.get(claim.quantity)
-    constants = {c.name: c.value for c in lattice.table.info.constants}
-    if fit:
-        # A claim is not about π or g, so it is tested with the authors' own.
-        constants = {
-            **fit.law.constants,
-            **constants,
-            **{n: fit.law.constants[n] for n in fit.free},
-        }
-    env = {name: np.asarray(v) for name, v in constants.items()} | _clean_env(lattice, panel, fits)
-    claimed = _at_cells(panel, parse(claim.formula).evaluate(env))
+    info = lattice.table.info
+    # A claim is not about π or g, so it is tested with the authors' own.
+    stated = {constant.name for constant in info.constants if not constant.fit}
+    own = {n: v for n, v in fit.law.constants.items() if n not in stated} if fit else {}
+    env = _clean_env(lattice, panel, fits)
+    claimed = _at_cells(panel, scope.evaluate(claim.formula, info, env, own))
     covered = panel.placed & np.isfinite(panel.value) & np.isfinite(claimed) & (claimed != 0)
     if claim.where:
-        covered &= _at_cells(panel, parse(claim.where).evaluate(env)) == 1
+        covered &= _at_cells(panel, scope.evaluate(claim.where, info, env, own)) == 1
     value, claimed, unit = panel.value[covered], claimed[covered], power(panel.last[covered])
     tolerance = HALF * unit + (claim.within or 0) * np.abs(claimed)
     if fit and claim.within is None:
@@ -60,13 +57,11 @@ def check_claim(lattice: Lattice, claim: Claim, fits: Mapping[str, Fit]) -> None
     exact = np.isfinite(panel.computed[covered]) & bool(fit and fit.noise.exact)
     ratio = np.where(exact, panel.computed[covered], value) / claimed
     if ratio.min() > 0.3 and ratio.max() < 3:
-        differ = f"{wording.span(ratio - 1)} off it"
+        differ = f"{messages.span(ratio - 1)} off it"
     else:
-        ends = dict.fromkeys(wording.number(end, 3) for end in (ratio.min(), ratio.max()))
+        ends = dict.fromkeys(shown(end, digits=3) for end in (ratio.min(), ratio.max()))
         differ = f"{' to '.join(ends)} times what it gives"
-    within = (
-        f"within {wording.percent(claim.within)}" if claim.within else "to the table's precision"
-    )
+    within = f"within {percent(claim.within)}" if claim.within else "to the table's precision"
     message = (
         f"{claim.says[:1].upper()}{claim.says[1:]}{f' (line {claim.line})' if claim.line else ''} "
         f"does not hold: {borne_out.sum():,} of the {plural(len(value), 'clean value')} of "
@@ -85,8 +80,7 @@ def check_rule(lattice: Lattice, rule: str) -> None:
     if not panels:
         return
     widest = max(panels, key=lambda panel: panel.shape[1])
-    constants = {c.name: np.asarray(c.value) for c in lattice.table.info.constants}
-    holds = formula.evaluate(constants | _clean_env(lattice, widest, {}))
+    holds = scope.evaluate(rule, lattice.table.info, _clean_env(lattice, widest, {}))
     holds = np.broadcast_to(holds, widest.shape)
     for panel in panels:
         kept = panel.placed & (holds[panel.home_row, panel.home_column] == 1)
@@ -99,9 +93,9 @@ def check_rule(lattice: Lattice, rule: str) -> None:
         cells = [(p, int(cell)) for p, cell in zip(panels, found, strict=True) if cell != NONE]
         first, cell = cells[0]
         values = ", ".join(f"{panel.name} = {panel.printed.text[cell]}" for panel, cell in cells)
-        keys = wording.place(lattice, first, row, column)
+        keys = messages.place(lattice, first, row, column)
         message = f"Line {first.printed.line[cell]} ({keys}) breaks the rule {rule}: {values}."
-        finding = lattice.report(wording.finding_at(first, cell, "row", "broken-rule", message))
+        finding = lattice.report(messages.finding_at(first, cell, "row", "broken-rule", message))
         for panel, cell in cells:
             panel.settle(np.array([cell]), Status.SUSPECT)
             panel.explain(np.array([cell]), "broken-rule", finding)

@@ -5,17 +5,17 @@ import numpy as np
 from tablekit.laws.expression import parse
 from tablekit.model.audit import Audit, Calibration
 from tablekit.model.table import Table
-from tablekit.reconcile import remarks
+from tablekit.reconcile import law_findings
 from tablekit.reconcile.adequacy import Adequacy, assess
 from tablekit.reconcile.assemble import assemble
-from tablekit.reconcile.calibrate import Fit
+from tablekit.reconcile.calibrate.agreement import surveys
+from tablekit.reconcile.calibrate.fit import Fit
+from tablekit.reconcile.cells.inputs import blame_inputs, vouched_cells
+from tablekit.reconcile.cells.judge import judge_by_law, judge_by_trend, judge_text
+from tablekit.reconcile.cells.trend import find_trend
 from tablekit.reconcile.claims import check_claim, check_rule
-from tablekit.reconcile.inputs import blame_inputs, vouched_cells
-from tablekit.reconcile.judge import judge_by_law, judge_by_trend, judge_text
-from tablekit.reconcile.lattice import Lattice, stack
-from tablekit.reconcile.structure import in_order, settle_structure
-from tablekit.reconcile.survey import surveys
-from tablekit.reconcile.trend import find_trend
+from tablekit.reconcile.structure.settle import in_order, settle_structure
+from tablekit.reconcile.workspace import Lattice, stack
 
 _SECOND_CHANCES = 3  # each costs a whole pass over the table
 
@@ -65,20 +65,20 @@ def _judge(
         name = panel.name
         if name in fits:
             judge_by_law(lattice, panel, fits[name])
-            remarks.report_arithmetic(lattice, panel, fits[name])
+            law_findings.report_arithmetic(lattice, panel, fits[name])
             if verdicts[name].kind == "gap":
-                remarks.report_gap(lattice, panel, verdicts[name])
-            calibrations[name] = remarks.law_calibration(panel, fits[name])
+                law_findings.report_gap(lattice, panel, verdicts[name])
+            calibrations[name] = law_findings.law_calibration(panel, fits[name])
         elif name in verdicts:
-            remarks.reject(lattice, panel, verdicts[name], others_fit=bool(fits))
+            law_findings.reject(lattice, panel, verdicts[name], others_fit=bool(fits))
             judge_text(lattice, panel)
-            calibrations[name] = remarks.REJECTED
+            calibrations[name] = law_findings.REJECTED
         elif name in trends:
             judge_by_trend(lattice, panel, trends[name], vouched_cells(lattice, panel, readers))
             rules = [rule for rule in lattice.table.info.rules if name in parse(rule).names]
-            calibrations[name] = remarks.trend_calibration(panel, trends[name], rules)
+            calibrations[name] = law_findings.trend_calibration(panel, trends[name], rules)
         else:
-            calibrations[name] = remarks.TEXTUAL
+            calibrations[name] = law_findings.TEXTUAL
         if name in lattice.data and name not in verdicts.keys() - fits.keys():
             lattice.data[name] = panel.spread(panel.value)
     return calibrations

@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from tablekit.model.digits import format_number
-from tablekit.read.numbers import normalize
+from tablekit.text.formatting import format_number
+from tablekit.text.numbers import normalize
 
 _LOOK_ALIKE = {a + b for group in ("680", "38", "17", "569") for a in group for b in group}
 _LETTERS = str.maketrans("OoDQlI|!iZzSsbGTBgq", "0000111112255667899")

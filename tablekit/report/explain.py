@@ -10,13 +10,13 @@ import numpy as np
 
 from tablekit.laws.expression import parse
 from tablekit.model.audit import NONE, Audit, Finding, Status
-from tablekit.model.digits import format_number
 from tablekit.report import wording
-from tablekit.report.records import CELL_COLUMNS
-from tablekit.report.rows import RowFormat, write_rows
-from tablekit.report.screen import STYLES, Screen
-from tablekit.report.working import operands, printed_under
+from tablekit.report.data.records import CELL_COLUMNS
+from tablekit.report.data.rows import RowFormat, write_rows
+from tablekit.report.formula_inputs import operands, printed_under
+from tablekit.report.terminal.screen import STYLES, Screen
 from tablekit.store.inputs import is_present
+from tablekit.text.formatting import KEY_DIGITS, equations, format_number, shown, with_unit
 
 _COLUMNS = (
     *CELL_COLUMNS,
@@ -93,7 +93,7 @@ def explain_cell(audit: Audit, cell: int) -> Explanation:
     }
     decision, note = wording.decision_of(audit, cell)
     formula, working = _working(audit, cell)
-    place = wording.keys_text((info.key(name), value) for name, value in inputs.items())
+    place = equations(((n, v, info.key(n).unit) for n, v in inputs.items()), KEY_DIGITS)
     subject = f"{quantity.name} at {place}" if place else quantity.name
     return Explanation(
         table_id=info.id,
@@ -145,7 +145,7 @@ def wrong_place(audit: Audit, cell: int) -> str:
     """Where a moved cell stands, such as "under the 90 mm column"; else ""."""
     phrases = []
     for key, along, value, text in printed_under(audit, cell):
-        name = wording.key_value(key, value)
+        name = shown(value, key.unit, KEY_DIGITS)
         if name and not key.unit and not key.label:
             name = f"{key.name} = {name}"
         if name:
@@ -200,7 +200,7 @@ def _details(
     decision, note = wording.decision_of(audit, cell)
     meaning = "as a review decided" if decision in ("keep", "set") else wording.MEANINGS[status]
     lines = [
-        ("value", wording.with_unit(value, quantity.unit) or "none"),
+        ("value", with_unit(value, quantity.unit) or "none"),
         ("status", f"{status.label}: {meaning}"),
     ]
     if decision:
@@ -210,7 +210,7 @@ def _details(
     if formula:
         lines.append(("formula", f"{quantity.name} = {formula}"))
     if working:
-        result = wording.short_number(float(cells.computed[cell]))
+        result = shown(cells.computed[cell], digits=KEY_DIGITS)
         lines.append(("", f"{' ' * len(quantity.name)} = {working} = {result}"))
     lines.append(("checked", wording.how_checked(audit.calibrations.get(quantity.name))))
     if cells.cause[cell]:

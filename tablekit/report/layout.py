@@ -13,9 +13,10 @@ import numpy as np
 
 from tablekit.model.arrays import Ints
 from tablekit.model.audit import NONE, Audit
-from tablekit.read.numbers import strip_markup
-from tablekit.report.homes import header_offsets, home_positions
-from tablekit.report.wording import clean_key, clean_text, keys_text
+from tablekit.report.placement import header_offsets, home_positions
+from tablekit.report.wording import clean_key, clean_text
+from tablekit.text.formatting import KEY_DIGITS, equations
+from tablekit.text.numbers import strip_markup
 
 View: TypeAlias = Literal["print", "clean"]
 
@@ -138,7 +139,7 @@ class Layout:
         """The keys in a page's caption, after repair."""
         own = (x for x in self.audit.key_cells if x.page == page and x.along == "page")
         pairs = ((self.audit.info.key(x.key), x.value.item(0)) for x in own if x.line[0])
-        return keys_text((key, value) for key, value in pairs if key.follows is None)
+        return equations(((k.name, v, k.unit) for k, v in pairs if k.follows is None), KEY_DIGITS)
 
     def raw_line(self, line: int) -> str:
         """A line as it stands in the file; for formats without lines, its fields."""

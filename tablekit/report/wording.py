@@ -2,13 +2,11 @@
 
 import math
 import re
-from collections.abc import Iterable
 
 from tablekit.model.audit import NONE, Audit, Calibration, Finding, KeyCells, Status
 from tablekit.model.causes import CAUSES
-from tablekit.model.digits import format_number
-from tablekit.model.info import Key
-from tablekit.read.numbers import parse_number
+from tablekit.text.formatting import KEY_DIGITS, format_number, percent, shown, significant
+from tablekit.text.numbers import parse_number
 
 MEANINGS = {
     Status.CONFIRMED: "agrees with the law to the printed precision",
@@ -34,8 +32,6 @@ _WEAK = (
     "This is a weak check: it misses small slips and any error that is itself smooth, "
     "such as a wrong factor."
 )
-# Enough for any printed key, and short of the noise in a derived one.
-_KEY_DIGITS = 10
 _DIGITS = re.compile(r"-?[\d.,]*\d")
 
 
@@ -50,26 +46,6 @@ def how_checked(calibration: Calibration | None) -> str:
 
 def cause_name(code: str) -> str:
     return CAUSES.get(code, code)
-
-
-def short_number(value: float, digits: int = _KEY_DIGITS) -> str:
-    """A number without trailing zeros; "" for NaN."""
-    return f"{value + 0.0:.{digits}g}" if math.isfinite(value) else format_number(value, 0)
-
-
-def with_unit(text: str, unit: str) -> str:
-    return f"{text} {unit}" if text and unit else text
-
-
-def key_value(key: Key, value: float | str) -> str:
-    """A key's value with its unit; "" where the key does not apply."""
-    return value if isinstance(value, str) else with_unit(short_number(value), key.unit)
-
-
-def keys_text(pairs: Iterable[tuple[Key, float | str]]) -> str:
-    """Such as "Q = 8 l/s, D = 110 mm"."""
-    values = ((key.name, key_value(key, value)) for key, value in pairs)
-    return ", ".join(f"{name} = {value}" for name, value in values if value)
 
 
 def decision_of(audit: Audit, cell: int) -> tuple[str, str]:
@@ -105,14 +81,14 @@ def clean_key(audit: Audit, keys: KeyCells, at: int) -> str:
         numbers = (spelling, *_DIGITS.findall(spelling))
         if value in (parse_number(number, audit.info.decimal)[0] for number in numbers):
             return spelling
-    return in_print_style(audit, short_number(value))
+    return in_print_style(audit, shown(value, digits=KEY_DIGITS))
 
 
 def proposal_text(audit: Audit, cell: int) -> str:
     """The uncertain repair of a suspect cell; else ""."""
     if audit.cells.status[cell] != Status.SUSPECT:
         return ""
-    return in_print_style(audit, short_number(float(audit.cells.proposal[cell])))
+    return in_print_style(audit, shown(audit.cells.proposal[cell], digits=KEY_DIGITS))
 
 
 def effect_text(finding: Finding) -> str:
@@ -121,9 +97,9 @@ def effect_text(finding: Finding) -> str:
     if not effect or not math.isfinite(effect):
         return ""
     if effect >= 2:
-        size = f"{float(f'{effect + 1:.2g}'):,g} times"
+        size = f"{significant(effect + 1, 2):,g} times"
     else:
-        size = f"{float(f'{effect * 100:.2g}'):g}%" if effect >= 1e-4 else "under 0.01%"
+        size = percent(effect) if effect >= 1e-4 else "under 0.01%"
     most = "up to " if finding.cell_count > 1 and effect >= 1e-4 else ""
     return f"{most}{size} off"
 

@@ -1,6 +1,6 @@
 """From grids of text to tables of keyed cells, by a TOML spec or by inference."""
 
-from tablekit.spec.build import build_tables
+from tablekit.spec.apply.build import build_tables
 from tablekit.spec.draft import draft_spec
 from tablekit.spec.infer.options import Options
 from tablekit.spec.infer.table import infer_table

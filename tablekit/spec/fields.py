@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tablekit.model.arrays import Bools, Texts
-from tablekit.read.numbers import holds_numbers, is_blank, looks_numeric, normalize, strip_markup
+from tablekit.text.numbers import holds_numbers, is_blank, looks_numeric, normalize, strip_markup
 
 DITTO = frozenset({'"', "''", "”", "″", "〃", ",,", "„", "do", "do.", "Do.", "ditto"})
 

@@ -62,7 +62,7 @@ def load_clean(connection: sqlite3.Connection, table_id: str) -> CleanTable:
 
 def bounds_of(audit: Audit) -> dict[str, dict[float, str]]:
     """`CleanTable.key_texts`."""
-    from tablekit.read.numbers import strip_markup
+    from tablekit.text.numbers import strip_markup
 
     bounds: dict[str, dict[float, str]] = {k.name: {} for k in audit.info.keys if not k.label}
     for each in (each for each in audit.key_cells if each.key in bounds):

@@ -6,9 +6,9 @@ from dataclasses import fields
 from tablekit.model.audit import Audit, Cells, Finding
 from tablekit.store.catalog import load_entry
 from tablekit.store.columns import read_columns
-from tablekit.store.decisions import load_decisions
 from tablekit.store.encode import decode_grid, decode_key_cells, decode_pages
-from tablekit.store.overrule import apply_decisions
+from tablekit.store.review.apply import apply_decisions
+from tablekit.store.review.decisions import load_decisions
 
 VERDICT_ARRAYS = tuple(
     field.name for field in fields(Cells) if field.name not in ("inputs", "decision", "note")

@@ -17,11 +17,11 @@ from tablekit.store import encode, schema
 from tablekit.store.catalog import Entry, load_entries, load_entry
 from tablekit.store.clean import bounds_of
 from tablekit.store.connection import require_current
-from tablekit.store.decisions import load_decisions
 from tablekit.store.inputs import inputs_json, key_lists
-from tablekit.store.marks import Finder
 from tablekit.store.names import column_names, view_name
-from tablekit.store.overrule import apply_decisions
+from tablekit.store.review.apply import apply_decisions
+from tablekit.store.review.decisions import load_decisions
+from tablekit.store.review.marks import Finder
 from tablekit.store.transaction import driver, writing
 from tablekit.store.views import create_views, drop_views
 

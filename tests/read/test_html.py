@@ -1,4 +1,4 @@
-from tablekit.read.numbers import parse_number
+from tablekit.text.numbers import parse_number
 from tests.read.reading import cells, grids, tables
 
 BODY = "<tr><td>1<td>0,998<td>12.0<tr><td>2<td>1,5<td>13.0"

@@ -7,7 +7,7 @@ import pytest
 from PIL import Image
 
 from tablekit.read.images import crop, crop_many
-from tablekit.read.numbers import parse_number
+from tablekit.text.numbers import parse_number
 from tests.read.printing import Sample, Style, as_pdf, pdf_of, sample, style
 from tests.read.reading import cells, grids, tables
 

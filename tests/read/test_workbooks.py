@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 from tablekit.errors import ReadError
-from tablekit.read.frames import read_frame
-from tablekit.read.stored import formatted
+from tablekit.read.formats.frames import read_frame
+from tablekit.read.formats.number_formats import formatted
 from tests.read.reading import cells, grids, tables
 
 

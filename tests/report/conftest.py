@@ -4,8 +4,8 @@ import shutil
 
 import pytest
 
-from tablekit.report.files import atomic_text
 from tablekit.report.html import write_html
+from tablekit.report.output import atomic_text
 
 
 @pytest.fixture(scope="session")

@@ -5,8 +5,8 @@ from dataclasses import replace
 import frictionless
 import openpyxl
 
-from tablekit.report.export import export_csv
-from tablekit.report.workbook import export_xlsx
+from tablekit.report.data.export import export_csv
+from tablekit.report.data.workbook import export_xlsx
 from tests.report.audits import HOSTILE, cell_at, labelled, pipes, reviewed, with_cells
 
 

@@ -5,7 +5,7 @@ import threading
 import pytest
 
 from tablekit.errors import WriteError
-from tablekit.report.files import atomic_bytes, atomic_text, make_folder
+from tablekit.report.output import atomic_bytes, atomic_text, make_folder
 
 
 def test_text_is_utf8_with_line_ends_as_written(tmp_path):

@@ -4,8 +4,8 @@ import numpy as np
 
 from tablekit.model.audit import Status
 from tablekit.model.grid import Grid
-from tablekit.report.homes import home_positions
 from tablekit.report.layout import Layout
+from tablekit.report.placement import home_positions
 from tests.report.audits import cell_at, cells_of, pipes, products, with_cells
 
 

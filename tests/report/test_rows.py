@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tablekit.report.rows import write_rows
-from tablekit.report.safe import spreadsheet_text, visible
+from tablekit.report.data.rows import write_rows
+from tablekit.text.escaping import spreadsheet_text, visible
 from tests.report.audits import Terminal, written
 
 

@@ -7,8 +7,8 @@ from dataclasses import replace
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tablekit.report.records import cell_columns
-from tablekit.report.streams import write_audit_json, write_cells_csv, write_findings
+from tablekit.report.data.records import cell_columns
+from tablekit.report.data.streams import write_audit_json, write_cells_csv, write_findings
 from tests.report.audits import HOSTILE, cell_at, labelled, pipes, products, with_cells, written
 
 SLIP = {

@@ -7,9 +7,9 @@ import pytest
 from tablekit.errors import QueryError
 from tablekit.model.audit import Calibration
 from tablekit.report.explain import explain_cell, write_explanation
-from tablekit.report.progress import progress
-from tablekit.report.show import write_table
-from tablekit.report.terminal import write_build_summary, write_summary
+from tablekit.report.terminal.progress import progress
+from tablekit.report.terminal.show import write_table
+from tablekit.report.terminal.summary import write_build_summary, write_summary
 from tests.report.audits import Terminal, cell_at, labelled, pipes, products, reviewed, written
 
 COLOUR = re.compile(r"\x1b\[[\d;]*m")

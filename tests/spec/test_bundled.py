@@ -15,7 +15,7 @@ from tablekit.bundled import RAW, spec_files
 from tablekit.laws.expression import parse
 from tablekit.read import read_document
 from tablekit.spec import build_tables, load_spec, schema
-from tablekit.units import measures
+from tablekit.units.conversion import measures
 from tests.spec.helpers import cells, keys_of, places
 
 

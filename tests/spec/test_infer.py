@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from tablekit.errors import FormulaError, SpecError
-from tablekit.read.frames import read_frame
+from tablekit.read.formats.frames import read_frame
 from tablekit.spec import Options, infer_table
 from tests.spec.helpers import cells, infer, keys_of
 

@@ -10,11 +10,11 @@ from statistics import median
 import numpy as np
 from scipy import ndimage
 
-from tablekit.read.layout.words import Word
-from tablekit.read.numbers import looks_numeric, normalize, parse_number
+from tablekit.read.geometry.words import Word
 from tablekit.read.ocr.cleaning import GLYPH, Grey, blots
 from tablekit.read.ocr.model import Letter, recognize
 from tablekit.read.ocr.segments import Piece, Segmented
+from tablekit.text.numbers import looks_numeric, normalize, parse_number
 
 # Lengths are in pixels of a cleaned page.
 _SPACE = 0.3 * GLYPH  # a space that the model reports between digits must be this wide

@@ -8,7 +8,7 @@ from scipy import ndimage
 
 from tablekit.errors import LimitError
 from tablekit.model.arrays import Bools, Ints
-from tablekit.read.layout.words import Word
+from tablekit.read.geometry.words import Word
 from tablekit.read.ocr.cleaning import GLYPH, Grey, blots, ink_of
 
 Piece: TypeAlias = tuple[int, int, int, int]  # left, top, right, bottom of a run of text

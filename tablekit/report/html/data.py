@@ -11,16 +11,16 @@ from tablekit.laws.expression import parse
 from tablekit.model.arrays import Floats, Ints
 from tablekit.model.audit import NONE, Audit, Status
 from tablekit.model.causes import REMARKS
-from tablekit.model.digits import format_number
 from tablekit.report import wording
+from tablekit.report.data.records import reviewed_findings, status_counts, tally
 from tablekit.report.explain import wrong_place
+from tablekit.report.formula_inputs import operands
 from tablekit.report.html.crops import crops
 from tablekit.report.html.excerpt import Excerpt, choose_excerpt
 from tablekit.report.html.prose import prose
 from tablekit.report.layout import Layout, Piece, Row, Slot
-from tablekit.report.records import reviewed_findings, status_counts, tally
-from tablekit.report.safe import visible
-from tablekit.report.working import operands
+from tablekit.text.escaping import visible
+from tablekit.text.formatting import format_number, significant
 
 Json: TypeAlias = dict[str, Any]
 
@@ -259,5 +259,5 @@ def _rounded(values: Any, digits: int) -> list[object]:
 def _number(value: float, digits: int) -> float | str | None:
     if not math.isfinite(value):
         return format_number(value, 0) or None
-    rounded = float(f"{value:.{digits}g}")
+    rounded = significant(value, digits)
     return int(rounded) if rounded.is_integer() and abs(rounded) < 10**digits else rounded

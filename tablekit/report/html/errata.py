@@ -9,10 +9,10 @@ import numpy as np
 
 from tablekit.model.audit import NONE, Audit, Status
 from tablekit.model.causes import REMARKS, SLIPS
-from tablekit.model.digits import plural
 from tablekit.report import wording
-from tablekit.report.homes import home_positions
-from tablekit.report.records import reviewed_findings
+from tablekit.report.data.records import reviewed_findings
+from tablekit.report.placement import home_positions
+from tablekit.text.formatting import plural
 
 # About fifty printed pages for one table.
 _MOST_ITEMS = 6_000

@@ -12,14 +12,14 @@ from markupsafe import Markup
 
 from tablekit.model.audit import Audit, Status
 from tablekit.model.causes import CAUSES
-from tablekit.model.digits import plural
 from tablekit.report import wording
+from tablekit.report.data.records import Tally, by_source, tally
 from tablekit.report.html.data import table_data
 from tablekit.report.html.errata import errata
 from tablekit.report.html.prose import prose
 from tablekit.report.ranking import rank
-from tablekit.report.records import Tally, by_source, tally
-from tablekit.report.safe import data_writer
+from tablekit.text.escaping import data_writer
+from tablekit.text.formatting import plural
 
 _STYLES = ("base.css", "overview.css", "viewer.css", "print.css")
 _SCRIPTS = ("model.js", "findings.js", "grid.js", "inspector.js", "plot.js", "viewer.js")

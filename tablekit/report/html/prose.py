@@ -2,7 +2,7 @@
 
 import re
 
-from tablekit.report.safe import one_line
+from tablekit.text.escaping import one_line
 
 _LETTER = "\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc"
 _RUN = re.compile(f"[{_LETTER}](?:[{_LETTER}\u200c\u200d /:]*[{_LETTER}])?")

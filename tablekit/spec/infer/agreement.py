@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from tablekit.laws import scope
 from tablekit.laws.expression import parse
 from tablekit.model.arrays import Floats
 from tablekit.model.table import Printed, Table
@@ -40,7 +41,7 @@ def matching_share(table: Table) -> float:
 def _laws(table: Table) -> Iterator[tuple[Printed, Floats, bool]]:
     """For each formula, on the first page: the print, its result, and whether it needs a fit."""
     page = table.pages[0]
-    env = {constant.name: np.array(constant.value) for constant in table.info.constants}
+    env: dict[str, Floats] = {}
     for name, key in page.keys.items():
         numbers = key.printed.number
         env[name] = numbers[None, :] if key.along == "column" else numbers[:, None]
@@ -48,5 +49,5 @@ def _laws(table: Table) -> Iterator[tuple[Printed, Floats, bool]]:
     free = {constant.name for constant in table.info.constants if constant.fit}
     for quantity in table.info.quantities:
         if quantity.formula is not None:
-            formula = parse(quantity.formula)
-            yield page.values[quantity.name], formula.evaluate(env), bool(formula.names & free)
+            result = scope.evaluate(quantity.formula, table.info, env)
+            yield page.values[quantity.name], result, bool(parse(quantity.formula).names & free)

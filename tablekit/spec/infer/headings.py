@@ -75,7 +75,7 @@ def is_unit(text: str, strict: bool) -> bool:
         return False
     if not strict and all(len(word) <= _SYMBOL_LETTERS for word in words):
         return True
-    from tablekit.units import measures
+    from tablekit.units.conversion import measures
 
     try:
         measures(text)

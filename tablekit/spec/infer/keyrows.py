@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from tablekit.errors import SpecError
-from tablekit.read.numbers import holds_numbers, is_blank
 from tablekit.spec.fields import resembles_number, split_affixes
 from tablekit.spec.infer.headings import (
     Heading,
@@ -20,6 +19,7 @@ from tablekit.spec.infer.headings import (
 from tablekit.spec.infer.view import DIAGONAL, SAMPLE, View, numbers_per_field
 from tablekit.spec.schema import KeySpec
 from tablekit.spec.validate import is_name
+from tablekit.text.numbers import holds_numbers, is_blank
 
 _AFFIX_LENGTH = 40  # characters of words around a column key; a longer header is a title
 _GARBLED = re.compile(r"[-OolISB.,\d?]{2,8}|\?|#\S+|(?i:nan|null|none|inf)|\w+\.? [\d.,]+")

@@ -6,13 +6,13 @@ from itertools import groupby, pairwise, product
 
 from tablekit.errors import SpecError
 from tablekit.read.body import cell_at
-from tablekit.read.numbers import is_blank
 from tablekit.spec.fields import resembles_number
+from tablekit.spec.infer.aliases import Column
 from tablekit.spec.infer.headings import Heading, heading_of, is_only_unit, unit_after
 from tablekit.spec.infer.keyrows import KeyRow, column_keys, corner_halves, key_rows
-from tablekit.spec.infer.names import Column
 from tablekit.spec.infer.plan import Plan, columns_at, lines_per_row, log, warn_of_headless
 from tablekit.spec.infer.view import SAMPLE, View, numbers_per_field
+from tablekit.text.numbers import is_blank
 
 _MOST_INTERLEAVED = 6  # quantities that may stand side by side under each column key
 _SAMPLED_COLUMNS = 8  # show what the cells of a matrix are like

@@ -7,11 +7,11 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from tablekit.read.body import cell_at
-from tablekit.read.numbers import holds_numbers, is_blank, parse_number
+from tablekit.spec.infer.aliases import Column
 from tablekit.spec.infer.headings import Heading, column_levels, heading_of, unit_after
-from tablekit.spec.infer.names import Column
 from tablekit.spec.infer.view import View, numbers_per_field
 from tablekit.spec.schema import KeySpec
+from tablekit.text.numbers import holds_numbers, is_blank, parse_number
 
 log = logging.getLogger("tablekit")
 

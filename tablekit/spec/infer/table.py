@@ -13,19 +13,19 @@ import numpy as np
 from tablekit.errors import SpecError, suggest
 from tablekit.model.grid import Document, Grid
 from tablekit.model.table import Table
-from tablekit.spec.build import build_table
+from tablekit.spec.apply.blocks import pick_grid
+from tablekit.spec.apply.build import build_table
 from tablekit.spec.fields import has_words, resembles_number
 from tablekit.spec.infer.agreement import CLOSE, gap
+from tablekit.spec.infer.aliases import Column
+from tablekit.spec.infer.binding import Naming, bind, final_names
+from tablekit.spec.infer.continuations import with_sequels
 from tablekit.spec.infer.headings import describes
 from tablekit.spec.infer.keyrows import key_rows
 from tablekit.spec.infer.matrix import matrix_plan
-from tablekit.spec.infer.names import Column
-from tablekit.spec.infer.naming import Naming, bind, final_names
 from tablekit.spec.infer.options import Options, start_values, table_id, variables
 from tablekit.spec.infer.plan import Plan, list_plan, log
-from tablekit.spec.infer.sequels import with_sequels
 from tablekit.spec.infer.view import across, view_of
-from tablekit.spec.locate import pick_grid
 from tablekit.spec.schema import KeySpec, TableSpec, ValueSpec
 from tablekit.spec.validate import validate_table
 

@@ -9,8 +9,8 @@ from itertools import zip_longest
 
 from tablekit.model.grid import Grid
 from tablekit.read.body import body_range, cell_at, key_column
-from tablekit.read.numbers import holds_numbers, is_blank, looks_numeric, strip_markup
 from tablekit.spec.fields import DITTO, has_words, is_rule, resembles_number, split_affixes
+from tablekit.text.numbers import holds_numbers, is_blank, looks_numeric, strip_markup
 
 SAMPLE = 120  # rows or fields that show what a column is like
 DIAGONAL = "╲"

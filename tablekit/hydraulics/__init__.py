@@ -1,0 +1,1 @@
+"""Pipe design: tables of losses in; sizes, runs and comparisons out."""

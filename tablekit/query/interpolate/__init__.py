@@ -1,0 +1,1 @@
+"""A quantity's clean cells in; its value, error and status at any point, out."""

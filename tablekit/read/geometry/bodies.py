@@ -1,0 +1,240 @@
+"""Finding the bodies of tables: lines of numbers that stand under one another."""
+
+import re
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
+from itertools import pairwise
+from statistics import median
+
+from tablekit.read.geometry.columns import rough_columns
+from tablekit.read.geometry.words import (
+    SAME_LINE,
+    SPACE,
+    Line,
+    Word,
+    em_of,
+    into_lines,
+    into_phrases,
+    join,
+    middle,
+)
+from tablekit.text.numbers import holds_numbers, is_blank
+
+_REACH = 4.5  # from one row of a table to the next: three blank lines or rules at most
+_LONG_REACH = 7.0  # the same, across the label of a section
+_SHARED_COLUMNS = 0.7  # of the columns of two parts must coincide for them to be one table
+_PROSE_WORDS = 3  # a line of running text beside a table has at least as many
+_WIDEST_SPACE = 4.0  # of a justified line in a narrow column
+_PLAIN_WORD = re.compile(r"[a-z]+[.,;]?")
+_SET_APART = 1.3  # times the usual step between rows
+_SAMPLE = 12  # lines that show the columns at one end of a long body
+
+
+class Page:
+    """The words of a page, to be searched by height."""
+
+    def __init__(self, words: Sequence[Word]) -> None:
+        self.words = sorted(words, key=lambda word: word.y)
+        self._heights = [word.y for word in self.words]
+
+    def between(self, top: float, bottom: float) -> list[Word]:
+        """The words whose middles lie between two heights."""
+        return self.words[bisect_left(self._heights, top) : bisect_right(self._heights, bottom)]
+
+
+def find_bodies(page: Page) -> list[list[Line]]:
+    """Each table's lines of numbers, from the top down. They hold the numbers only."""
+    lines = _supported(into_lines(_free_numbers(page)))
+    runs: list[list[Line]] = []
+    for line in lines:
+        if runs and _follows(page, runs[-1], line):
+            runs[-1].append(line)
+        else:
+            runs.append([line])
+    bodies: list[list[Line]] = []
+    for run in runs:
+        if bodies and _resumes(page, bodies[-1], run):
+            bodies[-1] += run
+        else:
+            bodies.append(run)
+    return [kept for body in bodies if (kept := _trimmed(_without_margins(page, body)))]
+
+
+def fill_body(page: Page, body: list[Line]) -> tuple[list[Line], list[Word]]:
+    """A body with its labels, dashes and garbled numbers; and the prose beside it."""
+    em = em_of(body)
+    left, right = extent(body)
+    heights = [middle(line) for line in body]
+    near = page.between(heights[0] - SAME_LINE * em, heights[-1] + SAME_LINE * em)
+    numbers = {word for line in body for word in line}
+    inside: list[Word] = []
+    sides: tuple[list[Line], list[Line]] = ([], [])
+    for line in into_lines(word for word in near if word not in numbers):
+        for phrase in into_phrases(line):
+            if phrase[-1].right > left - SPACE * em and phrase[0].left < right + SPACE * em:
+                inside += _as_cells(phrase)
+            else:
+                sides[phrase[0].left >= right].append(phrase)
+    prose: list[Word] = []
+    for side, outwards in zip(sides, (-1, 1), strict=True):
+        strips = _strips(side)[::outwards]
+        labels = next((at for at in range(len(strips)) if _is_prose(strips[at:], heights)), None)
+        inside += [join(phrase) for strip in strips[:labels] for phrase in strip]
+        if labels is not None:
+            prose += [word for strip in strips[labels:] for phrase in strip for word in phrase]
+    return into_lines([*numbers, *inside]), prose
+
+
+def extent(lines: Sequence[Line]) -> tuple[float, float]:
+    """The left and right edge of some lines."""
+    return min(line[0].left for line in lines), max(line[-1].right for line in lines)
+
+
+def _free_numbers(page: Page) -> list[Word]:
+    """The numbers that are no part of a sentence or a label."""
+    free = []
+    for line in into_lines(page.words):
+        spaced = {word for at, word in enumerate(line) if _in_justified_text(line, at)}
+        for phrase in into_phrases(line):
+            numbers = [word for word in phrase if holds_numbers(word.text)]
+            others = sum(not is_blank(word.text) for word in phrase) - len(numbers)
+            if len(numbers) > others:
+                free += [word for word in numbers if word not in spaced]
+    return free
+
+
+def _in_justified_text(line: Line, at: int) -> bool:
+    """Whether a word is one of three with equal spaces, and the other two are plain words."""
+    for start in range(max(at - 2, 0), min(at + 1, len(line) - 2)):
+        first, second, third = three = line[start : start + 3]
+        if all(word is line[at] or _PLAIN_WORD.fullmatch(word.text) for word in three):
+            narrow, wide = sorted((second.left - first.right, third.left - second.right))
+            if SPACE * first.em < wide < min(1.1 * narrow, _WIDEST_SPACE * first.em):
+                return True
+    return False
+
+
+def _supported(lines: list[Line]) -> list[Line]:
+    """The lines without numbers that stand alone, such as one in the prose beside a table."""
+    kept = []
+    for index, line in enumerate(lines):
+        reach = _LONG_REACH * line[0].em
+        around = lines[max(index - 3, 0) : index] + lines[index + 1 : index + 4]
+        near = [other for other in around if abs(other[0].y - line[0].y) <= reach]
+        columns = rough_columns(near)
+        held = [bool(columns.under(word.left - word.em, word.right + word.em)) for word in line]
+        if 2 * sum(held) > len(line) > 2 or (not any(held) and len(line) > 1):
+            kept.append(line)
+        elif any(held):
+            kept.append([word for word, good in zip(line, held, strict=True) if good])
+    return kept
+
+
+def _between(page: Page, upper: list[Line], lower: list[Line]) -> list[Line]:
+    """The lines of text that part two runs of numbers."""
+    em = lower[0][0].em
+    lefts, rights = zip(extent(upper[-_SAMPLE:]), extent(lower[:_SAMPLE]), strict=True)
+    left, right = max(lefts) - em, min(rights) + em
+    words = page.between(middle(upper[-1]) + SPACE * em, middle(lower[0]) - SPACE * em)
+    return into_lines(word for word in words if word.right > left and word.left < right)
+
+
+def _follows(page: Page, run: list[Line], line: Line) -> bool:
+    """Whether `line` comes right after the run, at the run's own spacing."""
+    step = middle(line) - middle(run[-1])
+    steps = [middle(lower) - middle(upper) for upper, lower in pairwise(run[-3:])]
+    if step > _REACH * line[0].em or (steps and step > max(1.6 * max(steps), 1.6 * line[0].em)):
+        return False
+    return not _between(page, run, [line])
+
+
+def _resumes(page: Page, body: list[Line], run: list[Line]) -> bool:
+    """Whether a run goes on in the columns of a body, after a gap, a label or a garbled row."""
+    if middle(run[0]) - middle(body[-1]) > _LONG_REACH * run[0][0].em:
+        return False
+    between = _between(page, body, run)
+    for line in between:
+        with_digits = sum(any(map(str.isdigit, word.text)) or is_blank(word.text) for word in line)
+        garbled = 2 * with_digits > len(line) and len(between) == 1
+        if len(body) == 1 or not (garbled or len(into_phrases(line)) == 1) or len(between) > 2:
+            return False
+    upper, lower = rough_columns(body[-_SAMPLE:]), rough_columns(run[:_SAMPLE])
+    few, many = sorted((upper, lower), key=len)
+    em = run[0][0].em / 2
+    hits = [len(many.under(a - em, b + em)) for a, b in zip(few.lefts, few.rights, strict=True)]
+    alike = sum(hit > 0 for hit in hits) >= _SHARED_COLUMNS * len(few)
+    return alike and 2 * len(few) >= len(many) and not _starts_with_keys(run, upper.lefts[0])
+
+
+def _starts_with_keys(run: list[Line], left: float) -> bool:
+    """Whether a run begins with more lines that lack a first column than it has anywhere else."""
+    keyed = "".join("k" if line[0].left < left + 2 * line[0].em else "." for line in run[:_SAMPLE])
+    leading, *others = map(len, keyed.split("k"))
+    return len(run[0]) > 2 and leading > max(others, default=0)
+
+
+def _without_margins(page: Page, body: list[Line]) -> list[Line]:
+    """The body without outer columns that hold more words than numbers, as prose does."""
+    columns = rough_columns(body)
+    near = page.between(middle(body[0]), middle(body[-1]))
+    balance = [0] * len(columns)
+    for word in near:
+        for at in columns.under(word.left, word.right):
+            wordy = sum(map(str.isalpha, word.text)) * 2 > len(word.text)
+            balance[at] += -wordy if wordy else not is_blank(word.text)
+    kept = [at for at, surplus in enumerate(balance) if surplus >= 0]
+    if not kept:
+        return []
+    left, right = columns.lefts[kept[0]], columns.rights[kept[-1]]
+    lines = ([word for word in line if word.right > left and word.left < right] for line in body)
+    return [line for line in lines if line]
+
+
+def _trimmed(body: list[Line]) -> list[Line]:
+    """The body without a page number or a table number at either end."""
+    if len(body) > 1 and median(map(len, body)) > 1:
+        steps = [middle(lower) - middle(upper) for upper, lower in pairwise(body)]
+        apart = [step > _SET_APART * median(steps) for step in steps]
+        first, last = 0, len(steps)
+        while last > first and len(body[last]) == 1 and apart[last - 1]:
+            last -= 1
+        while first < last and len(body[first]) == 1 and apart[first]:
+            first += 1
+        body = body[first : last + 1]
+    return body if sum(map(len, body)) > 1 else []
+
+
+def _as_cells(phrase: Line) -> Line:
+    """A phrase as one word if it is a label, and as its words if they may be cells."""
+    wordy = sum(any(map(str.isalpha, word.text)) and not word.text[0].isdigit() for word in phrase)
+    return [join(phrase)] if 2 * wordy >= len(phrase) else phrase
+
+
+def _strips(phrases: list[Line]) -> list[list[Line]]:
+    """Phrases grouped into upright strips of the page."""
+    strips: list[list[Line]] = []
+    edge = 0.0
+    for phrase in sorted(phrases, key=lambda phrase: phrase[0].left):
+        if not strips or phrase[0].left > edge:
+            strips.append([])
+            edge = phrase[-1].right
+        strips[-1].append(phrase)
+        edge = max(edge, phrase[-1].right)
+    return strips
+
+
+def _is_prose(strips: list[list[Line]], heights: list[float]) -> bool:
+    """Whether the first of the strips beside a table is running text, and no column of labels."""
+    # The wide spaces of a few justified lines may cut one column of prose into many strips.
+    plain = sum(bool(_PLAIN_WORD.fullmatch(phrase[0].text)) for phrase in strips[0])
+    cut = len(strips) > 2 and 2 * plain >= len(strips[0])
+    lines = into_lines(w for strip in strips[: None if cut else 1] for part in strip for w in part)
+    if median(sum(len(word.text.split()) for word in line) for line in lines) < _PROSE_WORDS:
+        return False
+    off_row = 0
+    for line in lines:
+        at = bisect_left(heights, middle(line))
+        distance = min(abs(height - middle(line)) for height in heights[max(at - 1, 0) : at + 1])
+        off_row += distance > line[0].em / 5
+    running = sum(line[0].text[0].islower() for line in lines)
+    return 3 * off_row > len(lines) or 2 * running > len(lines)

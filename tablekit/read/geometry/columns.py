@@ -1,0 +1,138 @@
+"""The columns that a table's body forms."""
+
+from bisect import bisect_left, bisect_right
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from tablekit.read.geometry.words import SPACE, Line, Word, em_of
+from tablekit.text.numbers import looks_numeric
+
+_NEAR = 1.0  # columns this close that never share a row are one column, unevenly aligned
+_DITTO = ('"', "”", "“", "„", "〃", "''")
+_ONE_SIDED = 0.1  # of the lines lie wholly on each side; in one table, keys start every row
+_SIGNS = frozenset("+-−–")
+_SIGN_GAP = 1.0
+_JOINED_SHARE = 0.9  # of the rows must read as one number across a gap for it to be no gutter
+
+
+@dataclass
+class Columns:
+    """Disjoint stretches of the page, from left to right."""
+
+    lefts: list[float] = field(default_factory=list)
+    rights: list[float] = field(default_factory=list)
+
+    def __len__(self) -> int:
+        return len(self.lefts)
+
+    def under(self, left: float, right: float) -> range:
+        """The columns that a stretch overlaps; if none, an empty range at its place."""
+        return range(bisect_right(self.rights, left), bisect_left(self.lefts, right))
+
+    def add(self, left: float, right: float) -> None:
+        """Widen the column under a stretch, or make one. A stretch over several does neither."""
+        found = self.under(left, right)
+        if not found:
+            self.lefts.insert(found.start, left)
+            self.rights.insert(found.start, right)
+        elif len(found) == 1:
+            self.lefts[found.start] = min(self.lefts[found.start], left)
+            self.rights[found.start] = max(self.rights[found.start], right)
+
+    def nearest(self, word: Word) -> int:
+        """The column that a word overlaps most, or else is closest to."""
+        found = self.under(word.left, word.right)
+        options = found or range(max(found.start - 1, 0), min(found.start + 1, len(self)))
+        return max(options, key=lambda at: self.overlap(at, word))
+
+    def overlap(self, at: int, word: Word) -> float:
+        """The length that a word shares with a column; negative for a gap."""
+        return min(self.rights[at], word.right) - max(self.lefts[at], word.left)
+
+    def merge(self, at: int) -> None:
+        """Make one column of a column and the next."""
+        del self.rights[at], self.lefts[at + 1]
+
+    def sort(self, line: Line) -> list[Line]:
+        """The words of a line, by column."""
+        cells: list[Line] = [[] for _ in self.lefts]
+        for word in line:
+            cells[self.nearest(word)].append(word)
+        return cells
+
+
+def rough_columns(lines: Sequence[Line]) -> Columns:
+    """Columns from the typical lines first, so that an odd line cannot bridge a gutter."""
+    counts = Counter(map(len, lines))
+    columns = Columns()
+    # Among equals the lower lines come first, since the top ones may be a header.
+    for line in sorted(lines, key=lambda line: counts[len(line)] * len(line) ** 2)[::-1]:
+        for word in line:
+            columns.add(word.left, word.right)
+    return columns
+
+
+def divide_between_tables(lines: Sequence[Line]) -> float | None:
+    """The place between two tables that stand side by side with their rows out of step."""
+    columns = rough_columns(lines)
+    for right, left in zip(columns.rights[1:], columns.lefts[2:-1], strict=False):
+        only_left = sum(line[-1].right <= right and len(line) > 1 for line in lines)
+        only_right = sum(line[0].left >= left and len(line) > 1 for line in lines)
+        if min(only_left, only_right) > max(_ONE_SIDED * len(lines), 1):
+            return (left + right) / 2
+    return None
+
+
+def find_columns(lines: Sequence[Line]) -> Columns:
+    """The columns of a body, with no number cut in two."""
+    columns = rough_columns(lines)
+    em = em_of(lines)
+    rows = [columns.sort(line) for line in lines]
+    gaps = [left - right for left, right in zip(columns.lefts[1:], columns.rights, strict=False)]
+    airy = max(gaps, default=0) > SPACE * em
+    for at in reversed(range(len(gaps))):
+        pairs = [(row[at], row[at + 1]) for row in rows if row[at] and row[at + 1]]
+        if _belong_together(rows, pairs, at, gaps[at] / em, airy):
+            columns.merge(at)
+            for row in rows:
+                row[at] += row.pop(at + 1)
+    return columns
+
+
+def _belong_together(
+    rows: list[list[Line]], pairs: list[tuple[Line, Line]], at: int, gap: float, airy: bool
+) -> bool:
+    """Whether a gap is no gutter. In a table that is not `airy`, every gutter is one space."""
+    if not pairs:
+        return _interleaved(rows, at, gap)
+    if all(word.text in _DITTO for _, right in pairs for word in right):
+        return True  # each repeats the unit of the top row
+    signs = [word.text for row in rows for word in row[at]]
+    if set(signs) <= _SIGNS and gap <= _SIGN_GAP and ("+" in signs or len(signs) < len(rows)):
+        return True  # signs that are set apart from their numbers, and no column of dashes
+    return airy and gap <= SPACE and _one_text(pairs, len(rows))
+
+
+def _interleaved(rows: list[list[Line]], at: int, gap: float) -> bool:
+    """Whether two columns that share no row fill the rows between them, as one column would."""
+    filled = sum(bool(row[at] or row[at + 1]) and sum(map(bool, row)) > 1 for row in rows)
+    return (gap <= _NEAR and 2 * filled > len(rows)) or (at == 0 and filled == len(rows))
+
+
+def _one_text(pairs: list[tuple[Line, Line]], rows: int) -> bool:
+    """Whether the words across a narrow gap belong together, as in `1 000` or `3 in`."""
+    together = sum(
+        looks_numeric(" ".join(word.text for word in sorted(left + right, key=lambda w: abs(w.x))))
+        or not any(char.isdigit() for word in right for char in word.text)
+        for left, right in pairs
+    )
+    # Two full columns of three digits would also read as thousands.
+    crowded = (
+        all(
+            len(left) == len(right) == 1 and left[0].text.isdigit() and len(left[0].text) == 3
+            for left, right in pairs
+        )
+        and len(pairs) == rows
+    )
+    return together >= _JOINED_SHARE * len(pairs) and not crowded

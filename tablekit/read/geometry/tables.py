@@ -1,0 +1,162 @@
+"""The tables on one page of words."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from statistics import median
+
+from tablekit.read.blocks import is_table
+from tablekit.read.body import body_range
+from tablekit.read.geometry.bodies import Page, fill_body, find_bodies
+from tablekit.read.geometry.columns import divide_between_tables, find_columns
+from tablekit.read.geometry.headers import FIRST_STEP, Cells, read_head
+from tablekit.read.geometry.words import (
+    RIGHT_TO_LEFT,
+    Line,
+    Word,
+    into_lines,
+    into_phrases,
+    join,
+    middle,
+    mirrored,
+    with_powers_joined,
+)
+from tablekit.text.numbers import holds_numbers
+
+_SAMPLE = 30  # lines that show where the column keys end
+_BETWEEN_ROWS = 1.4  # rows are this many usual steps apart at most, if a line between is no row
+
+
+@dataclass(frozen=True)
+class Placed:
+    """A table whose cells know where they stand."""
+
+    rows: list[Cells]
+    heights: list[float]  # of each row's line; for a header, of its last lines
+    header: int  # the number of header rows
+    titles: list[str]
+
+    @property
+    def texts(self) -> list[list[str]]:
+        return [[cell.text if cell else "" for cell in row] for row in self.rows]
+
+    @property
+    def spans(self) -> dict[tuple[int, int], tuple[int, int]]:
+        corners: dict[Word, tuple[int, int]] = {}
+        return {
+            (index, at): corner
+            for index, row in enumerate(self.rows)
+            for at, cell in enumerate(row)
+            if cell and (corner := corners.setdefault(cell, (index, at))) != (index, at)
+        }
+
+
+def find_tables(words: Sequence[Word], rules: Sequence[Word] = ()) -> list[Placed]:
+    """The tables among `words` from the top down, and lone rows that may end an earlier one.
+
+    `rules` are the level lines that are drawn on the page.
+    """
+    words = with_powers_joined(words)
+    tables = _tables(words, rules)
+    if not any(map(_runs_leftwards, tables)):
+        return tables
+    others = _tables([*map(mirrored, words)], [*map(mirrored, rules)])
+    if len(others) != len(tables):
+        return others
+    return [b if _runs_leftwards(a) else a for a, b in zip(tables, others, strict=True)]
+
+
+def _tables(words: Sequence[Word], rules: Sequence[Word]) -> list[Placed]:
+    page = Page(words)
+    tables = []
+    ceiling = -float("inf")
+    for numbers in find_bodies(page):
+        if (divide := divide_between_tables(numbers)) is not None:
+            floor = middle(numbers[-1]) + numbers[-1][0].em / 2
+            band, ceiling = page.between(ceiling, floor), floor
+            tables += _tables([word for word in band if word.x < divide], rules)
+            tables += _tables([word for word in band if word.x >= divide], rules)
+            continue
+        lines, prose = fill_body(page, numbers)
+        body = lines[_count_key_lines(page, lines) :]
+        columns = find_columns(body)
+        head = read_head(page, columns, body[0], ceiling, prose)
+        rows = [[join(cell) if cell else None for cell in columns.sort(line)] for line in body]
+        rows, heights = _spread_between(rows, [middle(line) for line in body])
+        _spread_within_rules(rows, heights, rules)
+        count = len(head.rows)
+        above = [*head.heights[:1] * count, *head.heights][-count:] if count else []
+        table = Placed(head.rows + rows, above + heights, count, head.titles)
+        tables.append(table)
+        if is_table(table.texts):
+            ceiling = heights[-1] + body[-1][0].em / 2
+    return tables
+
+
+def _count_key_lines(page: Page, lines: list[Line]) -> int:
+    """How many of the top lines hold column keys."""
+    sample = lines[:_SAMPLE]
+    columns = find_columns(sample[1:] or sample)
+    rows = [[" ".join(w.text for w in cell) for cell in columns.sort(line)] for line in sample]
+    top, em = middle(lines[0]), lines[0][0].em
+    above = into_lines(page.between(top - FIRST_STEP * em, top - em / 2))
+    # Under a line of labels, a row of a labelled list is not taken for the header that it lacks.
+    labelled = any(len(into_phrases(line)) >= len(columns) - 1 > 0 for line in above)
+    return max(body_range([[""]] * labelled + rows).start - labelled, 0)
+
+
+def _spread_between(rows: list[Cells], heights: list[float]) -> tuple[list[Cells], list[float]]:
+    """Give a key that is centred between two rows to both of them."""
+    filled = [sum(map(bool, row)) for row in rows]
+    most = max(filled)
+    full = [height for height, count in zip(heights, filled, strict=True) if 2 * count > most]
+    if len(full) < 2:
+        return rows, heights
+    step = median(lower - upper for upper, lower in pairwise(full))
+    kept = []
+    for index, row in enumerate(rows):
+        own = [at for at, cell in enumerate(row) if cell]
+        if (
+            0 < index < len(rows) - 1
+            and 2 * filled[index] <= most
+            and heights[index + 1] - heights[index - 1] <= _BETWEEN_ROWS * step
+            and not any(rows[index + side][at] for side in (-1, 1) for at in own)
+        ):
+            for at in own:
+                rows[index - 1][at] = rows[index + 1][at] = row[at]
+        else:
+            kept.append(index)
+    return [rows[index] for index in kept], [heights[index] for index in kept]
+
+
+def _spread_within_rules(rows: list[Cells], heights: list[float], rules: Sequence[Word]) -> None:
+    """Repeat a first-column cell over the rows that rules part everywhere but in that column."""
+    first = next((row[0] for row in rows if row[0]), None)
+    if first is None or not rules:
+        return
+    start = 0
+    for index in range(len(rows)):
+        below = heights[index + 1] if index + 1 < len(rows) else None
+        crossing = [rule for rule in rules if below and heights[index] < rule.y < below]
+        if crossing and not any(rule.left < first.x < rule.right for rule in crossing):
+            continue
+        cells = {row[0] for row in rows[start : index + 1] if row[0]}
+        if len(cells) == 1:
+            (cell,) = cells
+            for row in rows[start : index + 1]:
+                row[0] = cell
+        start = index + 1
+
+
+def _runs_leftwards(table: Placed) -> bool:
+    """Whether a table's first column is at the right, as on a Persian or Arabic page."""
+    rows = table.texts
+    top = rows[max(table.header - 1, 0)]
+    text = " ".join([*table.titles, *(cell for row in rows[: table.header + 2] for cell in row)])
+    backwards = len(RIGHT_TO_LEFT.findall(text))
+    if not backwards and not any("٠" <= char <= "۹" for char in text):
+        return False
+    if holds_numbers(top[0]) != holds_numbers(top[-1]):
+        return holds_numbers(top[0])  # the corner is at the other end
+    header = " ".join(cell for row in rows[: table.header] for cell in row)
+    return len(RIGHT_TO_LEFT.findall(header or text)) > 2

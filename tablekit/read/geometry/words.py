@@ -1,0 +1,116 @@
+"""Words with positions, and the lines and phrases that they form."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from statistics import median
+from typing import TypeAlias
+
+from tablekit.text.numbers import looks_numeric
+
+# Lengths here and in the other modules of this package are in ems: the height of a word.
+SPACE = 0.7  # a wider gap parts two phrases; a typewriter's space is 0.6
+SAME_LINE = 0.4  # the most by which the middles of two words on one line differ
+
+RIGHT_TO_LEFT = re.compile(r"[\u05d0-\u05ea\u0620-\u064a\u066e-\u06d3\ufb1d-\ufdff\ufe70-\ufefc]")
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Word:
+    """Text in a rectangle one em high. On a mirrored page, left and right are negative."""
+
+    text: str
+    left: float
+    top: float
+    right: float
+    bottom: float
+
+    @property
+    def x(self) -> float:
+        return (self.left + self.right) / 2
+
+    @property
+    def y(self) -> float:
+        return (self.top + self.bottom) / 2
+
+    @property
+    def em(self) -> float:
+        return self.bottom - self.top
+
+
+Line: TypeAlias = list[Word]
+
+
+def into_lines(words: Iterable[Word]) -> list[Line]:
+    """Lines from the top down, each from left to right."""
+    lines: list[Line] = []
+    total = 0.0
+    for word in sorted(words, key=lambda word: word.y):
+        if lines and word.y - total / len(lines[-1]) <= SAME_LINE * word.em:
+            lines[-1].append(word)
+            total += word.y
+        else:
+            lines.append([word])
+            total = word.y
+    return [sorted(line, key=lambda word: word.left) for line in lines]
+
+
+def into_phrases(line: Line) -> list[Line]:
+    """The runs of words that only a space parts."""
+    phrases: list[Line] = []
+    for word in line:
+        if phrases and word.left - phrases[-1][-1].right <= SPACE * word.em:
+            phrases[-1].append(word)
+        else:
+            phrases.append([word])
+    return phrases
+
+
+def join(words: Sequence[Word]) -> Word:
+    """Several words as one, in reading order."""
+    if len(words) == 1:
+        return words[0]
+    texts = []
+    for line in into_lines(words):
+        backwards = any(RIGHT_TO_LEFT.search(word.text) for word in line)
+        texts += [word.text for word in sorted(line, key=lambda w: abs(w.x), reverse=backwards)]
+    return Word(
+        " ".join(texts),
+        min(word.left for word in words),
+        min(word.top for word in words),
+        max(word.right for word in words),
+        max(word.bottom for word in words),
+    )
+
+
+def with_powers_joined(words: Sequence[Word]) -> list[Word]:
+    """The words, with each number such as `1.8 × 10⁻⁶` as one."""
+    result: list[Word] = []
+    for phrase in (phrase for line in into_lines(words) for phrase in into_phrases(line)):
+        start = len(result)
+        for word in phrase:
+            result.append(word)
+            for size in (3, 2) if "10" in word.text else ():
+                if len(result) - size >= start and _is_power(whole := join(result[-size:])):
+                    result[-size:] = [whole]
+                    break
+    return result
+
+
+def _is_power(word: Word) -> bool:
+    return bool(re.search("[x×·] ?10", word.text)) and looks_numeric(word.text)
+
+
+def mirrored(word: Word) -> Word:
+    """The word on a page whose left and right are exchanged."""
+    return Word(word.text, -word.right, word.top, -word.left, word.bottom)
+
+
+def middle(line: Line) -> float:
+    """The height on the page at which a line stands."""
+    return median(word.y for word in line)
+
+
+def em_of(lines: Iterable[Line]) -> float:
+    """The usual height of the words."""
+    return median(word.em for line in lines for word in line)

@@ -1,0 +1,262 @@
+"""Find the authors' arithmetic for one quantity, before any of its cells is judged."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tablekit import limits
+from tablekit.errors import LimitError
+from tablekit.laws import scope
+from tablekit.laws.expression import CONSTANTS, Formula, parse
+from tablekit.model.arrays import Bools, Floats, Ints
+from tablekit.model.audit import NONE
+from tablekit.reconcile.calibrate.branches import Branch, find_branch
+from tablekit.reconcile.calibrate.constants import biweight, least_squares, refine, search
+from tablekit.reconcile.calibrate.conventions import (
+    Habit,
+    arithmetic,
+    find_habits,
+    inline,
+    paddings,
+    rounded_midway,
+)
+from tablekit.reconcile.calibrate.law import Law, Sample, choose, magnitude
+from tablekit.reconcile.calibrate.noise import Noise, fit_noise, good_density, wrong_density
+from tablekit.reconcile.calibrate.precision import odd_length
+from tablekit.reconcile.calibrate.snapping import roundest, snap_exact
+from tablekit.reconcile.workspace import Env, Lattice, Panel
+
+_SAMPLE = 2000  # cells; more would not change a constant
+SPARE_CELLS = 2  # beyond one for each free constant, or the fit proves nothing
+# Before cells are moved and keys solved, a law needs this much support to guide the search.
+_GUIDING_SHARE, _GUIDING_LIKELIHOOD = 0.08, 4.0
+# The odds of a good cell against a wrong one, when a cell is tried at another place.
+_EXACT_ODDS, _SCATTERED_ODDS = 5.0, 1.0
+_WORTH_POLISHING = 0.35  # a fit with a smaller share of good cells only guides the alignment
+_FOUND = 0.7  # with this share of good cells, a fit needs no new search
+_FOR_EXACT = 15.0  # nats in favour of constants that give the printed digits
+_HABIT_IN_SCATTER = 15.0  # nats that a habit must gain where the values scatter anyway
+MOST_EVIDENCE = 10.0  # nats; no single cell is proof, however many digits it has
+
+
+@dataclass(frozen=True)
+class Fit:
+    """A calibrated law, with the tolerance that the table itself shows."""
+
+    law: Law
+    noise: Noise
+    given: Law  # before any habit was tried
+    free: tuple[str, ...] = ()
+    habits: tuple[Habit, ...] = ()
+    branch: Branch | None = None
+
+    @property
+    def guides(self) -> bool:
+        noise = self.noise
+        return noise.good_share >= _GUIDING_SHARE and noise.likelihood >= _GUIDING_LIKELIHOOD
+
+    def is_empirical(self, panel: Panel) -> bool:
+        """Whether the law only describes the values, which were not computed from it."""
+        return not self.noise.exact and (bool(self.free) or panel.quantity.approximate)
+
+    def expect(self, env: Env, shape: tuple[int, ...]) -> "Expected":
+        value = np.ascontiguousarray(np.broadcast_to(self.law.evaluate(env), shape))
+        if self.noise.exact:
+            return Expected(self, value, np.broadcast_to(0.0, shape))
+        return Expected(self, value, self.noise.scatter(self.law, env, value))
+
+    def everywhere(self, lattice: Lattice, panel: Panel) -> "Expected":
+        return self.expect(lattice.all_inputs(panel), panel.shape)
+
+    def at_home(self, lattice: Lattice, panel: Panel) -> "Expected":
+        return self.everywhere(lattice, panel).at(panel.home_row, panel.home_column)
+
+    def reading(self, panel: Panel, cells: Ints | slice = slice(None)) -> tuple[Floats, Floats]:
+        return self.law.reading(panel.printed.number[cells], panel.printed.last[cells])
+
+
+@dataclass(frozen=True)
+class Expected:
+    """What a calibrated law gives at some places."""
+
+    fit: Fit
+    value: Floats
+    scatter: Floats
+
+    def at(self, row: Ints, column: Ints) -> "Expected":
+        """NaN outside the lattice."""
+        height, width = self.value.shape
+        place = row * np.int64(width) + column
+        value = self.value.take(place, mode="clip")
+        value[(row < 0) | (row >= height) | (column < 0) | (column >= width)] = np.nan
+        if self.fit.noise.exact:
+            return Expected(self.fit, value, np.broadcast_to(0.0, value.shape))
+        return Expected(self.fit, value, self.scatter.take(place, mode="clip"))
+
+    def agrees(self, middle: Floats, unit: Floats) -> Bools:
+        return np.abs(middle - self.value) <= self.fit.noise.tolerance(self.scatter, unit)
+
+    def evidence(self, middle: Floats, unit: Floats, distance: Floats) -> Floats:
+        """Nats for a number belonging here, against its being wrong by about `distance`."""
+        noise = self.fit.noise
+        if noise.exact:
+            good = _EXACT_ODDS * self.agrees(middle, unit)
+        else:
+            sigma = noise.sigma(self.scatter, unit)
+            good = _SCATTERED_ODDS * good_density((middle - self.value) / unit, sigma / unit)
+        sizes = np.abs(middle) / unit
+        odds = good / wrong_density(np.fmin(distance / unit, sizes + 1), sizes)
+        return np.asarray(np.minimum(np.log1p(np.nan_to_num(odds)), MOST_EVIDENCE))
+
+
+def sample_of(lattice: Lattice, panel: Panel, law: Law, every: bool = False) -> Sample:
+    """Readable cells, at their present places, for which the law's inputs are known."""
+    usable = panel.placed & np.isfinite(panel.printed.number)
+    cells = np.flatnonzero(usable)
+    if not every:
+        cells = cells[panel.finding[cells] == NONE]
+        cells = cells[choose(len(cells), _SAMPLE)]
+        cells = cells[~odd_length(lattice, panel, cells)]
+    env = lattice.inputs(panel.home_row[cells], panel.home_column[cells])
+    env = {name: values for name, values in env.items() if name in law.formula.names}
+    known = np.ones(len(cells), dtype=bool)
+    for values in env.values():
+        known &= ~np.isnan(values)
+    return Sample(env, panel.printed.number[cells], panel.printed.last[cells]).take(known)
+
+
+def expand(lattice: Lattice, formula: Formula, fits: Mapping[str, Fit]) -> Formula:
+    """The formula with derived keys, and quantities that their own laws give, written out."""
+    laws = {
+        name: inline(law.formula, {c: v for c, v in law.constants.items() if c not in CONSTANTS})
+        for name in formula.names & fits.keys() - lattice.data.keys()
+        for law in [fits[name].law]
+    }
+    formula = _within_limits(formula.substitute(laws))
+    for key in reversed(lattice.table.info.keys):
+        if key.formula and key.name in formula.names:
+            formula = _within_limits(formula.substitute({key.name: parse(key.formula)}))
+    return formula
+
+
+def _within_limits(formula: Formula) -> Formula:
+    """Formulas that build on each other can double in size at every step."""
+    try:
+        parse(formula.text)
+    except LimitError as error:
+        raise LimitError(f"{error} That counts the keys and columns that it builds on.") from None
+    return formula
+
+
+def given_law(lattice: Lattice, formula: Formula, fits: Mapping[str, Fit]) -> Law:
+    full = expand(lattice, formula, fits)
+    constants = scope.constants_of(lattice.table.info)
+    used = (full.names | full.implied) - lattice.axes.keys() - lattice.panels.keys()
+    return Law(full, {name: value for name, value in constants.items() if name in used})
+
+
+def calibrate(lattice: Lattice, panel: Panel, fits: Mapping[str, Fit]) -> Fit | None:
+    """The fit of a quantity's law, or None if it has too few cells to test one."""
+    formula = parse(panel.quantity.formula or "")
+    law = given_law(lattice, formula, fits)
+    free = tuple(c.name for c in lattice.table.info.constants if c.fit and c.name in law.constants)
+    if len(free) > limits.FITTED_CONSTANTS:
+        raise LimitError(
+            f"The formula for {panel.name} has {len(free)} constants to fit; "
+            f"the most is {limits.FITTED_CONSTANTS}."
+        )
+    midway = [
+        rounded_midway(name, expand(lattice, parse(name), fits), -_usual(lattice.panels[name]))
+        for name in sorted(formula.names & fits.keys() - lattice.data.keys())
+    ]
+    return fit_law(lattice, panel, law, free, midway, fits.get(panel.name))
+
+
+def fit_law(
+    lattice: Lattice,
+    panel: Panel,
+    given: Law,
+    free: tuple[str, ...],
+    extra: Sequence[Habit] = (),
+    earlier: Fit | None = None,
+) -> Fit | None:
+    sample = sample_of(lattice, panel, given)
+    if len(sample) < (len(free) + SPARE_CELLS if free else 1):
+        return None
+    rounded = _rounded_inputs(lattice, given)
+    if free:
+        starts = [given.with_constants(earlier.given.constants)] if earlier else []
+        if not (
+            earlier
+            and earlier.guides
+            and (earlier.noise.exact or earlier.noise.good_share > _FOUND)
+        ):
+            starts += search(given, free, sample.thinned(_SAMPLE // 4))
+        given = refine(min(starts, key=sample.loss), free, sample)
+    choices = [paddings(sample)]
+    if not panel.quantity.approximate:
+        stated = [constant.name for constant in lattice.table.info.constants]
+        choices += [*([habit] for habit in extra), *arithmetic(given, free, stated)]
+    law, habits = find_habits(given, free, sample, choices)
+    law = refine(law, free, sample) if habits else law
+    branch = find_branch(law, sample)
+    law = branch.used if branch else law
+    noise = fit_noise(law, sample, rounded, len(free))
+    if habits and not noise.exact:
+        # Where values scatter, another π or exponent is easily fitted to the noise.
+        plain = refine(replace(given, padding=law.padding), free, sample)
+        plain_noise = fit_noise(plain, sample, rounded, len(free))
+        if noise.likelihood < plain_noise.likelihood + _HABIT_IN_SCATTER:
+            law, noise, habits, branch = plain, plain_noise, [], None
+    if free and noise.good_share >= _WORTH_POLISHING:
+        law, noise = _polish(law, noise, free, sample, rounded)
+    return Fit(law, noise, given, free, tuple(habits), branch)
+
+
+def _polish(
+    law: Law, noise: Noise, free: Sequence[str], sample: Sample, rounded: Mapping[str, float]
+) -> tuple[Law, Noise]:
+    """Fit the constants under the noise that was found, and round them as far as it allows."""
+    for _ in range(0 if noise.exact else 2):
+        law = least_squares(law, free, sample, _weights(law, noise, sample))
+        noise = fit_noise(law, sample, rounded, len(free))
+    laws = [] if noise.exact else [roundest(law, free, sample, _weights(law, noise, sample))]
+    if noise.exact or sample.matches(law) > _FOUND * noise.good_share * len(sample):
+        laws.append(snap_exact(law, free, sample))
+    tried = [(option, fit_noise(option, sample, rounded, len(free))) for option in laws]
+    return max(tried, key=lambda pair: pair[1].likelihood + pair[1].exact * _FOR_EXACT)
+
+
+def _weights(law: Law, noise: Noise, sample: Sample) -> Floats:
+    _, unit = law.reading(sample.number, sample.last)
+    expected = np.broadcast_to(law.evaluate(sample.env), unit.shape)
+    return biweight(
+        sample.errors(law), noise.sigma(noise.scatter(law, sample.env, expected), unit) / unit
+    )
+
+
+def _usual(panel: Panel) -> int:
+    return int(np.median(panel.printed.last)) if len(panel) else 0
+
+
+def _rounded_inputs(lattice: Lattice, law: Law) -> dict[str, float]:
+    """Inputs that look like rounded results and not like chosen values, with their units."""
+    rounded = {}
+    for name in sorted(law.formula.names):
+        source = lattice.axes.get(name) or lattice.panels.get(name)
+        if source is None:
+            continue
+        picked = choose(len(source.printed.number), _SAMPLE)
+        number, last = source.printed.number[picked], source.printed.last[picked]
+        known = np.isfinite(number) & (source.printed.text[picked] != "")
+        if np.count_nonzero(known) <= SPARE_CELLS:
+            continue
+        unit = 10.0 ** int(np.median(last[known]))
+        steps = np.rint(np.diff(source.printed.number[: _SAMPLE + 1]) / unit)
+        irregular = np.mean(steps[1:] == steps[:-1]) < 0.7
+        chosen = np.mean(np.rint(number[known] / unit) % 5 == 0) > 0.6
+        long = np.median(magnitude(number[known]) - last[known]) >= 2
+        if long and irregular and not chosen:
+            rounded[name] = unit
+    return rounded

@@ -1,0 +1,103 @@
+"""The precision at which a table prints, which is where a repaired value is rounded."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tablekit.model.arrays import Bools, Floats, Ints
+from tablekit.reconcile.calibrate.law import Padding, choose, is_multiple, magnitude
+from tablekit.reconcile.workspace import Lattice, Panel
+
+_SAMPLE = 20_000
+_GROUP_COST = 1.5  # cells that each further group of its own format has to explain
+_UNIFORM = 0.85  # of the cells keep to one format, so that the others stand out
+_MAJORITY = 0.6
+_ENOUGH = 20  # cells, to see a habit in
+_SETTLED = 0.98  # a format that explains this share needs no rival
+# Where trailing zeros are dropped, the format is the finest place that this share reaches.
+_FINEST_SHARE = 0.15
+
+
+@dataclass(frozen=True)
+class Format:
+    last: Ints  # the last digit that each cell would be printed with
+    share: float  # of the good cells keep to that
+    zeros_dropped: bool = False
+
+    @property
+    def uniform(self) -> bool:
+        return self.share >= _UNIFORM
+
+
+def find_format(
+    lattice: Lattice, panel: Panel, values: Floats, good: Bools, padding: Padding | None = None
+) -> Format:
+    """How the table would print the given values of its cells."""
+    known = np.flatnonzero(good)
+    found = _learn(lattice, panel, known[choose(len(known), _SAMPLE)], slice(None), values)
+    return replace(found, last=np.maximum(found.last, padding.last(values))) if padding else found
+
+
+def odd_length(lattice: Lattice, panel: Panel, cells: Ints) -> Bools:
+    """Cells with more or fewer digits than the clear majority. They would distort a tolerance."""
+    found = _learn(lattice, panel, cells, cells, panel.printed.number)
+    last = panel.printed.last[cells]
+    odd = (last < found.last) | ((last > found.last) & (not found.zeros_dropped))
+    return np.asarray(odd & (found.share >= _MAJORITY) & (len(cells) >= _ENOUGH))
+
+
+def _learn(
+    lattice: Lattice, panel: Panel, known: Ints, wanted: Ints | slice, values: Floats
+) -> Format:
+    """The format of the wanted cells, from the known ones.
+
+    It is fixed decimals or significant digits, for the whole quantity or by magnitude, column or
+    row: whichever explains the known cells best.
+    """
+    best = panel.printed.last[wanted]
+    if not len(known):
+        return Format(best, 0.0)
+    last = panel.printed.last[known].astype(np.int64)
+    ends_in_zero = (last < 0) & is_multiple(panel.printed.number[known], last + 1)
+    dropped = len(known) >= _ENOUGH and not ends_in_zero.any()
+    best_score, share = -np.inf, 0.0
+    for (group, base), (other, other_base) in zip(
+        _groupings(lattice, panel, known, values),
+        _groupings(lattice, panel, wanted, values),
+        strict=True,
+    ):
+        names, modes = _modes(group, last - base, dropped)
+        usual = modes[np.searchsorted(names, group)] + base
+        shorter = np.where(dropped & (last > usual), 0.5 ** (last - usual), 0)
+        score = np.count_nonzero(last == usual) + shorter.sum() - _GROUP_COST * len(names)
+        if score > best_score:
+            at = np.minimum(np.searchsorted(names, other), len(names) - 1)
+            best = np.where(names[at] == other, modes[at] + other_base, best)
+            best_score, share = score, float(np.mean((last == usual) | (shorter > 0)))
+            if share >= _SETTLED and np.mean(last == usual) > _UNIFORM:
+                break
+    return Format(np.broadcast_to(best, panel.row[wanted].shape).astype(np.int16), share, dropped)
+
+
+def _groupings(
+    lattice: Lattice, panel: Panel, cells: Ints | slice, values: Floats
+) -> Iterator[tuple[Ints, Ints]]:
+    """Pairs of the groups that share a format, and the place from which its digits count."""
+    row = panel.home_row[cells]
+    none = np.zeros(len(row), dtype=np.int16)
+    yield none, none
+    size = magnitude(values[cells])
+    yield from ((none, size), (size, none))
+    column = lattice.column_ids(panel, row, panel.home_column[cells])
+    yield from ((column, none), (column, size), (row, none), (column * 1000 + size, none))
+
+
+def _modes(group: Ints, last: Ints, dropped: bool) -> tuple[Ints, Ints]:
+    names, index = np.unique(group, return_inverse=True)
+    places, place = np.unique(last, return_inverse=True)
+    counts = np.zeros((len(names), len(places)))
+    np.add.at(counts, (index, place), 1)
+    if dropped:
+        counts = counts >= _FINEST_SHARE * counts.max(axis=1, keepdims=True) + 1e-9
+    return names, places[np.argmax(counts, axis=1)]

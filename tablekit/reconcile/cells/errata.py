@@ -1,0 +1,94 @@
+"""Findings on single cells. Small slips of one kind on one page share a finding."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from tablekit.model.arrays import Floats, Ints
+from tablekit.model.audit import Status
+from tablekit.model.causes import CAUSES
+from tablekit.reconcile import messages
+from tablekit.reconcile.workspace import Lattice, Panel, groups
+from tablekit.text.formatting import format_number, shown
+
+_MINOR = 0.05  # an error of less than this share rarely changes a design
+_MINOR_GROUP = 8  # from this many on a page, minor slips of a kind are one finding
+_ANY_GROUP = 200  # and from this many, larger ones are too
+
+
+def report_cells(
+    lattice: Lattice, panel: Panel, cells: Ints, expected: Floats, details: Sequence[str], says: str
+) -> None:
+    """Report settled cells. `says` introduces the expected value: "the law gives"."""
+    if not len(cells):
+        return
+    off = panel.printed.number[cells] / expected - 1
+    minor = np.abs(off) < _MINOR
+    kinds = {cause: index for index, cause in enumerate(CAUSES)}
+    kind = np.array([kinds[cause] for cause in panel.cause[cells]])
+    for group in groups((lattice.page[panel.row[cells]] * len(kinds) + kind) * 2 + minor):
+        if len(group) >= (_MINOR_GROUP if minor[group[0]] else _ANY_GROUP):
+            _report_group(lattice, panel, cells[group], expected[group], off[group])
+            continue
+        for index in group:
+            _report_cell(lattice, panel, int(cells[index]), expected[index], details[index], says)
+
+
+def _clean(lattice: Lattice, panel: Panel, cell: int, value: float) -> str:
+    return format_number(value, int(panel.last[cell])).replace(".", lattice.table.info.decimal)
+
+
+def _report_cell(
+    lattice: Lattice, panel: Panel, cell: int, expected: float, detail: str, says: str
+) -> None:
+    text, status = panel.printed.text[cell], panel.status[cell]
+    corrected = _clean(lattice, panel, cell, panel.value[cell])
+    message = f"{messages.subject(lattice, panel, cell)} is printed as {text}"
+    off = panel.printed.number[cell] / expected - 1
+    if np.isfinite(expected):
+        right = corrected if says.endswith("gives") and corrected else shown(expected, digits=4)
+        message += f", but {says} {right}"
+    if detail:
+        message += f": {detail}"
+    elif np.isnan(panel.printed.number[cell]):
+        message += ": the text is no number"
+    elif np.isfinite(off):
+        message += f": it is {messages.size(off)}"
+        if panel.cause[cell] != "last-digit":
+            message += ", and no single slip clearly explains that"
+    message += "."
+    if status == Status.CORRECTED and not says.endswith("gives"):
+        message += f" Read {corrected}."
+    elif status == Status.SUSPECT and not np.isnan(panel.proposal[cell]):
+        message += f" It may be {_clean(lattice, panel, cell, panel.proposal[cell])}."
+    confidence, effect = float(panel.confidence[cell]), float(abs(off)) if np.isfinite(off) else 1.0
+    finding = messages.finding_at(panel, cell, "cell", panel.cause[cell], message, confidence)
+    panel.finding[cell] = lattice.report(
+        replace(finding, printed_text=text, corrected_text=corrected or None, effect=effect)
+    )
+
+
+def _report_group(
+    lattice: Lattice, panel: Panel, cells: Ints, expected: Floats, off: Floats
+) -> None:
+    line, cause = panel.printed.line[cells], panel.cause[cells[0]]
+    largest = np.argsort(-np.nan_to_num(np.abs(off)), kind="stable")[:4]
+    examples = (
+        f"{panel.printed.text[cells[i]]} for {_clean(lattice, panel, cells[i], expected[i])} "
+        f"(line {line[i]})"
+        for i in largest
+    )
+    title = lattice.table.pages[lattice.page[panel.row[cells[0]]]].title
+    message = (
+        f"In {messages.lines(line.min(), line.max())}{f' ({title})' if title else ''}, "
+        f"{len(cells):,} scattered values of {panel.name} have the same kind of fault, "
+        f"{CAUSES[cause]}"
+    )
+    if np.isfinite(off).any():
+        message += f", and are {messages.span(off)} off"
+    message += f": {messages.listing(examples, len(cells))}."
+    confidence = float(np.mean(panel.confidence[cells]))
+    finding = messages.finding_at(panel, cells[0], "region", cause, message, confidence)
+    effect = float(np.nan_to_num(np.abs(off), nan=1, posinf=1).max())
+    panel.finding[cells] = lattice.report(replace(finding, effect=effect))

@@ -1,0 +1,194 @@
+"""When a result disagrees with its law, one of its printed inputs may be the wrong number."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from tablekit.model.arrays import Bools, Floats, Ints
+from tablekit.model.audit import NONE, Status
+from tablekit.model.table import Printed
+from tablekit.reconcile import messages
+from tablekit.reconcile.calibrate.agreement import Survey, surveys
+from tablekit.reconcile.calibrate.fit import Fit
+from tablekit.reconcile.calibrate.law import ONE_OFF, power, round_to
+from tablekit.reconcile.cells.errata import report_cells
+from tablekit.reconcile.cells.trend import Trend
+from tablekit.reconcile.slips import Slip, find_slip, originals
+from tablekit.reconcile.structure.relabel import repair_key, support
+from tablekit.reconcile.structure.sequence import order_of
+from tablekit.reconcile.workspace import Lattice, Panel, gather
+from tablekit.text.formatting import shown
+
+_CHANCE = 0.03  # that a slip in the input fits by accident, below which the input is mended
+_TREND_REACH = 4.0  # standard deviations within which an input's neighbours allow it to lie
+_TREND_GAIN = 3.0  # nats by which the neighbours must prefer the mended input
+
+
+@dataclass(frozen=True)
+class _Source:
+    """A printed column that laws read: a key, or a quantity with no law of its own."""
+
+    name: str
+    printed: Printed
+    entry: Ints  # by place
+    vouched: Bools  # by another result that agrees, or by even steps
+    low: Floats
+    high: Floats
+    trend: Trend | None = None
+
+
+@dataclass(frozen=True)
+class _Rival:
+    source: _Source
+    entry: int
+    value: float
+    last: int
+    slip: Slip
+    chance: float
+
+
+def vouched_cells(lattice: Lattice, panel: Panel, found: Sequence[Survey]) -> Bools:
+    """The cells of a data column from which some law gives a printed result."""
+    places = np.zeros(panel.shape, dtype=bool)
+    for survey in found:
+        if panel.name in survey.fit.law.formula.names:
+            row, column = survey.panel.home_row, survey.panel.home_column
+            places[row[survey.agrees], column[survey.agrees] % panel.shape[1]] = True
+    return places[panel.home_row, panel.home_column] & panel.placed
+
+
+def blame_inputs(lattice: Lattice, fits: Mapping[str, Fit], trends: Mapping[str, Trend]) -> None:
+    """Mend an input where only a slip in it explains a result. Where both could, trust neither."""
+    found = surveys(lattice, fits)
+    if not any(survey.wrong.any() for survey in found):
+        return
+    sources = _sources(lattice, found, trends)
+    mended: set[tuple[str, int]] = set()
+    for survey in found:
+        panel = survey.panel
+        used = [source for source in sources if source.name in survey.fit.law.formula.names]
+        cells = np.flatnonzero(
+            survey.wrong & (survey.distance > ONE_OFF * survey.unit) & (panel.finding == NONE)
+        )
+        entries = [gather(s.entry, panel.home_row[cells], panel.home_column[cells]) for s in used]
+        open_ = [~s.vouched[entry] for s, entry in zip(used, entries, strict=True)]
+        for index in np.flatnonzero(np.any(open_, axis=0)) if used else ():
+            doubted = [
+                (s, int(e[index])) for s, e, o in zip(used, entries, open_, strict=True) if o[index]
+            ]
+            if not any((source.name, entry) in mended for source, entry in doubted):
+                rivals = [
+                    r for pair in doubted for r in _rivals(lattice, survey, cells[index], *pair)
+                ]
+                if rival := _decide(lattice, survey, cells[index], doubted, rivals):
+                    _mend(lattice, survey, cells[index], rival)
+                    mended.add((rival.source.name, rival.entry))
+
+
+def _sources(
+    lattice: Lattice, found: Sequence[Survey], trends: Mapping[str, Trend]
+) -> list[_Source]:
+    sources = []
+    for name, axis in lattice.axes.items():
+        if axis.labels is None:
+            order, (total, good) = order_of(axis), support(axis, found)
+            vouched = (good > 0) | (total > 3) | order.regular | (axis.finding != NONE)
+            vouched |= axis.printed.text == ""
+            sources.append(
+                _Source(name, axis.printed, axis.entry, vouched, *order.bounds(good > 0))
+            )
+    for name, trend in trends.items():
+        panel = lattice.panels[name]
+        if name in lattice.data and len(panel):
+            entry = np.maximum(panel.by_place(), 0)
+            reach = _TREND_REACH * trend.sigma
+            low, high = trend.expected - reach, trend.expected + reach
+            vouched = vouched_cells(lattice, panel, found)
+            sources.append(_Source(name, panel.printed, entry, vouched, low, high, trend))
+    return sources
+
+
+def _rivals(
+    lattice: Lattice, survey: Survey, cell: int, source: _Source, entry: int
+) -> list[_Rival]:
+    """The slips in one input that would make the printed result right."""
+    text, number = source.printed.text[entry], float(source.printed.number[entry])
+    decimal, panel = lattice.table.info.decimal, survey.panel
+    options = {
+        value: last
+        for value, last in originals(text, number, decimal)
+        if value != number and not value <= source.low[entry] and not value >= source.high[entry]
+    }
+    values = np.array(list(options))
+    env = lattice.inputs(panel.home_row[[cell]], panel.home_column[[cell]])
+    expected = survey.fit.expect(env | {source.name: values}, values.shape)
+    middle, unit = survey.middle[[cell]], survey.unit[[cell]]
+    # By chance: the originals that miss by no more than the print does, times the share that hits.
+    miss = survey.distance[cell]
+    near = np.count_nonzero(np.abs(expected.value - middle) <= miss)
+    tolerance = survey.fit.noise.tolerance(survey.at_home.scatter[[cell]], unit)[0]
+    return [
+        _Rival(source, entry, value, options[value], slip, near * tolerance / miss)
+        for value in values[expected.agrees(middle, unit)].tolist()
+        if (slip := find_slip(text, number, value, options[value], decimal))
+    ]
+
+
+def _trend_prefers(rival: _Rival) -> bool:
+    if (trend := rival.source.trend) is None:
+        return False
+    printed, mended = (
+        ((value - trend.expected[rival.entry]) / trend.sigma[rival.entry]) ** 2 / 2
+        for value in (rival.source.printed.number[rival.entry], rival.value)
+    )
+    return bool(printed - mended >= _TREND_GAIN)
+
+
+def _decide(
+    lattice: Lattice,
+    survey: Survey,
+    cell: int,
+    doubted: Sequence[tuple[_Source, int]],
+    rivals: Sequence[_Rival],
+) -> _Rival | None:
+    panel, last = survey.panel, survey.panel.printed.last[[cell]]
+    text, number = panel.printed.text[cell], float(panel.printed.number[cell])
+    right = float(round_to(survey.at_home.value[[cell]], last)[0])
+    own = find_slip(text, number, right, int(last[0]), lattice.table.info.decimal)
+    own_chance = float(power(last)[0] / survey.distance[cell]) if own else 1.0
+    if len(rivals) == 1 and (_trend_prefers(rivals[0]) or (not own and rivals[0].chance < _CHANCE)):
+        return rivals[0]
+    unchecked = [s for s, e in doubted if s.trend and not s.trend.sigma[e] < np.inf]
+    suspects = [r.source for r in rivals if r.chance < 30 * own_chance] or (
+        [] if own else unchecked
+    )
+    if suspects:
+        names = " or ".join(sorted({source.name for source in suspects}))
+        message = (
+            f"{messages.subject(lattice, panel, cell)} is printed as {text}, but the law gives "
+            f"{shown(right)}. Either it is wrong or the {names} that it is computed "
+            "from, and the table does not tell which."
+        )
+        finding = messages.finding_at(panel, cell, "cell", "inconsistent", message, 0.9)
+        panel.explain(np.array([cell]), "inconsistent", lattice.report(finding))
+        panel.proposal[cell] = right
+    return None
+
+
+def _mend(lattice: Lattice, survey: Survey, cell: int, rival: _Rival) -> None:
+    name, cells = rival.source.name, np.array([rival.entry])
+    result = f"{survey.panel.name} = {survey.panel.printed.text[cell]}"
+    if name in lattice.axes:
+        why = f"{rival.slip.detail}, and then {result} agrees with the law."
+        repair_key(lattice, lattice.axes[name], rival.entry, rival.value, why, 0.9)
+        return
+    panel = lattice.panels[name]
+    panel.settle(cells, Status.CORRECTED, rival.value)
+    panel.cause[cells], panel.last[cells], panel.confidence[cells] = (
+        rival.slip.cause,
+        rival.last,
+        0.9,
+    )
+    says = f"{result} beside it implies"
+    report_cells(lattice, panel, cells, panel.value[cells], [rival.slip.detail], says)

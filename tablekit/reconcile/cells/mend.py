@@ -1,0 +1,173 @@
+"""What becomes of wrong cells. Only an exact law may replace a number outright."""
+
+import numpy as np
+
+from tablekit.model.arrays import Floats, Ints
+from tablekit.model.audit import NONE, Status
+from tablekit.reconcile.calibrate.agreement import Survey
+from tablekit.reconcile.calibrate.law import HALF, ONE_OFF, is_multiple, magnitude, power, round_to
+from tablekit.reconcile.calibrate.noise import NEAR_TIE
+from tablekit.reconcile.calibrate.precision import Format
+from tablekit.reconcile.cells.diagnose import (
+    COPY,
+    Diagnosis,
+    copy_slip,
+    exact_slips,
+    likely_slips,
+    weigh,
+)
+from tablekit.reconcile.cells.errata import report_cells
+from tablekit.reconcile.cells.regions import find_regions
+from tablekit.reconcile.cells.trend import Trend
+from tablekit.reconcile.structure.copies import copied_from
+from tablekit.reconcile.workspace import SIDES, Lattice, Panel
+
+_SCALED = ("constant-factor", "unit-factor")
+# How sure a verdict with no slip is: under an exact law, under scatter, and of an unreadable text.
+_SURE_EXACT, _SURE_SCATTERED, SURE = 0.95, 0.8, 0.99
+_OTHER_ROUNDING = 0.01  # the chance of a coincidence below which that second try counts
+# A column that scatters by a unit or more was worked with short intermediate results or a slide
+# rule, whose blunders of this relative size leave no mark in the other cells.
+_SLIDE_RULE = 0.002
+_CLEAR_COPY = 5.0  # units; a smaller error lands on a neighbour's value too easily
+
+
+def mend_exactly(lattice: Lattice, found: Survey, wrong: Ints, usual: Format) -> None:
+    panel = found.panel
+    undecided = panel.cause[wrong] == "inconsistent"
+    panel.settle(wrong[undecided], Status.SUSPECT)
+    wrong = wrong[~undecided]
+    panel.last[wrong] = usual.last[wrong]
+    right = round_to(panel.computed[wrong], panel.last[wrong], found.fit.law.truncated)
+    panel.settle(wrong, Status.RECOMPUTED, right)
+    panel.status[wrong[np.isin(panel.cause[wrong], _SCALED)]] = Status.CORRECTED
+    cells = wrong[panel.finding[wrong] == NONE]
+    slips, sides = _slips(lattice, found, cells, usual), copied_from(found, cells)
+    _try_other_rounding(lattice, found, slips)
+    units = found.distance[cells] / found.unit[cells]
+    find_regions(lattice, panel, cells, slips.clear | ((sides != NONE) & (units >= _CLEAR_COPY)))
+    beyond = cells[panel.cause[cells] == "out-of-range"]
+    panel.proposal[beyond] = panel.value[beyond]
+    panel.settle(beyond, Status.SUSPECT)
+    alone = np.flatnonzero(panel.finding[cells] == NONE)
+    cells, slips = cells[alone], slips.take(alone)
+    weigh(panel, slips, sides[alone])
+    named, unreadable = slips.causes, np.isnan(panel.printed.number[cells])
+    other = np.select(
+        [unreadable, units[alone] <= ONE_OFF], ["unreadable", "last-digit"], "unexplained"
+    )
+    panel.cause[cells] = np.where(named == "", other, named)
+    panel.confidence[cells] = np.where(named == "", _SURE_EXACT, slips.confidence)
+    panel.status[cells[(named != "") & (named != COPY)]] = Status.CORRECTED
+    _keep_shifted_digits(panel, cells[named == "decimal-shift"])
+    report_cells(lattice, panel, cells, panel.value[cells], slips.details, "the law gives")
+
+
+def _slips(lattice: Lattice, found: Survey, cells: Ints, usual: Format) -> Diagnosis:
+    """At the table's precision, or else at the cell's own, which then becomes its precision."""
+    panel, law, decimal = found.panel, found.fit.law, lattice.table.info.decimal
+    number, printed = panel.printed.number[cells], panel.printed.last[cells]
+    written = np.minimum(usual.last[cells], printed) if law.padding else usual.last[cells]
+    slips = exact_slips(panel, cells, panel.value[cells], written, decimal)
+    own = law.last(number, printed)
+    odd = own < usual.last[cells] if usual.uniform else own != usual.last[cells]
+    odd &= magnitude(number) == magnitude(panel.computed[cells])
+    again = np.flatnonzero(
+        odd & np.isin(slips.causes, "" if usual.uniform else ("", "extra-digit"))
+    )
+    value = round_to(panel.computed[cells[again]], own[again], law.truncated)
+    second = exact_slips(panel, cells[again], value, printed[again], decimal)
+    # At the table's precision such a number may look right, and the finding would make no sense.
+    hidden = found.distance[cells[again]] < power(usual.last[cells[again]])
+    unnamed = (slips.causes[again] == "") & (hidden | (not usual.uniform))
+    for index in np.flatnonzero((second.causes != "") | unnamed):
+        at = again[index]
+        slips.slips[at], slips.chance[at] = second.slips[index], second.chance[index]
+        panel.value[cells[at]], panel.last[cells[at]] = value[index], own[at]
+    return slips
+
+
+def _try_other_rounding(lattice: Lattice, found: Survey, slips: Diagnosis) -> None:
+    """Near a tie the authors may have rounded the other way, and a slip in that may fit."""
+    panel, cells = found.panel, slips.cells
+    unit = power(panel.last[cells])
+    other = panel.value[cells] + unit * np.sign(panel.computed[cells] - panel.value[cells])
+    other = round_to(other, panel.last[cells])
+    near_tie = np.abs(other - panel.computed[cells]) <= (HALF + NEAR_TIE) * unit
+    again = np.flatnonzero(near_tie & (slips.causes == "") & (not found.fit.law.truncated))
+    decimal = lattice.table.info.decimal
+    second = exact_slips(panel, cells[again], other[again], panel.last[cells[again]], decimal)
+    for index in np.flatnonzero(second.chance < _OTHER_ROUNDING):
+        at = again[index]
+        slips.slips[at], slips.chance[at] = second.slips[index], second.chance[index]
+        panel.value[cells[at]] = other[at]
+
+
+def _keep_shifted_digits(panel: Panel, cells: Ints) -> None:
+    """A number whose point slipped keeps all its digits, if the law bears them out."""
+    places = np.nan_to_num(
+        np.rint(np.log10(panel.printed.number[cells] / panel.computed[cells])), posinf=0, neginf=0
+    )
+    last = panel.printed.last[cells] - places.astype(np.int16)
+    value = round_to(panel.printed.number[cells] / 10.0**places, last)
+    finer = (last < panel.last[cells]) & ~is_multiple(value, panel.last[cells])
+    finer &= np.abs(value - panel.computed[cells]) <= HALF * power(last)
+    panel.value[cells[finer]], panel.last[cells[finer]] = value[finer], last[finer]
+
+
+def mend_cautiously(lattice: Lattice, found: Survey, wrong: Ints, usual: Format) -> None:
+    """Under an approximate law."""
+    panel, decimal = found.panel, lattice.table.info.decimal
+    panel.settle(wrong, Status.SUSPECT)
+    scaled = wrong[np.isin(panel.cause[wrong], _SCALED)]
+    propose_scaled(panel, scaled, panel.proposal[scaled])
+    converted = scaled[panel.cause[scaled] == "unit-factor"]
+    panel.settle(converted, Status.CORRECTED, panel.proposal[converted])
+    cells = wrong[panel.finding[wrong] == NONE]
+    sigma = found.fit.noise.sigma(found.at_home.scatter[cells], power(usual.last[cells]))
+    # Where the good cells around it are far from the law, the original may be too.
+    off = np.append(np.abs(panel.value / panel.computed - 1), np.nan)[
+        panel.neighbours(cells, SIDES)
+    ]
+    sigma = np.fmax(sigma, np.fmax.reduce(off) * np.abs(panel.computed[cells]) / 2)
+    slips = likely_slips(panel, cells, panel.computed[cells], sigma, usual, decimal)
+    digits = magnitude(panel.printed.number[cells]) - panel.printed.last[cells] + 1
+    sides = copied_from(found, cells)
+    for index in np.flatnonzero((sides != NONE) & (digits >= 2) & ~slips.clear):
+        slips.slips[index], slips.chance[index] = copy_slip(sides[index]), 0
+        slips.confidence[index] = min(1 - 10.0 ** (1.5 - digits[index]), SURE)
+        panel.proposal[cells[index]] = np.nan
+    find_regions(lattice, panel, cells, slips.clear)
+    alone = panel.finding[cells] == NONE
+    slight = found.distance[cells] < _SLIDE_RULE * np.abs(panel.computed[cells])
+    slight &= alone & (slips.causes == "") & found.fit.noise.loose
+    panel.settle(cells[slight], Status.PLAUSIBLE, panel.printed.number[cells[slight]])
+    panel.last[cells[slight]] = panel.printed.last[cells[slight]]
+    slips = slips.take(np.flatnonzero(alone & ~slight))
+    _settle_likely(panel, slips, "unexplained")
+    expected = panel.computed[slips.cells]
+    report_cells(lattice, panel, slips.cells, expected, slips.details, "the law suggests about")
+
+
+def mend_by_trend(lattice: Lattice, panel: Panel, trend: Trend, cells: Ints, usual: Format) -> None:
+    expected, decimal = trend.expected[cells], lattice.table.info.decimal
+    slips = likely_slips(panel, cells, expected, trend.sigma[cells], usual, decimal)
+    _settle_likely(panel, slips, "off-trend")
+    report_cells(lattice, panel, cells, expected, slips.details, "its neighbours suggest about")
+
+
+def propose_scaled(panel: Panel, cells: Ints, values: Floats) -> None:
+    """Propose rescaled values, with as many digits as were printed."""
+    panel.last[cells] += magnitude(values) - magnitude(panel.printed.number[cells])
+    panel.proposal[cells] = round_to(values, panel.last[cells])
+
+
+def _settle_likely(panel: Panel, found: Diagnosis, otherwise: str) -> None:
+    cells, named = found.cells, found.causes
+    unreadable = np.isnan(panel.printed.number[cells])
+    panel.settle(cells, Status.SUSPECT)
+    panel.cause[cells] = np.select([named != "", unreadable], [named, "unreadable"], otherwise)
+    sure = np.select([named != "", unreadable], [found.confidence, SURE], _SURE_SCATTERED)
+    panel.confidence[cells] = sure
+    repaired = cells[(named != "") & (named != COPY)]
+    panel.settle(repaired, Status.CORRECTED, panel.proposal[repaired])

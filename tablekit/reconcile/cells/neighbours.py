@@ -1,0 +1,50 @@
+"""An approximate law has faults of its own, so a cell's neighbours get a say as well."""
+
+import numpy as np
+
+from tablekit.model.arrays import Bools
+from tablekit.reconcile.calibrate.agreement import Survey
+from tablekit.reconcile.calibrate.law import ONE_OFF, power
+from tablekit.reconcile.calibrate.precision import Format
+from tablekit.reconcile.cells.trend import find_trend
+from tablekit.reconcile.workspace import AROUND, Lattice
+
+# Shares of the tolerance.
+_OUT_OF_ORDER = 0.75  # for a value that also breaks the order of its neighbours
+_OFF_TREND = 0.5  # for a value that also breaks their trend
+_SAME_OFFSET = 0.5  # between cells that were computed from the same rounded key
+_SLIGHT = 0.01  # of the value; a whole row or column may be this far off through such a key
+
+
+def ask_neighbours(lattice: Lattice, found: Survey, good: Bools, usual: Format) -> Bools:
+    """The cells that are good, given those that are within the law's tolerance."""
+    panel, law = found.panel, found.at_home.value
+    # A number with its zeros dropped is rounded more coarsely, but does not scatter more.
+    unit = np.minimum(found.unit, power(usual.last))
+    tolerance = found.fit.noise.tolerance(found.at_home.scatter, unit) + (found.unit - unit) / 2
+    error = (found.middle - law) / tolerance
+    doubted = (np.abs(error) > _OUT_OF_ORDER) & (found.distance > ONE_OFF * found.unit)
+    cells = np.flatnonzero(doubted)
+    around = panel.neighbours(cells, AROUND)
+    usable, errors = np.append(good, False)[around], np.append(error, np.nan)[around]
+    shared = np.where(usable, errors, 0).sum(axis=0) / np.maximum(usable.sum(axis=0), 2)
+    beyond = np.minimum(np.abs(error[cells]), np.abs(error[cells] - shared))
+    # Against the law's own order, such as a loss that falls while the flow rises.
+    printed_step, law_step = (values[around[:4]] - values[cells] for values in (found.middle, law))
+    backwards = (
+        usable[:4] & (printed_step * law_step < 0) & (np.abs(law_step) > 2 * found.unit[cells])
+    )
+    alike = (np.abs(errors[:4] - error[cells]) < _SAME_OFFSET) & (np.abs(errors[:4]) > _SAME_OFFSET)
+    slight = alike.any(axis=0) & (found.distance[cells] < _SLIGHT * np.abs(law[cells]))
+    good = good.copy()
+    good[cells] = slight | (beyond <= np.where(backwards.any(axis=0), _OUT_OF_ORDER, 1))
+    # A zero says nothing by its own digits, so it is read at the precision of those around it.
+    zeros = np.flatnonzero(found.middle == 0)
+    finest = np.fmin.reduce(np.append(found.unit, np.nan)[panel.neighbours(zeros, AROUND)])
+    tolerance = found.fit.noise.tolerance(found.at_home.scatter[zeros], finest)
+    good[zeros[found.distance[zeros] > np.maximum(tolerance, ONE_OFF * finest)]] = False
+    if panel.quantity.approximate:
+        trend = find_trend(lattice, panel)
+        with_law = np.abs(found.middle - trend.expected) > np.abs(law - trend.expected)
+        good &= ~(trend.off & with_law & (np.abs(error) > _OFF_TREND))
+    return good

@@ -1,0 +1,231 @@
+"""Without a law: does each value lie on the curve that its neighbours trace?
+
+Each value is predicted from its neighbours in its column and in its row, by a local polynomial
+on linear or logarithmic scales. The worst offenders are set aside one by one, so that a wrong
+value does not incriminate the values beside it.
+"""
+
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from tablekit.model.arrays import Bools, Floats, Ints
+from tablekit.reconcile.calibrate.law import ONE_OFF, choose, power
+from tablekit.reconcile.workspace import Lattice, Panel, gather
+
+# Degrees and numbers of neighbours. Two spare neighbours tell which of several values is wrong.
+_STENCILS = ((1, 4), (2, 4), (2, 6), (4, 6))
+OFF_TREND = 4.5  # standard deviations, which are themselves measured on few cells
+_SET_ASIDE = 3.0
+_ROUNDS = 5
+_ROUGH = 0.12  # with more relative scatter than this, neighbours tell nothing
+_SCATTERS = np.append(0, np.geomspace(1e-8, 1, 81))
+_SAMPLE, _CHUNK = 500, 50_000
+
+
+@dataclass(frozen=True)
+class Trend:
+    """For each cell, what its neighbours suggest; NaN where they are too few or too rough."""
+
+    expected: Floats
+    sigma: Floats
+    off: Bools
+    scatter: float
+
+
+@dataclass(frozen=True)
+class _Lines:
+    """Cells in order along their columns or rows."""
+
+    cells: Ints
+    line: Ints
+    x: Floats
+    y: Floats
+    unit: Floats
+
+
+@dataclass(frozen=True)
+class _Scheme:
+    degree: int
+    width: int
+    log_x: bool
+    log_y: bool
+
+
+@dataclass(frozen=True)
+class _Guess:
+    value: Floats
+    rounding: Floats  # variance of the difference from the print, from rounding alone
+    gain: Floats  # and its standard deviation for a relative scatter of 1
+    at_end: Bools
+
+    def sigma(self, scatter: float) -> Floats:
+        return np.sqrt(self.rounding + (scatter * self.gain) ** 2)
+
+
+def find_trend(lattice: Lattice, panel: Panel) -> Trend:
+    guesses, sigmas = np.full((2, 2, len(panel)), np.nan)
+    scatters = []
+    for index, along in enumerate(("row", "column")):
+        lines = _lines(lattice, panel, along)
+        if lines and (found := _follow(lines)):
+            guesses[index, lines.cells], sigmas[index, lines.cells], scatter = found
+            scatters.append(scatter)
+    weights = np.nan_to_num(sigmas**-2.0, posinf=0)
+    expected = (np.nan_to_num(guesses) * weights).sum(axis=0) / weights.sum(axis=0)
+    # Both directions share the cell's own scatter, so together they are little better than one.
+    sigma = np.fmin.reduce(sigmas) * np.where((weights > 0).all(axis=0), 0.9, 1)
+    distance, distances = (np.abs(panel.printed.number - g) for g in (expected, guesses))
+    contradicted = ((distances < distance / 2) & (3 * sigmas < distance)).any(axis=0)
+    off = (
+        (distance > OFF_TREND * sigma)
+        & (distance > ONE_OFF * power(panel.printed.last))
+        & ~contradicted
+    )
+    return Trend(expected, sigma, off, min(scatters, default=0.0))
+
+
+def _lines(lattice: Lattice, panel: Panel, along: str) -> _Lines | None:
+    cells = np.flatnonzero(panel.placed)
+    row, column = panel.home_row[cells], panel.home_column[cells]
+    line = row if along == "column" else lattice.column_ids(panel, row, column)
+    order = np.lexsort((column, row, line))
+    cells, row, column, line = cells[order], row[order], column[order], line[order]
+    keys = [
+        axis.value[gather(axis.entry, row, column)]
+        for axis in lattice.axes_of(panel)
+        if (axis.along == along).any() and axis.labels is None and not axis.key.follows
+    ]
+    if not keys or len(cells) < 2:
+        return None
+    # Of several keys, the line runs along the one that changes most, while the others stay.
+    x, *others = sorted(keys, key=lambda key: -np.count_nonzero(np.diff(key)))
+    step = np.sign(np.diff(x))
+    usual = np.sign(np.nansum(step))
+    breaks = (np.diff(line) != 0) | (step == -usual) | (step == 0)
+    for other in others:
+        if np.mean(np.diff(other) != 0) < 0.5:
+            breaks |= np.diff(other) != 0
+    known = np.isfinite(x)
+    cells, line = cells[known], np.cumsum(np.append(0, breaks))[known]
+    printed = panel.printed
+    return _Lines(cells, line, x[known], printed.number[cells], power(printed.last[cells]))
+
+
+def _follow(lines: _Lines) -> tuple[Floats, Floats, float] | None:
+    """Each cell's guess and standard deviation, and the relative scatter of all."""
+    usable = np.isfinite(lines.y)
+    everyone = np.arange(len(usable))
+    scheme = _best_scheme(lines, usable)
+    if scheme is None:
+        return None
+    guess = _guess(lines, scheme, usable, everyone)
+    for _ in range(_ROUNDS):
+        scatter = _scatter(lines, guess, usable)
+        score = np.nan_to_num(np.abs(lines.y - guess.value) / guess.sigma(scatter)) * usable
+        worst = (score > _SET_ASIDE) & (score >= _largest_near(lines, score, scheme.width // 2 + 1))
+        if not worst.any():
+            break
+        usable &= ~worst
+        guess = _guess(lines, scheme, usable, everyone)
+    scatter = _scatter(lines, guess, np.isfinite(lines.y))
+    if scatter > _ROUGH:
+        return None
+    sigma = guess.sigma(scatter) * (1 + 3 / np.count_nonzero(usable))
+    # Where the curve bends too fast for the polynomial, the neighbours miss it too.
+    score = np.nan_to_num(np.abs(lines.y - guess.value) / sigma)
+    aside = np.isfinite(lines.y) & ~usable
+    sigma *= np.maximum(_largest_near(lines, score * usable, 2) / 2, 1)
+    # Around a kink or a jump several cells get set aside, and only an outstanding one counts.
+    crowded = (
+        np.convolve(aside, np.ones(2 * scheme.width + 1))[scheme.width : -scheme.width] - aside >= 2
+    )
+    others = np.where(
+        crowded,
+        3 * _largest_near(lines, score * aside, scheme.width),
+        _largest_near(lines, score * aside, 1),
+    )
+    sigma *= np.maximum(others / OFF_TREND, 1)
+    # Near an end the guess leans on one side, and a simpler curve shows how far it can be trusted.
+    ends = np.flatnonzero(guess.at_end & (score > _SET_ASIDE))
+    simpler = _Scheme(max(scheme.degree - 1, 1), scheme.width, scheme.log_x, scheme.log_y)
+    if scheme.degree == 1:
+        simpler = _Scheme(2, scheme.width, scheme.log_x, scheme.log_y)
+    doubt = _guess(lines, simpler, usable, ends).value - guess.value[ends]
+    sigma[ends] = np.hypot(sigma[ends], doubt)
+    return guess.value, sigma, scatter
+
+
+def _best_scheme(lines: _Lines, usable: Bools) -> _Scheme | None:
+    sample = np.flatnonzero(usable)
+    sample = sample[choose(len(sample), _SAMPLE)]
+    on_x, on_y = ([False, True] if (v[usable] > 0).all() else [False] for v in (lines.x, lines.y))
+    best, least = None, np.inf
+    for (degree, width), log_x, log_y in product(_STENCILS, on_x, on_y):
+        scheme = _Scheme(degree, width, log_x, log_y)
+        miss = np.abs(_guess(lines, scheme, usable, sample).value - lines.y[sample])
+        if np.count_nonzero(~np.isnan(miss)) < max(len(sample) / 2, width + 2):
+            continue
+        cost = float(np.nanmean(np.log(miss / lines.unit[sample] + 0.5)))
+        if cost < least:
+            best, least = scheme, cost
+    return best
+
+
+def _scatter(lines: _Lines, guess: _Guess, cells: Bools) -> float:
+    """The least relative scatter with which three in four cells are where they should be."""
+    sample = np.flatnonzero(cells & np.isfinite(guess.value))
+    sample = sample[choose(len(sample), 4 * _SAMPLE)]
+    if not len(sample):
+        return 1.0
+    variance = guess.rounding[sample] + (_SCATTERS[:, None] * guess.gain[sample]) ** 2
+    within = ((lines.y - guess.value)[sample] ** 2 <= 1.15**2 * variance).mean(axis=1) >= 0.75
+    return float(_SCATTERS[np.argmax(within)]) if within.any() else 1.0
+
+
+def _largest_near(lines: _Lines, score: Floats, reach: int) -> Floats:
+    """The largest score among the other cells of the line that are within reach."""
+    largest = np.zeros(len(score))
+    for step in range(1, reach + 1):
+        same_line = lines.line[step:] == lines.line[:-step]
+        largest[step:] = np.maximum(largest[step:], score[:-step] * same_line)
+        largest[:-step] = np.maximum(largest[:-step], score[step:] * same_line)
+    return largest
+
+
+def _guess(lines: _Lines, scheme: _Scheme, usable: Bools, wanted: Ints) -> _Guess:
+    """Predict the wanted cells from their usable neighbours, never from themselves."""
+    pool, width = np.flatnonzero(usable), scheme.width
+    low, high = (
+        np.searchsorted(lines.line[pool], lines.line[wanted], s) for s in ("left", "right")
+    )
+    at, own = np.searchsorted(pool, wanted), usable[wanted]
+    start = np.clip(at - width // 2, low, high - width - own)
+    x = np.log(lines.x) if scheme.log_x else lines.x
+    y = np.log(lines.y) if scheme.log_y else lines.y
+    value, rounding, gain = np.full((3, len(wanted)), np.nan)
+    possible = np.flatnonzero(high - low - own >= width)
+    for first in range(0, len(possible), _CHUNK):
+        part = possible[first : first + _CHUNK]
+        near = start[part, None] + np.arange(width)
+        near = pool[near + (own[part, None] & (near >= at[part, None]))]
+        weight = _weights(x[near] - x[wanted[part], None], scheme.degree)
+        guess = (weight * y[near]).sum(axis=1)
+        value[part] = guess = np.exp(guess) if scheme.log_y else guess
+        if scheme.log_y:
+            weight = weight * guess[:, None] / lines.y[near]
+        unit = np.where(np.isnan(lines.y[wanted[part]]), 0, lines.unit[wanted[part]])
+        rounding[part] = (((weight * lines.unit[near]) ** 2).sum(axis=1) + unit**2) / 12
+        gain[part] = np.sqrt(((weight * lines.y[near]) ** 2).sum(axis=1) + guess**2)
+    return _Guess(value, rounding, gain, start != at - width // 2)
+
+
+def _weights(offsets: Floats, degree: int) -> Floats:
+    """Of the neighbours, in the least-squares polynomial's value at offset 0."""
+    scaled = offsets / np.abs(offsets).max(axis=1, keepdims=True)
+    basis = np.nan_to_num(scaled)[..., None] ** np.arange(degree + 1)
+    normal = basis.transpose(0, 2, 1) @ basis + 1e-13 * np.eye(degree + 1)
+    first = np.broadcast_to(np.eye(degree + 1)[:, :1], (len(normal), degree + 1, 1))
+    weight = (basis @ np.linalg.solve(normal, first))[..., 0]
+    return np.asarray(weight / weight.sum(axis=1, keepdims=True))

@@ -1,0 +1,1 @@
+"""Calibrated laws in; where each cell belongs and what each key is, out."""

@@ -1,0 +1,249 @@
+"""Values that stand above or below their keys: swapped, missing and repeated rows."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from tablekit.model.arrays import Bools, Floats, Ints
+from tablekit.model.audit import NONE, Scope
+from tablekit.reconcile import messages
+from tablekit.reconcile.calibrate.agreement import Survey, surveys
+from tablekit.reconcile.calibrate.fit import Fit
+from tablekit.reconcile.workspace import Lattice, Panel
+from tablekit.text.formatting import plural
+
+_OFFSETS = np.array([1, -1, 2, -2, 3, -3])
+_EVIDENCE = 13.0  # nats; more than any one cell can give
+_CELL_EVIDENCE = 8.0  # nats from a cell of three digits or more
+_LEAST_SHARE = 0.4  # of a row's cells agree at the other place, as the rest may hold slips
+_SCATTERED_MARGIN = 1.5  # times the cells that a sideways shift explains, where matches are loose
+_BRIDGE = 3  # rows of wrong cells that may interrupt a run
+_LEAST_IN_COLUMN = 4  # cells of a single column, before it counts as shifted
+
+
+@dataclass(frozen=True)
+class _Run:
+    """Consecutive strips, each a row or one cell, whose values belong `offset` rows further on."""
+
+    first: int
+    last: int
+    offset: int
+    evidence: float
+
+    @property
+    def strips(self) -> Ints:
+        return np.arange(self.first, self.last + 1)
+
+
+def move_rows(lattice: Lattice, fits: Mapping[str, Fit], aligned: Mapping[str, Bools]) -> None:
+    """First whole rows, then the cells of single columns.
+
+    `aligned` has the cells that would agree with their law if rows were shifted sideways instead.
+    """
+    found = surveys(lattice, fits)
+    if not any(survey.wrong.any() for survey in found):
+        return
+    changed = _move(lattice, found, aligned, by_column=False)
+    if len(found) > 1 or found[0].panel.shape[1] > 1:
+        for survey in surveys(lattice, fits) if changed else found:
+            _move(lattice, [survey], aligned, by_column=True)
+
+
+def _move(
+    lattice: Lattice, found: Sequence[Survey], aligned: Mapping[str, Bools], by_column: bool
+) -> bool:
+    height = len(lattice.page)
+    size = height * (found[0].panel.shape[1] if by_column else 1)
+
+    def strips(panel: Panel) -> Ints:
+        return panel.row + panel.column * height if by_column else panel.row
+
+    total = sum(np.bincount(strips(s.panel)[s.readable], minlength=size) for s in found)
+    good = sum(np.bincount(strips(s.panel)[s.agrees], minlength=size) for s in found)
+    sound = np.asarray(2 * good > total)
+    doubted = np.flatnonzero(~sound & (total > 0))
+    tally = np.zeros((4, len(_OFFSETS), len(doubted)))
+    for survey in found:
+        open_ = survey.readable & (survey.panel.placement == NONE) & (survey.panel.finding == NONE)
+        cells = np.flatnonzero(open_ & ~sound[strips(survey.panel)])
+        where = np.searchsorted(doubted, strips(survey.panel)[cells])
+        tally += _tally(lattice, survey, cells, where, len(doubted))
+    hits, gained, lost, evidence = tally
+    likely = (gained > 3 * lost) & (hits >= _LEAST_SHARE * np.asarray(total)[doubted])
+    sideways = sum(
+        np.bincount(strips(s.panel)[aligned[s.panel.name]], minlength=size) for s in found
+    )
+    margin = 1 if all(survey.fit.noise.exact for survey in found) else _SCATTERED_MARGIN
+    likely &= hits > margin * np.asarray(sideways)[doubted]
+    runs = list(_runs(doubted, likely, evidence, sound, _LEAST_IN_COLUMN if by_column else 1))
+    moving = np.zeros(size, dtype=bool)
+    for _, parts in runs:
+        moving[np.concatenate([run.strips for run in parts])] = True
+    lawless = [p for p in lattice.panels.values() if all(p is not s.panel for s in found)]
+    for swap, parts in runs:
+        cells_of = _Strips(lattice, found, [] if by_column else lawless, by_column)
+        if swap:
+            _swap(cells_of, parts)
+        else:
+            _slide(cells_of, parts[0], sound & ~moving, moving)
+    return bool(runs)
+
+
+def _tally(lattice: Lattice, survey: Survey, cells: Ints, where: Ints, size: int) -> Floats:
+    """For each offset and strip: the cells that agree, are gained, are lost, and the evidence."""
+    row, column = survey.panel.row[cells], survey.panel.column[cells]
+    middle, unit, here = survey.middle[cells], survey.unit[cells], survey.agrees[cells]
+    distance = survey.distance[cells]
+    tally = np.zeros((4, len(_OFFSETS), size))
+    for index, offset in enumerate(_OFFSETS):
+        same_page = lattice.page[(row + offset) % len(lattice.page)] == lattice.page[row]
+        there = survey.everywhere.at(np.where(same_page, row + offset, NONE), column)
+        hit = there.agrees(middle, unit)
+        evidence = there.evidence(middle, unit, distance) * ~here
+        for kind, weight in enumerate((hit, hit & ~here, here & ~hit, evidence)):
+            tally[kind, index] = np.bincount(where, weight, size)
+    return tally
+
+
+def _runs(
+    strips: Ints, likely: Bools, evidence: Floats, sound: Bools, least: int
+) -> Iterator[tuple[bool, list[_Run]]]:
+    """The runs with enough evidence: a swapped pair, or one run that has slid."""
+    taken: set[int] = set()
+    likely = likely.copy()
+    for index in np.flatnonzero(_OFFSETS > 0):
+        offset, back = int(_OFFSETS[index]), index + 1
+        upper = np.flatnonzero(likely[index] & np.isin(strips + offset, strips[likely[back]]))
+        for one, other in zip(upper, np.searchsorted(strips, strips[upper] + offset), strict=True):
+            first, nats = int(strips[one]), float(evidence[index, one] + evidence[back, other])
+            if nats >= _EVIDENCE and not {first, first + offset} & taken:
+                taken |= {first, first + offset}
+                likely[:, [one, other]] = False
+                pair = [(first, offset), (first + offset, -offset)]
+                yield True, [_Run(at, at, step, nats) for at, step in pair]
+    runs = []
+    sound_before = np.cumsum(sound)
+    for offset, chosen, nats_of in zip(_OFFSETS.tolist(), likely, evidence, strict=True):
+        at, weight = strips[chosen], nats_of[chosen]
+        if not len(at):
+            continue
+        breaks = (np.diff(at) > _BRIDGE + 1) | (np.diff(sound_before[at]) > 0)
+        starts = np.flatnonzero(np.concatenate([[True], breaks]))
+        ends, sums = np.append(starts[1:], len(at)) - 1, np.add.reduceat(weight, starts)
+        runs += [
+            _Run(int(at[a]), int(at[b]), int(offset), float(total))
+            for a, b, total in zip(starts, ends, sums, strict=True)
+        ]
+    for run in sorted(runs, key=lambda run: -run.evidence):
+        if run.evidence >= max(_EVIDENCE, least * _CELL_EVIDENCE):
+            covered = set(run.strips.tolist())
+            if not covered & taken:
+                taken |= covered
+                yield False, [run]
+
+
+@dataclass(frozen=True)
+class _Strips:
+    """Finds the cells of strips."""
+
+    lattice: Lattice
+    found: Sequence[Survey]
+    lawless: Sequence[Panel]
+    by_column: bool
+
+    def cells(self, panel: Panel, strips: Ints) -> Ints:
+        column, rows = np.divmod(strips, len(self.lattice.page))
+        if not len(rows):
+            return rows
+        cells = np.arange(*np.searchsorted(panel.row, [rows.min(), rows.max() + 1]))
+        wanted = np.isin(panel.row[cells], rows) & (panel.placement[cells] == NONE)
+        if self.by_column:
+            wanted &= panel.column[cells] == column[0]
+        return np.compress(wanted, cells)
+
+    def misplaced(self, run: _Run) -> list[Panel]:
+        """The panels that take part in a run; the rest of its rows may be in order."""
+        panels = []
+        for survey in self.found:
+            panel, cells = survey.panel, self.cells(survey.panel, run.strips)
+            there = survey.everywhere.at(panel.row[cells] + run.offset, panel.column[cells])
+            hits = there.agrees(survey.middle[cells], survey.unit[cells]).sum()
+            if len(cells) and hits >= survey.agrees[cells].sum():
+                panels.append(panel)
+        return panels + list(self.lawless) if len(panels) == len(self.found) else panels
+
+    def lead(self, run: _Run) -> tuple[Panel, Ints]:
+        panel = max(self.misplaced(run), key=lambda p: len(self.cells(p, run.strips)))
+        return panel, self.cells(panel, run.strips)
+
+    def keys(self, panel: Panel, cell: int, offset: int = 0) -> str:
+        along = "" if self.by_column else "row"
+        return messages.place(
+            self.lattice, panel, panel.row[cell] + offset, panel.column[cell], along
+        )
+
+
+def _swap(strips: _Strips, runs: Sequence[_Run]) -> None:
+    upper, lower = runs
+    panel, cells = strips.lead(upper)
+    cell = cells[0]
+    message = (
+        f"The values for {strips.keys(panel, cell)} and for "
+        f"{strips.keys(panel, cell, upper.offset)} have changed places: "
+        f"{panel.name} = {panel.printed.text[cell]} in line {panel.printed.line[cell]} "
+        f"belongs {plural(upper.offset, 'row')} further down."
+    )
+    cause = "swapped-cells" if strips.by_column else "swapped-rows"
+    finding = strips.lattice.report(messages.finding_at(panel, cell, "row", cause, message))
+    for panel in strips.misplaced(upper):
+        for run in (upper, lower):
+            cells = strips.cells(panel, run.strips)
+            panel.home_row[cells] += run.offset
+            panel.placement[cells] = finding
+
+
+def _slide(strips: _Strips, run: _Run, held: Bools, moving: Bools) -> None:
+    targets = (run.strips + run.offset) % len(held)
+    blocked = held[targets]
+    if blocked.all():
+        if not strips.by_column:
+            _mark_copies(strips, run)
+        return
+    panel, cells = strips.lead(run)
+    cell, line = cells[0], panel.printed.line[cells]
+    cause = "missing-row" if run.offset > 0 else "repeated-row"
+    cause = "shifted-column" if strips.by_column else cause
+    message = (
+        f"In {messages.lines(line.min(), line.max())} the values stand "
+        f"{plural(abs(run.offset), 'row')} too {'high' if run.offset > 0 else 'low'}, as if "
+        f"values above them were {'left out' if run.offset > 0 else 'repeated'}: {panel.name} = "
+        f"{panel.printed.text[cell]} is printed at {strips.keys(panel, cell)}, but the law puts "
+        f"it at {strips.keys(panel, cell, run.offset)}."
+    )
+    scope: Scope = "column" if strips.by_column else "row"
+    finding = strips.lattice.report(messages.finding_at(panel, cell, scope, cause, message))
+    for panel in strips.misplaced(run):
+        displaced = targets[~blocked & ~moving[targets]]
+        for extra in (run.strips[blocked], displaced):
+            panel.discard(strips.cells(panel, extra), finding)
+        cells = strips.cells(panel, run.strips[~blocked])
+        panel.home_row[cells] += run.offset
+        panel.placement[cells] = finding
+
+
+def _mark_copies(strips: _Strips, run: _Run) -> None:
+    panel, cells = strips.lead(run)
+    cell, line = cells[0], panel.printed.line[cells]
+    message = (
+        f"The values in {messages.lines(line.min(), line.max())} repeat those "
+        f"{plural(abs(run.offset), 'row')} {'below' if run.offset > 0 else 'above'}: "
+        f"{panel.name} = {panel.printed.text[cell]} is the value for "
+        f"{strips.keys(panel, cell, run.offset)}, not for {strips.keys(panel, cell)}."
+    )
+    finding = strips.lattice.report(
+        messages.finding_at(panel, cell, "row", "repeated-row", message)
+    )
+    for survey in strips.found:
+        cells = strips.cells(survey.panel, run.strips)
+        survey.panel.explain(cells[~survey.agrees[cells]], "repeated-row", finding)

@@ -1,0 +1,1 @@
+"""Audits in; rows for other programs out, as CSV, JSON and workbooks."""

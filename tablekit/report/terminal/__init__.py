@@ -1,0 +1,1 @@
+"""Audits, grids and answers in; text for a terminal or a pipe out."""

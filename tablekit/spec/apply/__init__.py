@@ -1,0 +1,1 @@
+"""A grid and a spec in, a table of keyed cells out."""

@@ -1,0 +1,83 @@
+"""A spec and a document to tables."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from tablekit.errors import SpecError
+from tablekit.model.arrays import Floats
+from tablekit.model.grid import Document
+from tablekit.model.table import Table
+from tablekit.spec.apply.blocks import locate
+from tablekit.spec.apply.labels import part_labels
+from tablekit.spec.apply.pages import build_page
+from tablekit.spec.apply.printed import read_keys
+from tablekit.spec.apply.records import Records, merge, split_block
+from tablekit.spec.describe import describe
+from tablekit.spec.schema import Spec, TableSpec
+from tablekit.spec.validate import blame
+from tablekit.text.numbers import decimal_mark
+
+_VOTERS = 30_000  # fields, spread over the table, that decide its decimal mark
+
+
+def build_tables(spec: Spec, document: Document) -> list[Table]:
+    """The tables that a spec describes, read from a document."""
+    cited = (replace(table, citation=table.citation or spec.citation) for table in spec.tables)
+    return [build_table(table, document) for table in cited]
+
+
+def build_table(table: TableSpec, document: Document) -> Table:
+    blocks, grid = locate(table, document)
+    layout, blocks = part_labels(table, blocks)
+    counts = table.header_counts * (1 if isinstance(table.header_rows, tuple) else len(blocks))
+    with blame(table, "layout"):
+        if len(counts) != len(blocks):
+            raise SpecError(
+                f"`header_rows` lists {len(counts)}, but there are {len(blocks)} pages."
+            )
+        folds = [split_block(layout, *page) for page in zip(blocks, counts, strict=True)]
+    parts = [records for block in folds for records in block]
+    decimal = table.decimal or grid.decimal or _decimal(parts)
+    if not (table.keys_along("page") or table.keys_along("column")):
+        parts = [merge([_unfolded(layout, block, decimal) for block in folds])]
+    elif table.keys_along("row"):
+        parts = [records for records in parts if len(records)] or parts[:1]
+    pages = []
+    labels: dict[str, str] = {}
+    for index, records in enumerate(parts):
+        page, originals = build_page(layout, records, (index, len(parts)), decimal)
+        pages.append(page)
+        labels |= {name: original for name, original in originals.items() if name != original}
+    for name in table.values:
+        if not any(any(page.values[name].text.flat) for page in pages):
+            raise SpecError(f"table {table.id}, values.{name}: nothing is printed there.")
+    info = describe(table, document.name, labels, decimal)
+    return Table(info, tuple(pages), grid, document.image_data)
+
+
+def _decimal(parts: Sequence[Records]) -> str:
+    sheets = [layer for records in parts for layer in records.layers if len(layer)]
+    if not sheets:  # the values stand in captions
+        texts = (str(text) for p in parts for sheet in p.captions for text in sheet.text.flat)
+        return decimal_mark(word for text in texts for word in text.split())
+    step = sum(sheet.text.size for sheet in sheets) // _VOTERS + 1
+    return decimal_mark(np.concatenate([sheet.text[::step].ravel() for sheet in sheets]))
+
+
+def _unfolded(table: TableSpec, folds: Sequence[Records], decimal: str) -> Records:
+    """One series, read down each fold in turn, or across the folds if its key runs that way."""
+    series = merge(folds)
+    keys = [k for k in table.keys_along("row").values() if k.place is not None and not k.label]
+    if len(folds) == 1 or not keys:
+        return series
+    numbers = read_keys(series.column(keys[0]), decimal, keys[0].means).number
+    across = np.argsort(np.concatenate([np.arange(len(fold)) for fold in folds]), kind="stable")
+    return series.taken(across) if _turns(numbers[across]) < _turns(numbers) else series
+
+
+def _turns(numbers: Floats) -> int:
+    """How many steps run against the others."""
+    steps = np.diff(numbers[np.isfinite(numbers)])
+    return int(min((steps < 0).sum(), (steps > 0).sum()))

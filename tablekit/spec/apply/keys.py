@@ -1,0 +1,104 @@
+"""Reading the keys of a page: from its caption, its header and its rows."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from tablekit.errors import SpecError
+from tablekit.model.arrays import Bools
+from tablekit.model.table import PageKey, Printed
+from tablekit.spec.apply.printed import as_part, read_keys, read_part, read_texts, unprinted
+from tablekit.spec.apply.records import Records
+from tablekit.spec.apply.sheet import Sheet
+from tablekit.spec.fields import DITTO, find_caption
+from tablekit.spec.ranges import columns_of
+from tablekit.spec.schema import Entry, KeySpec, TableSpec
+from tablekit.text.numbers import parse_number
+
+
+def read_caption(entry: Entry, records: Records, decimal: str) -> Printed:
+    """The number after the entry's words. A key keeps the whole phrase as its text."""
+    assert entry.caption is not None
+    for sheet in records.captions:
+        for at in zip(*np.nonzero(sheet.text != ""), strict=True):
+            if found := find_caption(sheet.text[at], entry.caption):
+                phrase, digits, part = found
+                text = phrase if isinstance(entry, KeySpec) else digits
+                facts = (*parse_number(digits, decimal), sheet.line[at], sheet.field[at], part)
+                return Printed(np.array([text], dtype=object), *(np.array([f]) for f in facts))
+    raise SpecError(
+        f"no number follows {entry.caption!r} on the page at line {records.first_line}."
+    )
+
+
+def page_key(key: KeySpec, records: Records, page: tuple[int, int], decimal: str) -> PageKey:
+    """`page` is the page's index and the number of pages."""
+    if key.given is None:
+        return PageKey("page", read_caption(key, records, decimal))
+    given = given_key(key, page[1], "pages")
+    index = slice(page[0], page[0] + 1)
+    labels = None if given.labels is None else given.labels[index]
+    return PageKey("page", unprinted(given.printed.number[index]), labels)
+
+
+def given_key(key: KeySpec, count: int, things: str) -> PageKey:
+    assert key.along is not None
+    given: Sequence[object] = key.given if isinstance(key.given, tuple) else [key.given] * count
+    if len(given) != count:
+        raise SpecError(f"`given` lists {len(given)}, but there are {count} {things}.")
+    if key.label:
+        return PageKey(key.along, unprinted([np.nan] * count), np.array(given, dtype=object))
+    return PageKey(key.along, unprinted(np.array(given, dtype=np.float64)))
+
+
+def printed_key(table: TableSpec, key: KeySpec, fields: Sheet, decimal: str) -> PageKey:
+    """A key with one field for each row or column."""
+    assert key.along is not None
+    if key.part is not None:
+        same = (o for o in table.entries.values() if _place(o) == _place(key))
+        count = max(other.part or 1 for other in same)
+        words = max((len(text.split()) for text in fields.text), default=1) if key.header else 1
+        fields = read_part(fields, key.part, count if count > 1 else words)
+    printed = read_texts(fields) if key.label else read_keys(fields, decimal, key.means)
+    printed = as_part(printed, key.part or 1)
+    if key.given is None:
+        return PageKey(key.along, printed, printed.text if key.label else None)
+    filled = np.ones(len(fields), dtype=bool) if key.along == "row" else printed.text != ""
+    given = given_key(key, int(filled.sum()), "rows" if key.along == "row" else "headers")
+    number, labels = np.full(len(fields), np.nan), printed.text.copy()
+    number[filled] = given.printed.number
+    if given.labels is not None:
+        labels[filled] = given.labels
+    last = np.zeros_like(printed.last)
+    return PageKey(
+        key.along, replace(printed, number=number, last=last), labels if key.label else None
+    )
+
+
+def _place(entry: Entry) -> tuple[int | None, ...]:
+    header = entry.header if isinstance(entry, KeySpec) else None
+    span = columns_of(entry)
+    return (header,) if header else (None, span.first if span else None, entry.line)
+
+
+def carry_down(fields: Sheet, blanks: bool) -> Sheet:
+    """A ditto mark, and with `blanks` an empty field, repeats the last key before it."""
+    repeats = {*DITTO, ""} if blanks else set(DITTO)
+    if repeats.isdisjoint(fields.text.tolist()):
+        return fields
+    own: Bools = np.array([text not in repeats for text in fields.text], dtype=bool)
+    return fields[np.maximum.accumulate(np.where(own, np.arange(len(own)), 0))]
+
+
+def spread_across(upper: Sheet, lower: Sheet) -> Sheet:
+    """Give each column the upper header of its group, which is printed once."""
+    filled = np.flatnonzero(upper.text != "")
+    if not len(filled):
+        return upper
+    starts = np.flatnonzero(lower.text == lower.text[0])
+    ends = [*starts[1:], len(lower)]
+    centred = len(starts) == len(filled) and ((starts <= filled) & (filled < ends)).all()
+    columns = np.arange(len(lower))
+    group = np.searchsorted(starts if centred else filled, columns, side="right") - 1
+    return upper[np.where((lower.text != "") & (group >= 0), filled[group], columns)]

@@ -1,0 +1,1 @@
+"""A reviewer's decisions in; an audit with those decisions applied, out."""

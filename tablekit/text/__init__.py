@@ -1,0 +1,1 @@
+"""Numbers as text: printed text to numbers, numbers to text, and text made safe to show."""

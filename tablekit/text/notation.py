@@ -1,0 +1,128 @@
+"""The grammar of one printed number."""
+
+import math
+import re
+from decimal import Decimal
+from fractions import Fraction
+from functools import lru_cache
+
+from tablekit.text.characters import has_own_point, level, normalize, strip_markup
+
+NOT_A_NUMBER = (math.nan, 0)
+_LONGEST = 120  # characters; a longer text is prose, and slow to match
+_LARGEST_POWER = 300  # of ten; floats end near 1e308
+_FRACTION_PLACES = 6  # enough to write a 64th exactly
+
+_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+# Programs write 0.3 as 0.30000000000000004, which claims no such precision.
+_FLOAT_NOISE = re.compile(r"\d+(?:0{7}|9{7})\d?[1-9]")
+_PREFIX = re.compile(r"(?:[≥≤<>≈~±]=?|[=*†‡$€£₺']) ?")
+_NOTE = re.compile(
+    rf"""[ ]?(?:
+        [*†‡§¶]+ | \((?:[a-z]|\d{{1,2}}|[*†‡]+)\) | \[\^?\w{{1,3}}\] | \^\(?[a-z]\)?
+      | [⁽]?[{_RAISED}ᵃᵇᶜᵈᵉᶠ]{{1,2}}[⁾)]? | (?<=\ )[a-d]\)? | [a-d]\)
+      | [%‰"″”'′’°=€₺$] | ''
+    )$""",
+    re.VERBOSE,
+)
+_POWER = rf"""10[ ]?(?:(?:\^|\*\*)[ ]?[{{(]?[ ]?(?P<caret>[+-]?[ ]?\d{{1,3}})[ ]?[}})]?
+                     |(?P<raised>[⁺⁻]?[ ]?[{_RAISED}]{{1,3}}|⁻\d{{1,2}}))"""
+_SCIENTIFIC = re.compile(
+    rf"""(?P<mantissa>[\d.,/ ]*?[\d.])[ ]?(?:
+        [eE](?P<letter>[+-]?\d{{1,3}}) | [eED][ ]?(?P<spaced>[+-][ ]?\d{{1,3}})
+      | \((?P<bracket>[+-]\d{{1,2}})\) | [x×X*·⋅][ ]?(?:{_POWER}|10(?P<flat>-\d{{1,2}}))
+    )""",
+    re.VERBOSE,
+)
+_BARE_POWER = re.compile(_POWER, re.VERBOSE)
+_LEADING_POWER = re.compile(r"\(([+-] ?\d{1,2})\) ?(-?)([\d., ]+)")  # (-3)1.234 is 0.001234
+_FRACTION = re.compile(r"(?:(\d{1,6})[ -])?(\d{1,3}) ?[/⁄] ?([1-9]\d{0,2})")
+_SMALL_FRACTION = re.compile(rf"(\d{{0,6}})[ -]?([¼-¾⅐-⅞]|[{_RAISED}]{{1,2}}[/⁄][₁-₉][₀-₉]?)")
+
+
+def _decimal_pattern(mark: str, group: str) -> re.Pattern[str]:
+    return re.compile(
+        rf"""(?P<whole>\d* | [1-9]\d{{0,2}}(?:[ '’]\d{{3}})+
+                | [1-9]\d{{0,2}}(?:[{group}]\d{{3}})+
+                | [1-9]\d?(?:[{group}]\d{{2}})+[{group}]\d{{3}})
+            (?:[{mark}](?P<places>\d*
+                | (?:\d{{3}}[ ])+\d{{1,3}} | (?:\d{{5}}[ ])+\d{{1,5}}))?
+        """,
+        re.VERBOSE | re.ASCII,
+    )
+
+
+_DECIMALS = {
+    ".": _decimal_pattern(".", ","),
+    ",": _decimal_pattern(",", "."),
+    "/": _decimal_pattern("/.", ","),
+}
+
+
+@lru_cache(maxsize=2**16)
+def parse_number(text: str, decimal: str = ".") -> tuple[float, int]:
+    """The number in `text` and the power of ten of its last digit; NaN if it is no number."""
+    if len(text) > _LONGEST:
+        return NOT_A_NUMBER
+    own_point = has_own_point(text)
+    text = " ".join(normalize(strip_markup(text)).split())
+    if own_point:
+        text, decimal = re.sub(r"(?<=\d)[·⋅](?=\d)", ".", text, count=1), "."
+    if prefix := _PREFIX.match(text):
+        text = text[prefix.end() :]
+    sign = -1.0 if text.startswith("-") else 1.0
+    if text.startswith(("-", "+")):
+        text = text[1:].lstrip()
+    while (found := _unsigned(text, decimal)) is None:
+        note = _NOTE.search(text)
+        if note is None:
+            return NOT_A_NUMBER
+        text = text[: note.start()]
+    return sign * found[0], found[1]
+
+
+def _unsigned(text: str, decimal: str) -> tuple[float, int] | None:
+    if found := _scaled(text, decimal, "0"):
+        return found
+    if text == "∞":
+        return math.inf, 0
+    if match := _BARE_POWER.fullmatch(text):
+        return _scaled("1", decimal, match["caret"] or match["raised"])
+    if match := _SCIENTIFIC.fullmatch(text):
+        return _scaled(match["mantissa"], decimal, match[match.lastgroup or 0])
+    if match := _LEADING_POWER.fullmatch(text):
+        found = _scaled(match[3], decimal, match[1])
+        return (-found[0], found[1]) if found and match[2] else found
+    return _fraction(text)
+
+
+def _scaled(mantissa: str, decimal: str, power: str) -> tuple[float, int] | None:
+    match = _DECIMALS[decimal].fullmatch(mantissa)
+    if match is None:
+        return None
+    whole = "".join(filter(str.isdigit, match["whole"]))
+    places = (match["places"] or "").replace(" ", "")
+    exponent = 0 if power == "0" else int(level(power).replace(" ", ""))
+    if not (whole or places) or abs(exponent) > _LARGEST_POWER:
+        return None
+    number = float(f"{whole}.{places}e{exponent}")
+    if not math.isfinite(number):
+        return None
+    digits = (whole + places).lstrip("0")
+    if places and len(digits) in (16, 17) and _FLOAT_NOISE.fullmatch(digits):
+        short = Decimal(f"{number:.{len(digits) - 3}g}").normalize()
+        return float(short), min(int(short.as_tuple().exponent), exponent)
+    return number, exponent - len(places)
+
+
+def _fraction(text: str) -> tuple[float, int] | None:
+    if small := _SMALL_FRACTION.fullmatch(text):
+        text = f"{small[1]} {level(small[2])}".strip()
+    match = _FRACTION.fullmatch(text)
+    if match is None:
+        return None
+    part = Fraction(int(match[2]), int(match[3]))
+    if not part or (match[1] and part >= 1):
+        return None
+    exact = (n for n in range(_FRACTION_PLACES) if (part * 10**n).denominator == 1)
+    return float(int(match[1] or 0) + part), -next(exact, _FRACTION_PLACES)

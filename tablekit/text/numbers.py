@@ -1,0 +1,148 @@
+"""Printed text to numbers, with the precision at which each was printed."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from tablekit.errors import ReadError
+from tablekit.model.arrays import Floats, Ints, Texts
+from tablekit.text.automaton import parse_plain
+from tablekit.text.characters import has_own_point, normalize, strip_markup
+from tablekit.text.notation import parse_number
+
+__all__ = [
+    "decimal_mark",
+    "holds_numbers",
+    "is_blank",
+    "looks_numeric",
+    "normalize",
+    "parse_number",
+    "parse_numbers",
+    "split_numbers",
+    "strip_markup",
+]
+
+_CHUNK = 2**15  # texts parsed at once; their working arrays then fit the processor's cache
+_LONGEST_BLANK = 1_000  # characters; the dashes under a wide Markdown column are many
+_VOTERS = 3_000  # numbers that decide the decimal mark; more would not change the outcome
+_STRAY_SHARE = 0.05  # a mark on fewer of the marked numbers than this is a slip
+
+_PLAIN = re.compile(r"-?[0-9]{1,20}(?:[.,][0-9]{1,20})?")
+_DIGIT = re.compile(r"[\d¼-¾⅐-⅞∞₁-₉]")
+_BLANK = re.compile(r"[-.…·_ ]*|:?-+:?|#?n/a|n\.a\.", re.IGNORECASE)
+_SLASHED = re.compile(r"-?[0-9]+/[0-9]+")
+_SLASH_AS_POINT = re.compile(r"-?0/[0-9]+|-?[0-9]+/0[0-9]*")
+
+
+def parse_numbers(texts: Sequence[str] | Texts, decimal: str = ".") -> tuple[Floats, Ints]:
+    """`parse_number` of each text, as two arrays in the shape of `texts`."""
+    shape = texts.shape if isinstance(texts, np.ndarray) else (len(texts),)
+    flat = texts.ravel() if isinstance(texts, np.ndarray) else texts
+    number, last = np.empty(len(flat)), np.empty(len(flat), dtype=np.int16)
+    for start in range(0, len(flat), _CHUNK):
+        part = slice(start, start + _CHUNK)
+        piece = flat[part]
+        chunk: list[str] = piece.tolist() if isinstance(piece, np.ndarray) else list(piece)
+        number[part], last[part], settled = parse_plain(chunk, decimal)
+        for index in np.flatnonzero(~settled).tolist():
+            number[start + index], last[start + index] = parse_number(chunk[index], decimal)
+    return number.reshape(shape), last.astype(np.int64).reshape(shape)
+
+
+def is_blank(text: str) -> bool:
+    """Whether `text` is empty, or a dash, dots or "n/a" that stand for an empty cell."""
+    if not text or text[-1] in "0123456789" or len(text) > _LONGEST_BLANK:
+        return not text
+    return _BLANK.fullmatch(normalize(strip_markup(text)).strip()) is not None
+
+
+def looks_numeric(text: str) -> bool:
+    """Whether `text` is one number, under either decimal mark."""
+    if _PLAIN.fullmatch(text):
+        return True
+    return _DIGIT.search(text) is not None and (_reads(text, ".") or _reads(text, ","))
+
+
+def holds_numbers(text: str) -> bool:
+    """Whether `text` is a number, or several numbers parted by spaces."""
+    if looks_numeric(text):
+        return True
+    words = _words(text) if _DIGIT.search(text) else []
+    return len(words) > 1 and all(map(looks_numeric, words))
+
+
+def split_numbers(text: str, count: int) -> list[str]:
+    """The `count` numbers of one cell, as texts. Missing ones are ""; a surplus joins the last."""
+    words = [text.strip()] if count == 1 else _words(text)
+    index = 0
+    while len(words) > count and index < len(words) - 1:
+        joined = " ".join(words[index : index + 2])
+        if looks_numeric(joined):
+            words[index : index + 2] = [joined]
+        else:
+            index += 1
+    words[count - 1 :] = [" ".join(words[count - 1 :])]
+    return words + [""] * (count - len(words))
+
+
+def decimal_mark(texts: Iterable[str] | Texts, hint: str | None = None) -> str:
+    """The decimal mark of a table as a whole.
+
+    Numbers that read under one mark only decide. If all are like `1,234`, then `hint` does.
+    """
+    every = texts.ravel().tolist() if isinstance(texts, np.ndarray) else list(texts)
+    joined = "".join(every)
+    if not any(mark in joined for mark in ",/،，"):
+        return "."
+    marked = [text for text in every if not text.isdigit() and text]
+    sample = marked[:: len(marked) // _VOTERS + 1]
+    words = [
+        normalize(word)
+        for text in sample
+        if not has_own_point(text)
+        for word in ([text] if looks_numeric(text) or not holds_numbers(text) else _words(text))
+    ]
+    kinds = [_kind(word) for word in words]
+    mark = _elect(Counter(kinds)) or hint
+    if mark is None:
+        value = words[kinds.index("maybe ,")]
+        raise ReadError(
+            f"{value!r} may have a decimal comma or a thousands separator, and no other number in "
+            "the table tells which. Give the decimal mark with --decimal , or --decimal . "
+            "(in a spec: decimal)."
+        )
+    return mark
+
+
+def _kind(word: str) -> str:
+    """The mark that `word` needs, or "maybe" and the mark that it has."""
+    if _SLASHED.fullmatch(word):
+        return "/" if _SLASH_AS_POINT.fullmatch(word) else "maybe /"
+    if "." not in word and "," not in word:
+        return ""
+    point, comma = _reads(word, "."), _reads(word, ",")
+    if point and comma:
+        return "maybe ," if "," in word else "maybe ."
+    return "." if point else "," if comma else ""
+
+
+def _elect(votes: Counter[str]) -> str | None:
+    points, commas = votes["."] + votes["maybe ."], votes[","] + votes["maybe ,"]
+    if votes["/"] and votes["/"] + votes["maybe /"] > points + commas:
+        return "/"
+    if votes[","] > votes["."]:
+        return "." if commas <= max(1, _STRAY_SHARE * points) < points else ","
+    if votes["."] and votes[","] == votes["."]:
+        return "," if commas > points else "."
+    return "." if votes["."] or points >= commas else None
+
+
+def _reads(text: str, decimal: str) -> bool:
+    return not math.isnan(parse_number(text, decimal)[0])
+
+
+def _words(text: str) -> list[str]:
+    return (strip_markup(text) if "<" in text else text).split()

@@ -1,0 +1,1 @@
+"""Units: their names as people type them in; factors between them out."""
