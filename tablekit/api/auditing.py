@@ -30,6 +30,7 @@ class TableOptions(TypedDict, total=False):
     rows: str | None
     cols: str | None
     formula: str | Sequence[str] | None
+    throughout: bool
     fit: str | Sequence[str] | None
     constants: Mapping[str, float] | None  # --set
     units: Mapping[str, str] | None  # --unit
@@ -90,7 +91,7 @@ def _tables(source: Source, spec_path: StrPath | None, options: TableOptions) ->
     if spec_path is None:
         return [infer_table(_read(source, options.get("encoding")), settings)]
     for name, value in options.items():
-        if name not in ("id", "encoding") and value not in (None, (), [], {}):
+        if name not in ("id", "encoding") and value not in (None, False, (), [], {}):
             raise SpecError(f"The spec describes the table, so `{name}` cannot be given beside it.")
     spec = load_spec(os.fspath(spec_path))
     if settings.id is not None:

@@ -19,6 +19,9 @@ Cols = Annotated[str | None, Option(metavar="NAME", help="The variable in the he
 Formulas = Annotated[
     list[str] | None, Option("--formula", metavar="'Y = ...'", help="A law; one for each column.")
 ]
+Throughout = Annotated[
+    bool, Option("--throughout", help="The source computed every cell by its formula.")
+]
 Fit = Annotated[list[str] | None, Option(metavar="NAME[=START]", help="A constant to fit.")]
 Constants = Annotated[list[str] | None, Option("--set", metavar="NAME=VALUE", help="A constant.")]
 Units = Annotated[
@@ -34,6 +37,7 @@ def _table_options(
     rows: Rows = None,
     cols: Cols = None,
     formulas: Formulas = None,
+    throughout: Throughout = False,
     fit: Fit = None,
     constants: Constants = None,
     units: Units = None,
@@ -46,6 +50,7 @@ def _table_options(
         "rows": rows,
         "cols": cols,
         "formula": formulas,
+        "throughout": throughout,
         "fit": fit,
         "constants": {name: _constant(name, text) for name, text in assignments(constants).items()},
         "units": assignments(units),

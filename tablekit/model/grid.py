@@ -28,6 +28,7 @@ class Grid:
     # A position covered by a merged cell repeats its text, and maps here to the cell's corner.
     spans: Mapping[tuple[int, int], tuple[int, int]] = field(default_factory=dict)
     decimal: str | None = None  # the decimal mark, where the format fixes it
+    notes: tuple[str, ...] = ()  # what was not read, or only guessed, and what to do about it
 
 
 @dataclass(frozen=True)
@@ -40,3 +41,4 @@ class Document:
     # For formats with lines: every line of the file, split into fields. A spec addresses this.
     whole: Grid | None = None
     image_data: bytes | None = None  # the file itself, for PDFs and scans, to crop cells from
+    notes: tuple[str, ...] = ()  # as a grid's, for the file as a whole

@@ -34,6 +34,8 @@ class Quantity:
     # `cells` and no answer of a look-up.
     echo: bool = False
     textual: bool = False  # holds text, which is stored unchecked
+    # The source computed every cell by this law, so a region that leaves it is at fault.
+    throughout: bool = False
 
 
 @dataclass(frozen=True)
@@ -88,6 +90,8 @@ class TableInfo:
     labels: Mapping[str, str] = field(default_factory=dict)  # English name → original name
     pipe: Pipe | None = None
     decimal: str = "."
+    notes: tuple[str, ...] = ()  # what was not read, or only guessed, and what to do about it
+    source_digest: str = ""  # SHA-256 of a user's file, by which no output overwrites it
 
     def key(self, name: str) -> Key:
         return next(key for key in self.keys if key.name == name)
