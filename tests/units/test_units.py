@@ -108,5 +108,5 @@ def test_the_everyday_units_are_pints():
 
 def test_pint_is_not_imported_for_everyday_units():
     code = "import sys, tablekit.units.conversion as u; u.factor('%', 'psi/100ft'); "
-        "print('pint' in sys.modules)"
+    code += "print('pint' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False\n"
