@@ -1,26 +1,22 @@
 """A CSV file of questions: a heading for each key, and a row for each point."""
 
-import csv
-import io
 import re
-import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from tablekit import limits
 from tablekit.errors import QueryError, ReadError
 from tablekit.query.amounts import split_heading
 from tablekit.query.columns import key_headings
 from tablekit.query.table import LookupTable, engine_of
-from tablekit.read.decoding import decode
-from tablekit.read.guards import check_cells, check_size
+from tablekit.read.formats.delimited import split_fields
+from tablekit.read.source import Source, load
 from tablekit.text.numbers import decimal_mark, parse_numbers
 
 _SEPARATORS = "\t;,"
-_DECLARED = re.compile(r"^sep=.\r?\n", re.IGNORECASE)
+_DECLARED = re.compile(r"sep=.", re.IGNORECASE)
 _BARE = re.compile(r"(?!00+$)[-+]?[\d.,]+(?:[eE][-+]?\d+)?")
 
 
@@ -65,24 +61,14 @@ class Sheet:
 
 def read_sheet(path: Path) -> Sheet:
     """`-` is standard input."""
-    name = "standard input" if str(path) == "-" else path.name
-    try:
-        with sys.stdin.buffer if str(path) == "-" else path.open("rb") as file:
-            data = file.read(limits.FILE_BYTES + 1)
-    except OSError as error:
-        raise ReadError(f"Cannot read {path}: {error.strerror}.") from None
-    check_size(len(data), name)
-    text = _DECLARED.sub("", decode(data, name, None), count=1).lstrip("\r\n ")
-    first_line = re.split(r"[\r\n]", text, maxsplit=1)[0]
+    source = Source(*load(path))
+    name = source.name
+    lines = [line for line in source.lines if line.strip(" ") and not _DECLARED.fullmatch(line)]
     # With one column there is no separator, and a comma is a decimal mark.
-    separator = next((mark for mark in _SEPARATORS if mark in first_line), "\t")
-    check_cells(text.count(separator) + text.count("\n"), name)
-    try:
-        lines = io.StringIO(text, newline="")
-        reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
-        rows = [[field.strip() for field in row] for row in reader if row]
-    except csv.Error as error:
-        raise ReadError(f"{name}, line {reader.line_num}, is not valid CSV: {error}.") from None
+    separator = next((mark for mark in _SEPARATORS if mark in "".join(lines[:1])), "\t")
+    rows = [row for row in split_fields(lines, name, separator) if row]
+    if unclosed := [text for row in rows for text in row if text.rfind('"') == 0]:
+        raise ReadError(f"{name} is not valid CSV: the quote in {unclosed[0]!r} is not closed.")
     if not rows or not any(rows[0]):
         raise ReadError(f"{name} has no headings.")
     headings, *body = rows

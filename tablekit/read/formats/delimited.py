@@ -1,6 +1,7 @@
 """CSV and tab-separated text."""
 
 import csv
+import gc
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -9,7 +10,9 @@ from itertools import chain
 
 from tablekit.model.grid import Document, Grid
 from tablekit.read.blocks import find_grids
+from tablekit.read.formats.aligned import is_drawn, read_text
 from tablekit.read.guards import check_cells
+from tablekit.read.source import Source
 from tablekit.text.numbers import decimal_mark, holds_numbers
 
 _SEPARATORS = "\t;؛|,،"  # in order of preference
@@ -19,6 +22,19 @@ _NEARLY = 0.8  # of the best score is enough for a preferred separator; labels c
 _LONGEST_QUOTE = 12  # lines of one quoted field; a longer one is a stray quotation mark
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
 _SPACES = " \t\u00a0\x0c"
+
+
+def read(source: Source) -> Document:
+    """Text with a separator, or else plain text."""
+    lines, name = source.lines, source.name
+    separator = None if is_drawn(lines) else find_separator(lines, name.lower().endswith(".csv"))
+    collecting = gc.isenabled()
+    gc.disable()  # rows hold no cycles, and searching them for some as they grow doubles the time
+    try:
+        return read_delimited(lines, name, separator) if separator else read_text(lines, name)
+    finally:
+        if collecting:
+            gc.enable()
 
 
 def find_separator(lines: Sequence[str], named_csv: bool) -> str | None:
@@ -49,17 +65,10 @@ def find_separator(lines: Sequence[str], named_csv: bool) -> str | None:
 
 def read_delimited(lines: Sequence[str], name: str, separator: str) -> Document:
     """A file whose fields are parted by `separator`."""
-    text = "".join(lines)
-    check_cells(text.count(separator) + len(lines), name)
-    rows = [line.split(separator) if line else [] for line in lines]
-    if '"' in text:
-        _unquote(rows, lines, separator)
-    if any(space in text for space in _SPACES if space != separator):
-        for index, line in enumerate(lines):
-            if " " in line or not line.isprintable():
-                rows[index] = [cell.strip() for cell in rows[index]]
+    rows = split_fields(lines, name, separator)
     whole = Grid(rows, range(1, len(rows) + 1), raw=lines)
-    sheet = _with_whole_sentences(rows, lines) if separator == "," and ", " in text else rows
+    sentences = separator == "," and any(", " in line for line in lines)
+    sheet = _with_whole_sentences(rows, lines) if sentences else rows
     if _DECLARED.fullmatch(lines[0]):
         sheet = [[], *sheet[1:]]
     grids = find_grids(replace(whole, rows=sheet))
@@ -69,6 +78,20 @@ def read_delimited(lines: Sequence[str], name: str, separator: str) -> Document:
             for grid in grids
         ]
     return Document(name, "tsv" if separator == "\t" else "csv", grids, whole)
+
+
+def split_fields(lines: Sequence[str], name: str, separator: str) -> list[list[str]]:
+    """The fields of each line, without quotes and padding."""
+    text = "".join(lines)
+    check_cells(text.count(separator) + len(lines), name)
+    rows = [line.split(separator) if line else [] for line in lines]
+    if '"' in text:
+        _unquote(rows, lines, separator)
+    if any(space in text for space in _SPACES if space != separator):
+        for index, line in enumerate(lines):
+            if " " in line or not line.isprintable():
+                rows[index] = [cell.strip() for cell in rows[index]]
+    return rows
 
 
 def _with_whole_sentences(rows: list[list[str]], lines: Sequence[str]) -> list[list[str]]:

@@ -15,6 +15,7 @@ from tablekit.read.body import body_range, cell_at
 from tablekit.read.decoding import split_lines
 from tablekit.read.formats.aligned import read_text
 from tablekit.read.guards import check_cells
+from tablekit.read.source import Source
 from tablekit.text.characters import subscript, superscript
 from tablekit.text.numbers import holds_numbers, is_blank
 
@@ -30,8 +31,9 @@ _WHOLE_PART = re.compile(r"[-−+]?[\d,]*")
 _DECIMAL_PART = re.compile(r"[.,·]\d+")
 
 
-def read_html(text: str, name: str) -> Document:
+def read(source: Source) -> Document:
     """The numeric tables of a page, however deep in layout tables. A line is a table's row."""
+    text, name = source.text, source.name
     check_cells(len(re.findall(r"<t[dh]\b", text, re.IGNORECASE)), name)
     parser = etree.HTMLParser(encoding="utf-8", remove_comments=True, remove_pis=True)
     # The parser would drop what follows the end of the first of several pages in one file.

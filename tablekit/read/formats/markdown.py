@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from tablekit.model.grid import Document, Grid
 from tablekit.read.blocks import find_grids
 from tablekit.read.guards import check_cells
+from tablekit.read.source import Source
 
 _RULE_CELL = re.compile(r":?-+:?")
 _PIPE = re.compile(r"(?<!\\)\|")
@@ -27,8 +28,9 @@ def _is_delimiter_row(line: str) -> bool:
     return "|" in line and "-" in line and all(map(_RULE_CELL.fullmatch, _fields(line) or [""]))
 
 
-def read_markdown(lines: Sequence[str], name: str) -> Document:
+def read(source: Source) -> Document:
     """A Markdown file. Cells keep their markup."""
+    lines, name = source.lines, source.name
     check_cells(sum(line.count("|") + 1 for line in lines), name)
     rows: list[list[str]] = []
     in_table = False

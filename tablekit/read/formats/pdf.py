@@ -3,7 +3,6 @@
 import io
 import logging
 from collections import defaultdict
-from collections.abc import Callable
 from dataclasses import replace
 
 import pdfplumber
@@ -18,6 +17,7 @@ from tablekit.read.geometry.tables import find_tables
 from tablekit.read.geometry.words import Word, into_lines, into_phrases, join
 from tablekit.read.guards import check_cells, check_pages, reading
 from tablekit.read.images import open_pdf, render_page
+from tablekit.read.source import Source
 
 _FEW_CHARACTERS = 200  # a stamp or a running head, on a page that is otherwise a picture
 _PICTURE_SHARE = 0.05  # of the page; a smaller picture is a logo
@@ -27,8 +27,9 @@ _THIN = 2.0  # points; a flatter shape is a rule
 logging.getLogger("pdfminer").addHandler(logging.NullHandler())  # it logs each oddity of a font
 
 
-def read_pdf(data: bytes, name: str, progress: Callable[[int, int], None]) -> Document:
+def read(source: Source) -> Document:
     """The tables of a PDF, with those that go on over several pages joined."""
+    data, name, progress = source.data, source.name, source.progress
     with open_pdf(data, name) as document:
         count = len(document)
     check_pages(count, name)

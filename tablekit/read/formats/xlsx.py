@@ -16,6 +16,7 @@ from tablekit.model.grid import Document, Grid
 from tablekit.read.blocks import find_grids
 from tablekit.read.formats.number_formats import formatted, with_one_mark
 from tablekit.read.guards import check_cells, reading
+from tablekit.read.source import Source
 
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
 _UNCALCULATED = re.compile(
@@ -23,8 +24,9 @@ _UNCALCULATED = re.compile(
 )
 
 
-def read_xlsx(data: bytes, name: str) -> Document:
+def read(source: Source) -> Document:
     """The tables on all visible sheets. A line is a row of its sheet."""
+    data, name = source.data, source.name
     with reading(name, "an xlsx workbook"), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # openpyxl warns of styles and extensions that it skips
         sheets = list(_sheets(data, name))
