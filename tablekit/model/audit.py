@@ -10,6 +10,9 @@ from tablekit.model.grid import Grid
 from tablekit.model.info import TableInfo
 
 Scope: TypeAlias = Literal["cell", "row", "column", "region", "header", "table"]
+# What the picture of a page says of a fault. misreading: the page is right, and was read wrongly.
+# misprint: the page is wrong. undecided: the picture is too poor to tell.
+Origin: TypeAlias = Literal["misreading", "misprint", "undecided"]
 
 NONE = -1  # in an array of indices: no finding, or no place in the table
 
@@ -45,6 +48,7 @@ class Finding:
     confidence: float = 1.0
     effect: float = 0.0  # the largest relative error of a reader who trusts the print
     quantity: str | None = None
+    origin: Origin | None = None  # only where the source is a picture
 
 
 @dataclass(frozen=True)
@@ -79,6 +83,7 @@ class Cells:
     # then `value`, `last` and `status` reflect the decision.
     decision: Texts | None = None
     note: Texts | None = None
+    clean_text: Texts | None = None  # a text cell as a review corrected it; "" if the print stands
 
     def __len__(self) -> int:
         return len(self.line)

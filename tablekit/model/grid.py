@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+SURE = 0.9  # a reading with less confidence is wrong often enough to need a check
+
 
 @dataclass(frozen=True)
 class Box:
@@ -14,6 +16,12 @@ class Box:
     right: float
     bottom: float
     turn: float = 0.0  # degrees anticlockwise by which the rendered page was turned upright
+    confidence: float = 1.0  # that the text was read rightly; below 1 only if read from a picture
+    alternatives: tuple[str, ...] = ()  # what else the picture may show, the likeliest first
+
+    @property
+    def doubtful(self) -> bool:
+        return self.confidence < SURE
 
 
 @dataclass(frozen=True)
@@ -28,6 +36,7 @@ class Grid:
     # A position covered by a merged cell repeats its text, and maps here to the cell's corner.
     spans: Mapping[tuple[int, int], tuple[int, int]] = field(default_factory=dict)
     decimal: str | None = None  # the decimal mark, where the format fixes it
+    sheet: str = ""  # of a workbook
     notes: tuple[str, ...] = ()  # what was not read, or only guessed, and what to do about it
 
 

@@ -36,6 +36,8 @@ class Quantity:
     textual: bool = False  # holds text, which is stored unchecked
     # The source computed every cell by this law, so a region that leaves it is at fault.
     throughout: bool = False
+    # For text that is itself a formula: what each row's should equal, by the row's label.
+    laws: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,17 @@ class Claim:
     line: int | None = None
     where: str | None = None  # a condition on the keys
     within: float | None = None  # a relative tolerance; else the table's own precision
+    reference: bool = False  # the formula outranks the table, which is at fault where they differ
+
+
+@dataclass(frozen=True)
+class Symbol:
+    """A letter in printed formulas: the range in which to try it, or how it derives."""
+
+    name: str
+    low: float = 1.0
+    high: float = 2.0
+    formula: str | None = None
 
 
 @dataclass(frozen=True)
@@ -90,6 +103,7 @@ class TableInfo:
     labels: Mapping[str, str] = field(default_factory=dict)  # English name → original name
     pipe: Pipe | None = None
     decimal: str = "."
+    symbols: tuple[Symbol, ...] = ()
     notes: tuple[str, ...] = ()  # what was not read, or only guessed, and what to do about it
     source_digest: str = ""  # SHA-256 of a user's file, by which no output overwrites it
 
