@@ -1,11 +1,10 @@
 """What a spec says about its table, apart from the layout."""
 
 from collections.abc import Mapping
-from dataclasses import asdict
 
 from tablekit.laws.expression import parse, split_equation
-from tablekit.model.info import Claim, Constant, Key, Pipe, Quantity, TableInfo
-from tablekit.spec.ranges import is_matrix
+from tablekit.model.info import Claim, Constant, Key, Quantity, TableInfo
+from tablekit.spec.pipe import pipe_of
 from tablekit.spec.schema import TableSpec
 
 
@@ -35,8 +34,6 @@ def describe(table: TableSpec, source: str, labels: Mapping[str, str], decimal: 
     claims = tuple(
         Claim(c.says, *split_equation(c.formula), c.line, c.where, c.within) for c in table.claims
     )
-    parts = table.pipe
-    pipe = Pipe(**asdict(parts) | {"bore": parts.bore or parts.size}) if parts else None
     return TableInfo(
         table.id,
         source,
@@ -49,7 +46,7 @@ def describe(table: TableSpec, source: str, labels: Mapping[str, str], decimal: 
         claims,
         table.rules,
         labels,
-        pipe,
+        pipe_of(table),
         decimal,
     )
 
@@ -65,7 +62,7 @@ def follows_of(table: TableSpec, name: str) -> str | None:
 
 def keys_of(table: TableSpec, quantity: str) -> tuple[str, ...]:
     """The independent keys that locate a quantity."""
-    matrix = is_matrix(table.values[quantity])
+    matrix = table.values[quantity].is_matrix
     return tuple(
         name
         for name, key in table.keys.items()

@@ -3,9 +3,44 @@
 Columns, rows, header rows, lines and parts count from 1, as a user counts them.
 """
 
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, ClassVar, Literal
+
+from tablekit.errors import LimitError, SpecError, TablekitError
+
+_RANGE = re.compile(r"\s*([0-9]{1,9})\s*(?:([-–])\s*([0-9]{1,9})?\s*)?")
+
+
+@dataclass(frozen=True)
+class Range:
+    """From `first` to `last`, both included and counted from 1."""
+
+    first: int
+    last: int | None  # None for an open end
+    several: bool  # written as a range, however short
+
+    def indices(self, size: int, step: int = 1) -> range:
+        """Counted from 0, and cut off at `size`."""
+        return range(self.first - 1, min(self.last or size, size), step)
+
+
+def parse_range(written: int | str) -> Range:
+    match = _RANGE.fullmatch(str(written))
+    if not match:
+        raise SpecError(f'{written!r} is no number or range. Write it like 3, "3-8" or "3-".')
+    first = int(match[1])
+    last = int(match[3]) if match[3] else None if match[2] else first
+    if first < 1 or (last is not None and last < first):
+        raise SpecError(f"{written!r} must count upwards, from 1 at the least.")
+    return Range(first, last, several=bool(match[2]))
+
+
+def parse_ranges(written: int | str) -> list[Range]:
+    return [parse_range(piece) for piece in str(written).split(",")]
 
 
 class _Closed:
@@ -30,6 +65,22 @@ class Entry(_Closed):
     @property
     def place(self) -> int | str | None:
         return self.row if self.column is None else self.column
+
+    @property
+    def span(self) -> Range:
+        """The columns of an entry that has a `place`."""
+        assert self.place is not None
+        return parse_range(self.place)
+
+    @property
+    def start(self) -> int:
+        """Its first column; 0 if it has none."""
+        return 0 if self.place is None else self.span.first
+
+    @property
+    def is_matrix(self) -> bool:
+        """Whether it fills a range of columns, each under its own header."""
+        return self.place is not None and self.span.several
 
 
 @dataclass(frozen=True)
@@ -130,6 +181,19 @@ class TableSpec(_Closed):
 
     def keys_along(self, along: str) -> dict[str, KeySpec]:
         return {name: key for name, key in self.keys.items() if key.along == along}
+
+    @contextmanager
+    def blame(self, key: str) -> Iterator[None]:
+        """Put the table and the key of the spec before the message of any error raised inside."""
+        try:
+            yield
+        except TablekitError as error:
+            kind = LimitError if isinstance(error, LimitError) else SpecError
+            raise kind(f"table {self.id}, {key}: {error}") from None
+
+    def require(self, holds: object, key: str, message: str) -> None:
+        if not holds:
+            raise SpecError(f"table {self.id}, {key}: {message}")
 
 
 @dataclass(frozen=True)

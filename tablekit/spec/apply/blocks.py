@@ -8,9 +8,7 @@ from tablekit.errors import SpecError
 from tablekit.model.grid import Box, Document, Grid
 from tablekit.spec.apply.sheet import Sheet
 from tablekit.spec.fields import is_rule, resembles_number
-from tablekit.spec.ranges import parse_range, parse_ranges
-from tablekit.spec.schema import TableSpec
-from tablekit.spec.validate import blame
+from tablekit.spec.schema import TableSpec, parse_range, parse_ranges
 
 _CAPTION_LINES = 6  # how far above its table a caption may stand
 
@@ -25,15 +23,15 @@ class Block:
 
 def locate(table: TableSpec, document: Document) -> tuple[list[Block], Grid]:
     """The table's blocks, and one grid with all their rows."""
-    with blame(table, "grid"):
+    with table.blame("grid"):
         grid, pages, captions = _grids(table, document)
     if table.lines is not None:
-        with blame(table, "lines"):
+        with table.blame("lines"):
             written = table.lines if isinstance(table.lines, tuple) else (table.lines,)
             pages = list(_apart(grid, (_rows_in(grid, page, document.name) for page in written)))
             captions *= len(pages)
     if table.page_start is not None:
-        with blame(table, "page_start"):
+        with table.blame("page_start"):
             cut = [_cut(grid, page, table.page_start) for page in pages]
         captions = [text for text, pieces in zip(captions, cut, strict=True) for _ in pieces]
         pages = [piece for pieces in cut for piece in pieces]

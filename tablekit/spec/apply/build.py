@@ -16,7 +16,6 @@ from tablekit.spec.apply.printed import read_keys
 from tablekit.spec.apply.records import Records, merge, split_block
 from tablekit.spec.describe import describe
 from tablekit.spec.schema import Spec, TableSpec
-from tablekit.spec.validate import blame
 from tablekit.text.numbers import decimal_mark
 
 _VOTERS = 30_000  # fields, spread over the table, that decide its decimal mark
@@ -32,7 +31,7 @@ def build_table(table: TableSpec, document: Document) -> Table:
     blocks, grid = locate(table, document)
     layout, blocks = part_labels(table, blocks)
     counts = table.header_counts * (1 if isinstance(table.header_rows, tuple) else len(blocks))
-    with blame(table, "layout"):
+    with table.blame("layout"):
         if len(counts) != len(blocks):
             raise SpecError(
                 f"`header_rows` lists {len(counts)}, but there are {len(blocks)} pages."

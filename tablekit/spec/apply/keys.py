@@ -12,7 +12,6 @@ from tablekit.spec.apply.printed import as_part, read_keys, read_part, read_text
 from tablekit.spec.apply.records import Records
 from tablekit.spec.apply.sheet import Sheet
 from tablekit.spec.fields import DITTO, find_caption
-from tablekit.spec.ranges import columns_of
 from tablekit.spec.schema import Entry, KeySpec, TableSpec
 from tablekit.text.numbers import parse_number
 
@@ -78,8 +77,7 @@ def printed_key(table: TableSpec, key: KeySpec, fields: Sheet, decimal: str) -> 
 
 def _place(entry: Entry) -> tuple[int | None, ...]:
     header = entry.header if isinstance(entry, KeySpec) else None
-    span = columns_of(entry)
-    return (header,) if header else (None, span.first if span else None, entry.line)
+    return (header,) if header else (None, entry.start, entry.line)
 
 
 def carry_down(fields: Sheet, blanks: bool) -> Sheet:

@@ -14,7 +14,6 @@ from tablekit.model.arrays import Bools, Floats, Texts
 from tablekit.spec.apply.blocks import Block
 from tablekit.spec.apply.sheet import join
 from tablekit.spec.fields import find_number
-from tablekit.spec.ranges import columns_of
 from tablekit.spec.schema import TableSpec
 from tablekit.text.numbers import normalize
 
@@ -111,13 +110,12 @@ def conversion_factors(
 
 def part_labels(table: TableSpec, blocks: list[Block]) -> tuple[TableSpec, list[Block]]:
     """Where a label and its value share a field, as in `Clay: 0,80`, give the label a column."""
-    places = {columns_of(value) for value in table.values.values()}
+    places = {value.start for value in table.values.values() if not value.is_matrix}
     for name, key in table.keys_along("row").items():
-        span = columns_of(key)
-        if not (key.label and span and span in places and not table.transposed):
+        if not (key.label and key.start and key.start in places and not table.transposed):
             continue
-        width = max(span.first, *(block.sheet.width for block in blocks))
-        blocks = [_with_label_column(block, span.first - 1, width) for block in blocks]
+        width = max(key.start, *(block.sheet.width for block in blocks))
+        blocks = [_with_label_column(block, key.start - 1, width) for block in blocks]
         table = replace(table, keys=table.keys | {name: replace(key, column=width + 1)})
     return table, blocks
 

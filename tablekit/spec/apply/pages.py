@@ -29,9 +29,7 @@ from tablekit.spec.apply.printed import (
 from tablekit.spec.apply.records import Records
 from tablekit.spec.apply.sheet import Sheet
 from tablekit.spec.fields import resembles_number
-from tablekit.spec.ranges import columns_of, is_matrix
 from tablekit.spec.schema import Entry, KeySpec, TableSpec
-from tablekit.spec.validate import blame
 from tablekit.text.numbers import is_blank
 
 
@@ -43,7 +41,7 @@ def build_page(
     headers, cells = _lattice(table, records)
     keys: dict[str, PageKey] = {}
     for name, key in table.keys.items():
-        with blame(table, f"keys.{name}"):
+        with table.blame(f"keys.{name}"):
             if name in labelled:
                 keys[name] = labelled[name]
             elif key.convert:
@@ -75,8 +73,7 @@ def _labels(key: PageKey) -> list[str]:
 
 def _fields(records: Records, entry: Entry) -> Sheet:
     """A value's fields, one row a record."""
-    span = columns_of(entry)
-    assert span is not None
+    span = entry.span
     if not span.several:
         return records.column(entry)[:, None]
     return records.layers[(entry.line or 1) - 1][:, span.first - 1 : span.last : entry.every]
@@ -149,10 +146,10 @@ def _converted(
 
 def _lattice(table: TableSpec, records: Records) -> tuple[dict[str, Sheet], dict[str, Sheet]]:
     """The headers and the cells of the values that fill ranges, all of one width."""
-    cells = {n: _fields(records, v) for n, v in table.values.items() if is_matrix(v)}
+    cells = {n: _fields(records, v) for n, v in table.values.items() if v.is_matrix}
     if not cells:
         return {}, {}
-    first = min((table.values[name] for name in cells), key=_start)
+    first = min((table.values[name] for name in cells), key=lambda value: value.start)
     keys = {n: k for n, k in table.keys_along("column").items() if k.header is not None}
     headers = {name: _header(records.head, key, first) for name, key in keys.items()}
     width = max(sheet.width for sheet in (*headers.values(), *cells.values()))
@@ -171,16 +168,10 @@ def _lattice(table: TableSpec, records: Records) -> tuple[dict[str, Sheet], dict
     return {n: s[0, kept] for n, s in headers.items()}, {n: s[:, kept] for n, s in cells.items()}
 
 
-def _start(entry: Entry) -> int:
-    span = columns_of(entry)
-    return span.first if span else 0
-
-
 def _header(head: Sheet, key: KeySpec, values: Entry) -> Sheet:
     """One field for each column of values: of those over its group, the first not blank."""
-    placed = key if key.place is not None else values
-    span = columns_of(placed)
-    assert span is not None and key.header is not None
+    span = (key if key.place is not None else values).span
+    assert key.header is not None
     row = head[key.header - 1, span.first - 1 : span.last]
     step = key.every if key.every > 1 else values.every
     starts = np.arange(0, len(row), step)
@@ -197,14 +188,14 @@ def _values(
     parted: dict[tuple[int, int | None], list[Entry]] = {}
     for entry in table.entries.values():
         if entry.part and not (isinstance(entry, KeySpec) and entry.header):
-            parted.setdefault((_start(entry), entry.line), []).append(entry)
+            parted.setdefault((entry.start, entry.line), []).append(entry)
     for name, value in table.values.items():
-        with blame(table, f"values.{name}"):
+        with table.blame(f"values.{name}"):
             if value.caption is not None:
                 values[name] = change(read_caption(value, records, decimal), lambda a: a[None])
                 continue
             fields = cells[name] if name in cells else _fields(records, value)
-            place = (_start(value), value.line)
+            place = (value.start, value.line)
             mates = parted.get(place, [])
             if value.text:
                 values[name] = read_texts(fields)

@@ -10,7 +10,6 @@ from tablekit.model.arrays import Bools
 from tablekit.spec.apply.blocks import Block
 from tablekit.spec.apply.sheet import Sheet, join
 from tablekit.spec.fields import has_words, plainly_numeric, resembles_number
-from tablekit.spec.ranges import columns_of
 from tablekit.spec.schema import Entry, KeySpec, TableSpec
 
 
@@ -29,10 +28,8 @@ class Records:
 
     def column(self, entry: Entry) -> Sheet:
         """The fields of an entry with one column. Without a `line`, the first not blank."""
-        span = columns_of(entry)
-        assert span is not None
         layers = self.layers if entry.line is None else [self.layers[entry.line - 1]]
-        end = min(span.first, layers[0].width + 1)  # every column past the last is blank
+        end = min(entry.start, layers[0].width + 1)  # every column past the last is blank
         options = join([layer.widened(end)[:, end - 1 : end] for layer in layers], axis=1)
         if len(layers) == 1:
             return options[:, 0]
@@ -77,8 +74,8 @@ def _body_entries(table: TableSpec) -> list[Entry]:
 
 
 def _indices(entries: Sequence[Entry], width: int) -> list[int]:
-    spans = [(columns_of(entry), entry.every) for entry in entries]
-    return list(dict.fromkeys(c for span, step in spans if span for c in span.indices(width, step)))
+    placed = (entry for entry in entries if entry.place is not None)
+    return list(dict.fromkeys(c for e in placed for c in e.span.indices(width, e.every)))
 
 
 def _folds(table: TableSpec, sheet: Sheet) -> list[Sheet]:
