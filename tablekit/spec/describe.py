@@ -24,6 +24,7 @@ def describe(table: TableSpec, source: str, labels: Mapping[str, str], decimal: 
             approximate=value.approximate,
             echo=value.echo,
             textual=value.text,
+            throughout=value.throughout,
         )
         for name, value in table.values.items()
     )

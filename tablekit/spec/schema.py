@@ -115,6 +115,7 @@ class ValueSpec(Entry):
     approximate: bool = False
     echo: bool = False
     text: bool = False
+    throughout: bool = False
 
 
 @dataclass(frozen=True)

@@ -171,9 +171,11 @@ def _check_value(table: TableSpec, name: str, value: ValueSpec) -> None:
     if value.is_matrix:
         message = "a range of columns needs a key with a `header` to tell them apart."
         table.require(table.keys_along("column"), where, message)
-    if value.echo or value.approximate:
-        flag = "echo" if value.echo else "approximate"
-        table.require(value.formula, f"{where}.{flag}", "goes with a formula.")
+    for flag in ("echo", "approximate", "throughout"):
+        lawful = value.formula or not getattr(value, flag)
+        table.require(lawful, f"{where}.{flag}", "goes with a formula.")
+    message = "a law that made the whole table is not `approximate`."
+    table.require(not (value.throughout and value.approximate), f"{where}.throughout", message)
     table.require(not value.text or value.formula is None, where, "text has no formula.")
     if table.lines_per_row > 1:
         table.require(value.line, where, "needs a `line`, since a row has several.")

@@ -25,6 +25,7 @@ class Options:
     decimal: str | None = None
     id: str | None = None
     units: Mapping[str, str] = field(default_factory=dict)
+    throughout: bool = False  # the source computed the whole table by the formulas
 
 
 def variables(written: str | None) -> dict[str, str]:

@@ -137,7 +137,10 @@ def _spec(naming: Naming, document: Document, options: Options) -> TableSpec:
     keys |= plan.headers | {name: KeySpec(caption=f"{name}=") for name in naming.captions}
     values = {
         names[column]: ValueSpec(
-            **_entry(plan, column), formula=formulas.get(column), text=column.text
+            **_entry(plan, column),
+            formula=formulas.get(column),
+            text=column.text,
+            throughout=options.throughout and column in formulas,
         )
         for column in sorted(naming.everything, key=lambda column: column.index)
         if column not in naming.keys
