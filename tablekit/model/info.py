@@ -17,6 +17,22 @@ class Key:
     # Such a key serves formulas and interpolation, and is not part of a cell's `inputs`.
     follows: str | None = None
     formula: str | None = None  # for a key that is not printed but derived from earlier keys
+    # The table's argument, which the print splits among the keys in its formula, as z = 1.96
+    # into the row 1.9 and the column 6. Questions take it in their place.
+    whole: bool = False
+    # An unprinted key that holds another row's key or quantity, for `prev(x)` and `next(x)`.
+    copies: str | None = None
+    offset: int = 0  # how many rows further down
+
+
+@dataclass(frozen=True)
+class Inference:
+    """How a law that nobody stated was found in the numbers."""
+
+    name: str = ""  # of the law or the general form
+    citation: str = ""
+    agreeing: int = 0  # cells that bear it out
+    tested: int = 0
 
 
 @dataclass(frozen=True)
@@ -36,8 +52,12 @@ class Quantity:
     textual: bool = False  # holds text, which is stored unchecked
     # The source computed every cell by this law, so a region that leaves it is at fault.
     throughout: bool = False
+    inferred: Inference | None = None  # where `formula` was found, not given
     # For text that is itself a formula: what each row's should equal, by the row's label.
     laws: Mapping[str, str] = field(default_factory=dict)
+    # For an amount in mixed units: each smaller unit, and how many make one of the unit before.
+    subunits: tuple[tuple[str, float], ...] = ()
+    step: float | None = None  # between the amounts that its print can show, as 1/12 for inches
 
 
 @dataclass(frozen=True)
