@@ -1,20 +1,9 @@
 """The stable codes of causes, each with a short name for reports."""
 
+from tablekit.model.slip_kinds import COPY, SLIP_KINDS
+
 _IN_ONE_CELL = {
-    "decimal-shift": "decimal slip",
-    "lost-point": "lost decimal point",
-    "comma-for-point": "wrong decimal mark",
-    "look-alike-digit": "look-alike digit",
-    "wrong-digit": "one wrong digit",
-    "letter-for-digit": "letter for a digit",
-    "transposed-digits": "transposed digits",
-    "dropped-digit": "dropped digit",
-    "doubled-digit": "doubled digit",
-    "extra-digit": "extra digit",
-    "lost-sign": "lost or added sign",
-    "stray-mark": "stray mark",
-    "wrong-exponent": "wrong exponent",
-    "copied-neighbour": "copy of a neighbour",
+    **{kind.code: kind.name for kind in (*SLIP_KINDS, COPY)},
     "last-digit": "last digit off by one",
     "unreadable": "unreadable text",
     "unexplained": "unexplained difference",

@@ -25,6 +25,9 @@ _GAP_UNITS = 2.0  # a smaller systematic difference is not worth a finding
 _LOOSE = 0.1  # with more scatter than this, only a law declared approximate is accepted
 _FEW, _LOOSE_FOR_FEW = 8, 0.03  # so few cells cannot show that scatter is random
 _DEPARTING = 0.1  # of the cells leave an exact law gradually, when it is only an approximation
+_TELLING_SHARE = 0.25  # with fewer such cells, all cells count
+_LOOSE_QUANTILE, _LOOSE_REACH = 0.8, 1.3  # this share of normal scatter lies within so many sigmas
+_BETTER = 3.0  # times smaller the differences must get, for a constant factor to be the cause
 _FACTOR = "constant_factor_"
 _SAMPLE = 5000
 
@@ -62,7 +65,7 @@ def _kind(lattice: Lattice, found: Survey) -> Kind:
     noise, panel = found.fit.noise, found.panel
     counted = found.readable & ~np.isnan(found.at_home.value)
     telling = counted & (np.abs(found.middle) >= _TELLING * found.unit)
-    counted = telling if telling.sum() >= counted.sum() / 4 else counted
+    counted = telling if telling.sum() >= _TELLING_SHARE * counted.sum() else counted
     near = found.agrees | (found.distance <= ONE_OFF * found.unit)
     if not counted.any() or near[counted].mean() < _LEAST_SHARE:
         return "wrong"
@@ -72,8 +75,9 @@ def _kind(lattice: Lattice, found: Survey) -> Kind:
         return "wrong" if _departs_gradually(found) else "fits"
     cells = np.flatnonzero(found.agrees & counted)
     excess = np.maximum(found.distance[cells] - found.unit[cells] / 2, 0)
-    relative = float(np.quantile(np.nan_to_num(excess / np.abs(found.middle[cells])), 0.8))
-    if relative > (_LOOSE_FOR_FEW if len(cells) < _FEW else 1.3 * _LOOSE):
+    shares = np.nan_to_num(excess / np.abs(found.middle[cells]))
+    relative = float(np.quantile(shares, _LOOSE_QUANTILE))
+    if relative > (_LOOSE_FOR_FEW if len(cells) < _FEW else _LOOSE_REACH * _LOOSE):
         return "wrong"
     # Where rounding swamps the scatter, a smooth gap cannot be seen.
     visible = cells[noise.sigma(found.at_home.scatter, found.unit)[cells] > found.unit[cells]]
@@ -134,7 +138,8 @@ def _with_factor(lattice: Lattice, found: Survey, adequacy: Adequacy) -> Adequac
     if kind == "wrong" or (adequacy.kind == "gap" and not scaled.noise.exact):
         return None
     sample = sample_of(lattice, panel, law)
-    if np.median(np.abs(sample.errors(fit.law))) < 3 * np.median(np.abs(sample.errors(scaled.law))):
+    before, after = (np.median(np.abs(sample.errors(each.law))) for each in (fit, scaled))
+    if before < _BETTER * after:
         return None
     within = max(
         2 * scaled.noise.relative, float(np.median(10.0**sample.last / np.abs(sample.number))) / 2

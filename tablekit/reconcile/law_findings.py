@@ -61,14 +61,8 @@ def report_arithmetic(lattice: Lattice, panel: Panel, fit: Fit) -> None:
             f"{plural(len(change), 'value')} {messages.span(change)} off the law as stated. "
             "They are kept as the authors computed them."
         )
-        _report(
-            lattice,
-            panel,
-            "wrong-branch",
-            message,
-            len(change),
-            float(np.abs(change).max(initial=0)),
-        )
+        effect = float(np.abs(change).max(initial=0))
+        _report(lattice, panel, "wrong-branch", message, len(change), effect)
 
 
 def report_gap(lattice: Lattice, panel: Panel, verdict: Adequacy) -> None:

@@ -17,10 +17,8 @@ _JUDGES = 200  # cells on which each trial is scored
 _FINALISTS = 3
 _SEARCH_STEPS = 40
 _REFINE_ROUNDS = 5
-_CORES = (
-    0.4,
-    0.1,
-)  # shares of the cells taken to be good: in most tables, and where most rows are shifted
+# Shares of the cells taken to be good: in most tables, and where most rows are shifted.
+_CORES = (0.4, 0.1)
 _BIWEIGHT = 4.685  # Tukey's cut-off, in standard deviations
 _SLACK = 1e-3  # the most relative slack that an unsettled law is given
 _ROUNDING = 12**-0.5  # standard deviation of rounding, in units

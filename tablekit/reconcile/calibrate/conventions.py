@@ -1,7 +1,7 @@
 """The habits of arithmetic and printing that authors differ in, tried against the cells."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial, reduce
 from itertools import product
@@ -9,9 +9,10 @@ from itertools import product
 import numpy as np
 
 from tablekit.laws.expression import Formula, parse
-from tablekit.laws.tree import Node, Number, rewrite, walk
+from tablekit.laws.tree import Call, Name, Node, Number, rewrite, walk
+from tablekit.model.arrays import Bools
 from tablekit.reconcile.calibrate.constants import refine
-from tablekit.reconcile.calibrate.law import Law, Padding, Sample, is_multiple, magnitude
+from tablekit.reconcile.calibrate.law import HALF, Law, Padding, Sample, is_multiple, magnitude
 from tablekit.text.formatting import shown
 
 _PI = ("3.141592653589793", "22/7", "3.14", "3.1416", "3.142")
@@ -34,6 +35,8 @@ _CHANGE_COST = 6.0  # nats; a habit has to explain about three cells more
 _MOST_AT_ONCE, _MOST_FITTED = 300, 64  # combinations; with more, habits are tried one at a time
 _SAMPLE = 400
 _PADDED_SHARE = 0.6  # of the cells must end in such zeros; chance gives a tenth
+_LEAST_CELLS = 8  # that agree with the other branch to the last digit
+_PURITY = 0.95  # of the cells that tell the branches apart must fall on their side of the limit
 
 
 @dataclass(frozen=True)
@@ -164,3 +167,46 @@ def paddings(sample: Sample) -> list[Habit]:
                 habits.append(Habit(partial(replace, padding=padding)))
                 break
     return habits
+
+
+@dataclass(frozen=True)
+class Branch:
+    """Where a piecewise law keeps to one branch, whatever its own condition says."""
+
+    stated: Law
+    used: Law
+    where: Formula
+    condition: Formula
+    taken: Formula
+
+
+def find_branch(law: Law, sample: Sample) -> Branch | None:
+    agrees = np.abs(sample.errors(law)) <= HALF
+    if np.count_nonzero(~agrees) < _LEAST_CELLS:
+        return None
+    for node in walk(law.formula.tree):
+        if not (isinstance(node, Call) and node.function == "if"):
+            continue
+        for taken in node.arguments[1:]:
+            other = np.abs(sample.errors(_with(law, node, taken))) <= HALF
+            for where in _limits(sample, other & ~agrees, agrees & ~other):
+                used = _with(law, node, Call("if", (where, taken, node)))
+                return Branch(law, used, Formula(where), Formula(node.arguments[0]), Formula(taken))
+    return None
+
+
+def _with(law: Law, old: Node, new: Node) -> Law:
+    tree = rewrite(law.formula.tree, lambda node: new if node is old else None)
+    return replace(law, formula=Formula(tree))
+
+
+def _limits(sample: Sample, gained: Bools, lost: Bools) -> Iterator[Node]:
+    """Limits on one key that hold for the gained cells and not for the lost ones."""
+    if np.count_nonzero(gained) < _LEAST_CELLS:
+        return
+    for name, values in sample.env.items():
+        for operator, limit in ((">=", values[gained].min()), ("<=", values[gained].max())):
+            where = Call(operator, (Name(name), Number(float(limit))))
+            wrongly = np.count_nonzero(Formula(where).evaluate(sample.env)[lost])
+            if np.isfinite(limit) and wrongly <= (1 - _PURITY) * np.count_nonzero(gained):
+                yield where

@@ -11,11 +11,12 @@ from tablekit.laws import scope
 from tablekit.laws.expression import CONSTANTS, Formula, parse
 from tablekit.model.arrays import Bools, Floats, Ints
 from tablekit.model.audit import NONE
-from tablekit.reconcile.calibrate.branches import Branch, find_branch
 from tablekit.reconcile.calibrate.constants import biweight, least_squares, refine, search
 from tablekit.reconcile.calibrate.conventions import (
+    Branch,
     Habit,
     arithmetic,
+    find_branch,
     find_habits,
     inline,
     paddings,
@@ -37,6 +38,8 @@ _WORTH_POLISHING = 0.35  # a fit with a smaller share of good cells only guides 
 _FOUND = 0.7  # with this share of good cells, a fit needs no new search
 _FOR_EXACT = 15.0  # nats in favour of constants that give the printed digits
 _HABIT_IN_SCATTER = 15.0  # nats that a habit must gain where the values scatter anyway
+# An input is a chosen value if this share of its steps repeat, or of its numbers end in 0 or 5.
+_EVEN_STEPS, _ROUND_NUMBERS = 0.7, 0.6
 MOST_EVIDENCE = 10.0  # nats; no single cell is proof, however many digits it has
 
 
@@ -55,6 +58,11 @@ class Fit:
     def guides(self) -> bool:
         noise = self.noise
         return noise.good_share >= _GUIDING_SHARE and noise.likelihood >= _GUIDING_LIKELIHOOD
+
+    @property
+    def settled(self) -> bool:
+        """Whether its constants need no new search."""
+        return self.guides and (self.noise.exact or self.noise.good_share > _FOUND)
 
     def is_empirical(self, panel: Panel) -> bool:
         """Whether the law only describes the values, which were not computed from it."""
@@ -187,11 +195,7 @@ def fit_law(
     rounded = _rounded_inputs(lattice, given)
     if free:
         starts = [given.with_constants(earlier.given.constants)] if earlier else []
-        if not (
-            earlier
-            and earlier.guides
-            and (earlier.noise.exact or earlier.noise.good_share > _FOUND)
-        ):
+        if not (earlier and earlier.settled):
             starts += search(given, free, sample.thinned(_SAMPLE // 4))
         given = refine(min(starts, key=sample.loss), free, sample)
     choices = [paddings(sample)]
@@ -254,8 +258,8 @@ def _rounded_inputs(lattice: Lattice, law: Law) -> dict[str, float]:
             continue
         unit = 10.0 ** int(np.median(last[known]))
         steps = np.rint(np.diff(source.printed.number[: _SAMPLE + 1]) / unit)
-        irregular = np.mean(steps[1:] == steps[:-1]) < 0.7
-        chosen = np.mean(np.rint(number[known] / unit) % 5 == 0) > 0.6
+        irregular = np.mean(steps[1:] == steps[:-1]) < _EVEN_STEPS
+        chosen = np.mean(np.rint(number[known] / unit) % 5 == 0) > _ROUND_NUMBERS
         long = np.median(magnitude(number[known]) - last[known]) >= 2
         if long and irregular and not chosen:
             rounded[name] = unit

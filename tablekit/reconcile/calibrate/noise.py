@@ -31,7 +31,7 @@ _TAIL_CELLS, _TAIL_SHARE = 2.5, 0.005
 _WIDENINGS, _WIDER = 3, 1.4
 _SAMPLE = 600
 _EM_STEPS = 6
-# Exact beyond doubt: of the cells within 2.5 units, this share is within half a unit.
+# Exact beyond doubt: this share of the cells is within half a unit.
 _CLEARLY_EXACT = 0.95
 
 
@@ -103,9 +103,7 @@ def fit_noise(law: Law, sample: Sample, rounded: Mapping[str, float], fitted: in
     sizes = np.abs(expected) / unit
     carried = _carried(law, sample.env, expected, rounded) / unit
     distance = np.abs(errors)
-    on_digit = np.count_nonzero(distance <= HALF)
-    clear = on_digit >= _CLEARLY_EXACT * np.count_nonzero(distance <= 2.5)
-    if clear and on_digit >= _CLEARLY_EXACT * len(sample):
+    if np.count_nonzero(distance <= HALF) >= _CLEARLY_EXACT * len(sample):
         options = np.zeros((1, 3))
     else:
         options = _options(sizes, bool(rounded))

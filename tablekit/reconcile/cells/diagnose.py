@@ -8,26 +8,17 @@ import numpy as np
 
 from tablekit.model.arrays import Bools, Floats, Ints, Texts
 from tablekit.model.audit import NONE
+from tablekit.model.slip_kinds import COPY
 from tablekit.reconcile.calibrate.law import power
 from tablekit.reconcile.calibrate.precision import Format
 from tablekit.reconcile.slips import Slip, find_slip, originals
 from tablekit.reconcile.structure.copies import SIDE_NAMES
 from tablekit.reconcile.workspace import Panel
 
-COPY = "copied-neighbour"
-# How often an error of a few units looks like this slip; each digit more leaves a tenth of it.
-_CHANCE = {"wrong-digit": 0.5, "look-alike-digit": 0.15, "transposed-digits": 0.06, COPY: 0.1}
-_OTHER_CHANCE = 0.03
 _CLEAR = 0.004  # a chance below which a slip stands, even inside a drifting region
 _NAMED, _PROPOSED = 0.6, 0.25  # probabilities from which a slip is named, and is mentioned
 
-# Under an approximate law: how likely each slip is, shared among the ways it can strike a number.
-_LIKELIHOOD = {
-    "decimal-shift": 0.2 / 4, "lost-point": 0.1, "wrong-exponent": 0.05, "lost-sign": 0.05,
-    "look-alike-digit": 0.2 / 6, "wrong-digit": 0.1 / 25, "transposed-digits": 0.05 / 3,
-    "dropped-digit": 0.05 / 4, "doubled-digit": 0.03 / 4, "extra-digit": 0.02 / 40,
-}  # fmt: skip
-_COPY_LIKELIHOOD = 0.04
+_SLIPLESS = 0.35  # of the errors in the last digit look like no slip at all
 _NO_SLIP = 0.3  # the likelihood of an error that no slip explains
 _TAIL = 20.0  # standard deviations out to which an error may just be an unusually large scatter
 _OTHER_FORMAT = 0.03  # for an original with other decimals than the table prints
@@ -72,7 +63,7 @@ def exact_slips(panel: Panel, cells: Ints, right: Floats, last: Ints, decimal: s
         find_slip(*cell, decimal)
         for cell in zip(text, number, right.tolist(), last.tolist(), strict=True)
     ]
-    chance = np.array([_CHANCE.get(s.cause, _OTHER_CHANCE) if s else np.inf for s in slips])
+    chance = np.array([s.kind.chance if s else np.inf for s in slips])
     chance *= 10.0 ** -_digits_off(panel, cells, right, last)
     return Diagnosis(cells, slips, np.zeros(len(cells)), chance)
 
@@ -91,17 +82,16 @@ def weigh(panel: Panel, found: Diagnosis, sides: Ints) -> None:
     slips, cells, causes = found.slips, found.cells, found.causes
     digits = _digits_off(panel, cells, panel.value[cells], panel.last[cells])
     plain = Counter(causes[sides == NONE])
-    copies = _COPY_LIKELIHOOD * (np.count_nonzero((sides != NONE) & (causes == "")) + 1)
+    copies = COPY.prior * (np.count_nonzero((sides != NONE) & (causes == "")) + 1)
     for index in np.flatnonzero(sides != NONE):
-        cause = causes[index]
-        if not cause or copies > _LIKELIHOOD.get(cause, 1.0) * (plain[cause] + 1):
-            slips[index], causes[index] = copy_slip(sides[index]), COPY
+        slip = slips[index]
+        if not slip or copies > slip.kind.prior * (plain[slip.cause] + 1):
+            slips[index], causes[index] = copy_slip(sides[index]), COPY.code
     unexplained = np.bincount(digits[causes == ""], minlength=10) + 0.5
-    for cause in set(causes) - {""}:
-        mine = causes == cause
-        chance = _CHANCE.get(cause, _OTHER_CHANCE) * 10.0 ** -np.arange(10)
-        # A third or so of the errors in the last digit look like no slip at all.
-        by_chance = unexplained * chance / np.where(np.arange(10) == 0, 0.35, 1)
+    for kind in {slip.kind for slip in slips if slip}:
+        mine = causes == kind.code
+        by_chance = unexplained * kind.chance * 10.0 ** -np.arange(10)
+        by_chance[0] /= _SLIPLESS
         seen = np.bincount(digits[mine], minlength=10)
         found.confidence[mine] = np.clip(1 - by_chance / np.maximum(seen, 1), 0, 0.99)[digits[mine]]
     for index in np.flatnonzero(found.confidence < _NAMED):
@@ -156,7 +146,7 @@ def _weigh_originals(
             continue
         if slip := find_slip(text, number, value, last, decimal):
             density = math.exp(-(((value - centre) / width) ** 2) / 2) * unit / (2.5066 * width)
-            weight = _LIKELIHOOD.get(slip.cause, 0.1) * min(density, 1.0)
+            weight = slip.kind.prior * min(density, 1.0)
             weight *= 1 if usual in (last, None) or slip.cause == "decimal-shift" else _OTHER_FORMAT
             if weight > options.get(value, (0.0,))[0]:
                 options[value] = (weight, value, last, slip)

@@ -1,7 +1,7 @@
 """Findings on single cells. Small slips of one kind on one page share a finding."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -17,10 +17,28 @@ _MINOR_GROUP = 8  # from this many on a page, minor slips of a kind are one find
 _ANY_GROUP = 200  # and from this many, larger ones are too
 
 
+@dataclass(frozen=True)
+class Witness:
+    """What speaks against a cell."""
+
+    says: str  # introduces the expected value
+    exact: bool = False  # that value is the clean one
+
+
+BY_LAW = Witness("the law gives", exact=True)
+BY_SCATTERED_LAW = Witness("the law suggests about")
+BY_NEIGHBOURS = Witness("its neighbours suggest about")
+
+
 def report_cells(
-    lattice: Lattice, panel: Panel, cells: Ints, expected: Floats, details: Sequence[str], says: str
+    lattice: Lattice,
+    panel: Panel,
+    cells: Ints,
+    expected: Floats,
+    details: Sequence[str],
+    witness: Witness = BY_LAW,
 ) -> None:
-    """Report settled cells. `says` introduces the expected value: "the law gives"."""
+    """Report settled cells."""
     if not len(cells):
         return
     off = panel.printed.number[cells] / expected - 1
@@ -32,7 +50,9 @@ def report_cells(
             _report_group(lattice, panel, cells[group], expected[group], off[group])
             continue
         for index in group:
-            _report_cell(lattice, panel, int(cells[index]), expected[index], details[index], says)
+            _report_cell(
+                lattice, panel, int(cells[index]), expected[index], details[index], witness
+            )
 
 
 def _clean(lattice: Lattice, panel: Panel, cell: int, value: float) -> str:
@@ -40,15 +60,15 @@ def _clean(lattice: Lattice, panel: Panel, cell: int, value: float) -> str:
 
 
 def _report_cell(
-    lattice: Lattice, panel: Panel, cell: int, expected: float, detail: str, says: str
+    lattice: Lattice, panel: Panel, cell: int, expected: float, detail: str, witness: Witness
 ) -> None:
     text, status = panel.printed.text[cell], panel.status[cell]
     corrected = _clean(lattice, panel, cell, panel.value[cell])
     message = f"{messages.subject(lattice, panel, cell)} is printed as {text}"
     off = panel.printed.number[cell] / expected - 1
     if np.isfinite(expected):
-        right = corrected if says.endswith("gives") and corrected else shown(expected, digits=4)
-        message += f", but {says} {right}"
+        right = corrected if witness.exact and corrected else shown(expected, digits=4)
+        message += f", but {witness.says} {right}"
     if detail:
         message += f": {detail}"
     elif np.isnan(panel.printed.number[cell]):
@@ -58,7 +78,7 @@ def _report_cell(
         if panel.cause[cell] != "last-digit":
             message += ", and no single slip clearly explains that"
     message += "."
-    if status == Status.CORRECTED and not says.endswith("gives"):
+    if status == Status.CORRECTED and not witness.exact:
         message += f" Read {corrected}."
     elif status == Status.SUSPECT and not np.isnan(panel.proposal[cell]):
         message += f" It may be {_clean(lattice, panel, cell, panel.proposal[cell])}."

@@ -12,7 +12,7 @@ from tablekit.reconcile import messages
 from tablekit.reconcile.calibrate.agreement import Survey, surveys
 from tablekit.reconcile.calibrate.fit import Fit
 from tablekit.reconcile.calibrate.law import ONE_OFF, power, round_to
-from tablekit.reconcile.cells.errata import report_cells
+from tablekit.reconcile.cells.errata import Witness, report_cells
 from tablekit.reconcile.cells.trend import Trend
 from tablekit.reconcile.slips import Slip, find_slip, originals
 from tablekit.reconcile.structure.relabel import repair_key, support
@@ -22,6 +22,8 @@ from tablekit.text.formatting import shown
 
 _CHANCE = 0.03  # that a slip in the input fits by accident, below which the input is mended
 _TREND_REACH = 4.0  # standard deviations within which an input's neighbours allow it to lie
+_RIVAL = 30.0  # times likelier a coincidence than the result's own slip, and an input is cleared
+_SURE = 0.9  # of a verdict that rests on one result
 _TREND_GAIN = 3.0  # nats by which the neighbours must prefer the mended input
 
 
@@ -160,7 +162,7 @@ def _decide(
     if len(rivals) == 1 and (_trend_prefers(rivals[0]) or (not own and rivals[0].chance < _CHANCE)):
         return rivals[0]
     unchecked = [s for s, e in doubted if s.trend and not s.trend.sigma[e] < np.inf]
-    suspects = [r.source for r in rivals if r.chance < 30 * own_chance] or (
+    suspects = [r.source for r in rivals if r.chance < _RIVAL * own_chance] or (
         [] if own else unchecked
     )
     if suspects:
@@ -170,7 +172,7 @@ def _decide(
             f"{shown(right)}. Either it is wrong or the {names} that it is computed "
             "from, and the table does not tell which."
         )
-        finding = messages.finding_at(panel, cell, "cell", "inconsistent", message, 0.9)
+        finding = messages.finding_at(panel, cell, "cell", "inconsistent", message, _SURE)
         panel.explain(np.array([cell]), "inconsistent", lattice.report(finding))
         panel.proposal[cell] = right
     return None
@@ -181,14 +183,11 @@ def _mend(lattice: Lattice, survey: Survey, cell: int, rival: _Rival) -> None:
     result = f"{survey.panel.name} = {survey.panel.printed.text[cell]}"
     if name in lattice.axes:
         why = f"{rival.slip.detail}, and then {result} agrees with the law."
-        repair_key(lattice, lattice.axes[name], rival.entry, rival.value, why, 0.9)
+        repair_key(lattice, lattice.axes[name], rival.entry, rival.value, why, _SURE)
         return
     panel = lattice.panels[name]
     panel.settle(cells, Status.CORRECTED, rival.value)
-    panel.cause[cells], panel.last[cells], panel.confidence[cells] = (
-        rival.slip.cause,
-        rival.last,
-        0.9,
-    )
-    says = f"{result} beside it implies"
-    report_cells(lattice, panel, cells, panel.value[cells], [rival.slip.detail], says)
+    panel.cause[cells], panel.confidence[cells] = rival.slip.cause, _SURE
+    panel.last[cells] = rival.last
+    witness = Witness(f"{result} beside it implies")
+    report_cells(lattice, panel, cells, panel.value[cells], [rival.slip.detail], witness)

@@ -67,7 +67,7 @@ def judge_text(lattice: Lattice, panel: Panel) -> None:
     panel.settle(unreadable, Status.SUSPECT)
     cells = np.flatnonzero(unreadable & (panel.finding == NONE))
     panel.cause[cells], panel.confidence[cells] = "unreadable", SURE
-    report_cells(lattice, panel, cells, np.full(len(cells), np.nan), [""] * len(cells), "")
+    report_cells(lattice, panel, cells, np.full(len(cells), np.nan), [""] * len(cells))
 
 
 def _set_aside(lattice: Lattice, panel: Panel) -> Bools:
@@ -85,7 +85,7 @@ def _set_aside(lattice: Lattice, panel: Panel) -> Bools:
             panel.settle(cells, Status.SUSPECT)
             panel.cause[cells], panel.confidence[cells] = "no-law-value", 0.9
             details = ["these names have no such value, so one of them is likely misread"]
-            report_cells(lattice, panel, cells, panel.value[cells], details * len(cells), "")
+            report_cells(lattice, panel, cells, panel.value[cells], details * len(cells))
             open_[cells] = False
     return open_
 

@@ -4,19 +4,19 @@ import numpy as np
 
 from tablekit.model.arrays import Floats, Ints
 from tablekit.model.audit import NONE, Status
+from tablekit.model.slip_kinds import COPY
 from tablekit.reconcile.calibrate.agreement import Survey
 from tablekit.reconcile.calibrate.law import HALF, ONE_OFF, is_multiple, magnitude, power, round_to
 from tablekit.reconcile.calibrate.noise import NEAR_TIE
 from tablekit.reconcile.calibrate.precision import Format
 from tablekit.reconcile.cells.diagnose import (
-    COPY,
     Diagnosis,
     copy_slip,
     exact_slips,
     likely_slips,
     weigh,
 )
-from tablekit.reconcile.cells.errata import report_cells
+from tablekit.reconcile.cells.errata import BY_LAW, BY_NEIGHBOURS, BY_SCATTERED_LAW, report_cells
 from tablekit.reconcile.cells.regions import find_regions
 from tablekit.reconcile.cells.trend import Trend
 from tablekit.reconcile.structure.copies import copied_from
@@ -58,9 +58,9 @@ def mend_exactly(lattice: Lattice, found: Survey, wrong: Ints, usual: Format) ->
     )
     panel.cause[cells] = np.where(named == "", other, named)
     panel.confidence[cells] = np.where(named == "", _SURE_EXACT, slips.confidence)
-    panel.status[cells[(named != "") & (named != COPY)]] = Status.CORRECTED
+    panel.status[cells[(named != "") & (named != COPY.code)]] = Status.CORRECTED
     _keep_shifted_digits(panel, cells[named == "decimal-shift"])
-    report_cells(lattice, panel, cells, panel.value[cells], slips.details, "the law gives")
+    report_cells(lattice, panel, cells, panel.value[cells], slips.details, BY_LAW)
 
 
 def _slips(lattice: Lattice, found: Survey, cells: Ints, usual: Format) -> Diagnosis:
@@ -146,14 +146,14 @@ def mend_cautiously(lattice: Lattice, found: Survey, wrong: Ints, usual: Format)
     slips = slips.take(np.flatnonzero(alone & ~slight))
     _settle_likely(panel, slips, "unexplained")
     expected = panel.computed[slips.cells]
-    report_cells(lattice, panel, slips.cells, expected, slips.details, "the law suggests about")
+    report_cells(lattice, panel, slips.cells, expected, slips.details, BY_SCATTERED_LAW)
 
 
 def mend_by_trend(lattice: Lattice, panel: Panel, trend: Trend, cells: Ints, usual: Format) -> None:
     expected, decimal = trend.expected[cells], lattice.table.info.decimal
     slips = likely_slips(panel, cells, expected, trend.sigma[cells], usual, decimal)
     _settle_likely(panel, slips, "off-trend")
-    report_cells(lattice, panel, cells, expected, slips.details, "its neighbours suggest about")
+    report_cells(lattice, panel, cells, expected, slips.details, BY_NEIGHBOURS)
 
 
 def propose_scaled(panel: Panel, cells: Ints, values: Floats) -> None:
@@ -169,5 +169,5 @@ def _settle_likely(panel: Panel, found: Diagnosis, otherwise: str) -> None:
     panel.cause[cells] = np.select([named != "", unreadable], [named, "unreadable"], otherwise)
     sure = np.select([named != "", unreadable], [found.confidence, SURE], _SURE_SCATTERED)
     panel.confidence[cells] = sure
-    repaired = cells[(named != "") & (named != COPY)]
+    repaired = cells[(named != "") & (named != COPY.code)]
     panel.settle(repaired, Status.CORRECTED, panel.proposal[repaired])

@@ -5,7 +5,7 @@ on linear or logarithmic scales. The worst offenders are set aside one by one, s
 value does not incriminate the values beside it.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
@@ -19,6 +19,8 @@ _STENCILS = ((1, 4), (2, 4), (2, 6), (4, 6))
 OFF_TREND = 4.5  # standard deviations, which are themselves measured on few cells
 _SET_ASIDE = 3.0
 _ROUNDS = 5
+_SHARED = 0.9  # both directions share the cell's own scatter, so two are little better than one
+_QUARTILE, _QUARTILE_SIGMAS = 0.75, 1.15  # so much of normal scatter lies within so many sigmas
 _ROUGH = 0.12  # with more relative scatter than this, neighbours tell nothing
 _SCATTERS = np.append(0, np.geomspace(1e-8, 1, 81))
 _SAMPLE, _CHUNK = 500, 50_000
@@ -74,10 +76,9 @@ def find_trend(lattice: Lattice, panel: Panel) -> Trend:
             scatters.append(scatter)
     weights = np.nan_to_num(sigmas**-2.0, posinf=0)
     expected = (np.nan_to_num(guesses) * weights).sum(axis=0) / weights.sum(axis=0)
-    # Both directions share the cell's own scatter, so together they are little better than one.
-    sigma = np.fmin.reduce(sigmas) * np.where((weights > 0).all(axis=0), 0.9, 1)
+    sigma = np.fmin.reduce(sigmas) * np.where((weights > 0).all(axis=0), _SHARED, 1)
     distance, distances = (np.abs(panel.printed.number - g) for g in (expected, guesses))
-    contradicted = ((distances < distance / 2) & (3 * sigmas < distance)).any(axis=0)
+    contradicted = ((distances < distance / 2) & (_SET_ASIDE * sigmas < distance)).any(axis=0)
     off = (
         (distance > OFF_TREND * sigma)
         & (distance > ONE_OFF * power(panel.printed.last))
@@ -149,9 +150,7 @@ def _follow(lines: _Lines) -> tuple[Floats, Floats, float] | None:
     sigma *= np.maximum(others / OFF_TREND, 1)
     # Near an end the guess leans on one side, and a simpler curve shows how far it can be trusted.
     ends = np.flatnonzero(guess.at_end & (score > _SET_ASIDE))
-    simpler = _Scheme(max(scheme.degree - 1, 1), scheme.width, scheme.log_x, scheme.log_y)
-    if scheme.degree == 1:
-        simpler = _Scheme(2, scheme.width, scheme.log_x, scheme.log_y)
+    simpler = replace(scheme, degree=scheme.degree - 1 or 2)
     doubt = _guess(lines, simpler, usable, ends).value - guess.value[ends]
     sigma[ends] = np.hypot(sigma[ends], doubt)
     return guess.value, sigma, scatter
@@ -180,7 +179,8 @@ def _scatter(lines: _Lines, guess: _Guess, cells: Bools) -> float:
     if not len(sample):
         return 1.0
     variance = guess.rounding[sample] + (_SCATTERS[:, None] * guess.gain[sample]) ** 2
-    within = ((lines.y - guess.value)[sample] ** 2 <= 1.15**2 * variance).mean(axis=1) >= 0.75
+    near = (lines.y - guess.value)[sample] ** 2 <= _QUARTILE_SIGMAS**2 * variance
+    within = near.mean(axis=1) >= _QUARTILE
     return float(_SCATTERS[np.argmax(within)]) if within.any() else 1.0
 
 
