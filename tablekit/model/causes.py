@@ -6,6 +6,7 @@ _IN_ONE_CELL = {
     **{kind.code: kind.name for kind in (*SLIP_KINDS, COPY)},
     "last-digit": "last digit off by one",
     "unreadable": "unreadable text",
+    "doubtful-reading": "doubtful reading of the scan",
     "unexplained": "unexplained difference",
     "off-trend": "break in the trend",
     "inconsistent": "result that disagrees with its inputs",
@@ -22,6 +23,7 @@ CAUSES = {
     "repeated-tail": "repeated tail",
     "invented-tail": "invented tail",
     "extra-cell": "extra cell",
+    "unheaded-column": "column with no header",
     "swapped-rows": "swapped rows",
     "missing-row": "missing row",
     "repeated-row": "repeated row",
@@ -33,6 +35,7 @@ CAUSES = {
     "drift": "region that drifts from the law",
     "out-of-range": "range in which the law does not hold",
     # In the table as a whole
+    "misread-table": "table that was likely read wrongly",
     "convention": "the authors' arithmetic",
     "wrong-branch": "wrong branch of a piecewise law",
     "formula-gap": "formula close to the one used",
@@ -41,5 +44,5 @@ CAUSES = {
 }
 
 SLIPS = frozenset(_IN_ONE_CELL)
-# Findings that tell how a table was computed, and do not make `check` fail.
-REMARKS = frozenset({"convention"})
+# Findings that tell how a table was computed or laid out, and do not make `check` fail.
+REMARKS = frozenset({"convention", "unheaded-column"})
