@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING
 from tablekit import bundled
 from tablekit.errors import StoreError
 from tablekit.store.catalog import bundle_fingerprint
-from tablekit.store.connection import reading, revision_of
+from tablekit.store.connection import reading
+from tablekit.store.file import revision_of
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

@@ -6,7 +6,7 @@ from tablekit.api.auditing import Source, TableOptions, audit_source
 from tablekit.api.building import build_with, keep_built
 from tablekit.api.paths import StrPath, database_path, origin_of
 from tablekit.api.reports import AuditReport
-from tablekit.store.connection import revision_of
+from tablekit.store.file import revision_of
 
 
 def build(db: StrPath | None = None) -> AuditReport:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from tablekit.errors import QueryError, suggest
 from tablekit.model.audit import Calibration
 from tablekit.model.info import TableInfo
-from tablekit.store.encode import decode_calibrations, decode_info
+from tablekit.store.encode import decode
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,8 @@ _ORDER = "ORDER BY bundled DESC, position"
 
 
 def _entry(info: str, calibrations: str, view: str, bundled: int, origin: str | None) -> Entry:
-    return Entry(decode_info(info), decode_calibrations(calibrations), view, bool(bundled), origin)
+    laws = decode(dict[str, Calibration], calibrations)
+    return Entry(decode(TableInfo, info), laws, view, bool(bundled), origin)
 
 
 def load_entries(connection: sqlite3.Connection) -> list[Entry]:

@@ -10,8 +10,8 @@ from tablekit.model.arrays import Floats, Ints, Texts
 from tablekit.model.audit import Audit, Calibration, Status
 from tablekit.model.info import TableInfo
 from tablekit.store.catalog import load_entry
-from tablekit.store.columns import read_columns
-from tablekit.store.encode import decode_key_texts
+from tablekit.store.encode import decode
+from tablekit.store.load import read_columns
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,8 @@ def load_clean(connection: sqlite3.Connection, table_id: str) -> CleanTable:
     query = "SELECT key_texts FROM tk_tables WHERE id = ?"
     (stored,) = connection.execute(query, (table_id,)).fetchone()
     cells = by_quantity(entry.info, columns)
-    return CleanTable(entry.info, entry.calibrations, cells, decode_key_texts(stored))
+    bounds = decode(dict[str, dict[float, str]], stored)
+    return CleanTable(entry.info, entry.calibrations, cells, bounds)
 
 
 def bounds_of(audit: Audit) -> dict[str, dict[float, str]]:

@@ -1,111 +1,108 @@
-"""The parts of an audit that are stored as JSON, and the way back."""
+"""The model's records as JSON, and the way back, both guided by their annotations.
+
+A field that the JSON lacks takes its default, so a record may gain fields without a migration.
+"""
 
 import json
-from collections.abc import Mapping, Sequence
-from dataclasses import asdict, astuple
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import astuple, fields, is_dataclass, replace
+from enum import Enum
+from functools import cache
+from types import NoneType, UnionType
+from typing import Any, TypeVar, Union, cast, get_args, get_origin, get_type_hints
 
 import numpy as np
 
-from tablekit.model.arrays import Floats, Texts
-from tablekit.model.audit import Calibration, KeyCells, PageSpan
-from tablekit.model.grid import Box, Grid
-from tablekit.model.info import Claim, Constant, Key, Pipe, Quantity, TableInfo
+from tablekit.model.grid import Grid
+
+T = TypeVar("T")
+_Reader = Callable[[Any], Any]
 
 
-def _text(value: object) -> str:
+def encode(value: object) -> str:
     """JSON for Python alone to read: it may hold NaN and Infinity."""
-    return json.dumps(value, ensure_ascii=False, separators=(",", ":"), default=_plain)
+    return json.dumps(_plain(value), ensure_ascii=False, separators=(",", ":"))
 
 
-def _plain(value: Any) -> object:
-    if isinstance(value, np.ndarray | np.generic):
-        return value.tolist()
-    return dict(value) if isinstance(value, Mapping) else list(value)
-
-
-def encode_info(info: TableInfo) -> str:
-    return _text(asdict(info))
-
-
-def decode_info(text: str) -> TableInfo:
-    data = json.loads(text)
-    nested = {
-        "keys": tuple(Key(**key) for key in data["keys"]),
-        "quantities": tuple(
-            Quantity(**{**each, "keys": tuple(each["keys"])}) for each in data["quantities"]
-        ),
-        "constants": tuple(Constant(**constant) for constant in data["constants"]),
-        "claims": tuple(Claim(**claim) for claim in data["claims"]),
-        "rules": tuple(data["rules"]),
-        "pipe": data["pipe"] and Pipe(**data["pipe"]),
-    }
-    return TableInfo(**{**data, **nested})
-
-
-def encode_calibrations(calibrations: Mapping[str, Calibration]) -> str:
-    return _text({name: vars(calibration) for name, calibration in calibrations.items()})
-
-
-def decode_calibrations(text: str) -> dict[str, Calibration]:
-    return {name: Calibration(**data) for name, data in json.loads(text).items()}
-
-
-def encode_key_texts(texts: Mapping[str, Mapping[float, str]]) -> str:
-    return _text({name: list(pairs.items()) for name, pairs in texts.items()})
-
-
-def decode_key_texts(text: str) -> dict[str, dict[float, str]]:
-    return {name: dict(pairs) for name, pairs in json.loads(text).items()}
-
-
-def encode_pages(pages: Sequence[PageSpan]) -> str:
-    return _text([vars(page) for page in pages])
-
-
-def decode_pages(text: str) -> tuple[PageSpan, ...]:
-    return tuple(PageSpan(**data) for data in json.loads(text))
-
-
-def encode_key_cells(key_cells: Sequence[KeyCells]) -> str:
-    return _text([vars(each) for each in key_cells])
-
-
-def decode_key_cells(text: str, info: TableInfo) -> tuple[KeyCells, ...]:
-    def decode(data: dict[str, Any]) -> KeyCells:
-        arrays = {
-            "text": np.array(data["text"], dtype=object),
-            "value": _key_values(info.key(data["key"]), data["value"]),
-            **{name: np.array(data[name], np.int64) for name in ("line", "field", "finding")},
-        }
-        return KeyCells(**{**data, **arrays})
-
-    return tuple(map(decode, json.loads(text)))
+def decode(kind: type[T], text: str) -> T:
+    """The value of type `kind` that `encode` gave this text for."""
+    return cast(T, _reader(cast(Any, kind))(json.loads(text)))
 
 
 def encode_grid(grid: Grid) -> str:
     boxes = [[*position, *astuple(box)] for position, box in grid.boxes.items()]
     spans = [[*position, *corner] for position, corner in grid.spans.items()]
-    return _text({**vars(grid), "boxes": boxes, "spans": spans})
+    rest = _plain(replace(grid, boxes={}, spans={}))
+    return encode(rest | {"boxes": boxes, "spans": spans})
 
 
 def decode_grid(text: str) -> Grid:
     data = json.loads(text)
-    boxes = {(row, field): Box(*box) for row, field, *box in data["boxes"]}
-    spans = {(row, field): (top, left) for row, field, top, left in data["spans"]}
-    return Grid(**{**data, "boxes": boxes, "spans": spans})
+    for name in ("boxes", "spans"):
+        data[name] = [(entry[:2], entry[2:]) for entry in data[name]]
+    return cast(Grid, _reader(Grid)(data))
 
 
-def decode_keys(lists: Sequence[str], info: TableInfo) -> dict[str, Floats | Texts]:
-    """One array for each key, from the cells' `inputs.key_lists`."""
-    rows = json.loads("[" + ",".join(lists) + "]")
-    return {
-        key.name: _key_values(key, [row[position] for row in rows])
-        for position, key in enumerate(info.keys)
-    }
+def _plain(value: Any) -> Any:
+    if value is None or isinstance(value, str | int | float):
+        return value
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    if isinstance(value, Enum):
+        return value.value
+    if is_dataclass(value):
+        return {field.name: _plain(getattr(value, field.name)) for field in fields(value)}
+    if isinstance(value, Mapping):
+        pairs = [(_plain(key), _plain(item)) for key, item in value.items()]
+        return dict(pairs) if all(isinstance(key, str) for key in value) else pairs
+    return list(map(_plain, sorted(value) if isinstance(value, set | frozenset) else value))
 
 
-def _key_values(key: Key, values: Sequence[Any]) -> Floats | Texts:
-    if key.label:
-        return np.array([value or "" for value in values], dtype=object)
-    return np.array(values, dtype=np.float64)
+@cache
+def _reader(kind: Any) -> _Reader:
+    origin, parts = get_origin(kind), get_args(kind)
+    if is_dataclass(kind):
+        return lambda data: _record(kind, data)
+    if isinstance(kind, type) and issubclass(kind, Enum):
+        return kind
+    if origin in (Union, UnionType):
+        choices = [_reader(part) for part in parts if part is not NoneType]
+        read = choices[0] if len(set(choices)) == 1 else _same
+        return lambda data: None if data is None else read(data)
+    if origin is np.ndarray:
+        return _array
+    if origin in (Mapping, dict):
+        key, item = map(_reader, parts)
+        return lambda data: {
+            key(k): item(v) for k, v in (data.items() if isinstance(data, dict) else data)
+        }
+    if origin is tuple and parts[-1] is not Ellipsis:
+        readers = list(map(_reader, parts))
+        return lambda data: tuple(read(each) for read, each in zip(readers, data, strict=True))
+    if origin in (tuple, list, set, frozenset, Sequence):
+        make, read = list if origin is Sequence else origin, _reader(parts[0])
+        return make if read is _same else lambda data: make(map(read, data))
+    return _same
+
+
+@cache
+def _field_readers(kind: Any) -> dict[str, _Reader]:
+    hints = get_type_hints(kind)
+    return {field.name: _reader(hints[field.name]) for field in fields(kind)}
+
+
+def _record(kind: Any, data: dict[str, Any] | list[Any]) -> object:
+    """From its fields by name, or in their order."""
+    readers = _field_readers(kind)
+    named = data if isinstance(data, dict) else dict(zip(readers, data, strict=False))
+    return kind(**{name: read(named[name]) for name, read in readers.items() if name in named})
+
+
+def _array(items: list[Any]) -> object:
+    if not items:
+        return np.empty(0, dtype=np.int64)
+    return np.array(items, dtype=object if isinstance(items[0], str) else None)
+
+
+def _same(data: object) -> object:
+    return data

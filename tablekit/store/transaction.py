@@ -11,7 +11,7 @@ from sqlalchemy.exc import DBAPIError
 
 from tablekit import bundled
 from tablekit.errors import StoreError
-from tablekit.store import connection as reader
+from tablekit.store import file
 from tablekit.store.views import create_views, drop_views
 
 # Once changed pages outgrow the cache, SQLite locks readers out until the commit.
@@ -26,9 +26,9 @@ def driver(connection: Connection) -> sqlite3.Connection:
 @contextmanager
 def writing(path: Path) -> Iterator[Connection]:
     """Commit all that the block does, or none of it. A missing database is created."""
-    reader.revision_of(path)  # refuses a stranger's file before taking any lock on it
+    file.revision_of(path)  # refuses a stranger's file before taking any lock on it
     engine = create_engine(
-        "sqlite://", creator=lambda: reader.open_file(path, "rwc"), poolclass=NullPool
+        "sqlite://", creator=lambda: file.open_file(path, "rwc"), poolclass=NullPool
     )
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -37,14 +37,14 @@ def writing(path: Path) -> Iterator[Connection]:
             # IMMEDIATE makes a second writer wait here. One that had begun by reading would be
             # refused at its first write, whatever the timeout.
             connection.exec_driver_sql("BEGIN IMMEDIATE")
-            revision = reader.revision_in(driver(connection), path)
-            if revision != reader.REVISION:
+            revision = file.revision_in(driver(connection), path)
+            if revision != file.REVISION:
                 _migrate(connection, path, revision)
             yield connection
     except DBAPIError as error:
-        raise reader.failure(path, error.orig or error) from error
+        raise file.failure(path, error.orig or error) from error
     except (sqlite3.Error, OSError, UnicodeEncodeError) as error:
-        raise reader.failure(path, error) from error
+        raise file.failure(path, error) from error
 
 
 def _migrate(connection: Connection, path: Path, revision: str | None) -> None:
@@ -59,7 +59,7 @@ def _migrate(connection: Connection, path: Path, revision: str | None) -> None:
         if revision not in {script.revision for script in known}:
             raise StoreError(
                 f"The database {path} was written by a newer release of tablekit (schema "
-                f"{revision}; this one knows up to {reader.REVISION}). Upgrade tablekit to use it."
+                f"{revision}; this one knows up to {file.REVISION}). Upgrade tablekit to use it."
             )
         drop_views(driver(connection))  # SQLite cannot rebuild a table that a view reads
     command.upgrade(config, "head")

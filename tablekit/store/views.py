@@ -4,16 +4,18 @@ Quantities that share their keys are pivoted together into one block. A block wh
 some of another's, as a flow by (V, D) beside a loss by (V, D, K), is joined to that one's rows.
 """
 
+import re
 import sqlite3
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from tablekit.model.audit import Status
 from tablekit.model.info import Key, Quantity, TableInfo
 from tablekit.store.catalog import load_entries
-from tablekit.store.names import column_names, literal, one_line, quote
 
 # By the keys that its quantities share: the positions of those quantities.
 _Blocks = Mapping[frozenset[str], Sequence[int]]
+# SQLite refuses the first; the others are kept for tablekit's own tables, present and future.
+_RESERVED_PREFIXES = ("sqlite_", "tk_", "alembic_")
 
 
 def drop_views(connection: sqlite3.Connection) -> None:
@@ -102,3 +104,50 @@ def _rows(info: TableInfo, keys: frozenset[str], blocks: _Blocks) -> str:
         if other_keys > keys:
             unmatched.append(f"{other}.start IS NULL")
     return f"  SELECT {', '.join(items)} FROM {own}{''.join(joins)} WHERE {' AND '.join(unmatched)}"
+
+
+def quote(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def literal(text: str) -> str:
+    return "'" + text.replace("'", "''") + "'"
+
+
+def one_line(text: str) -> str:
+    """`text` with nothing in it that could end an SQL comment or act on a terminal."""
+    return "".join(char if char.isprintable() else " " for char in text)
+
+
+def view_name(table_id: str, taken: Iterable[str]) -> str:
+    """`pvc_pn10` for `pvc-pn10`, with a number after it if that name is in use."""
+    name = re.sub(r"\W+", "_", table_id).strip("_")
+    if not name or name[0].isdigit() or name.lower().startswith(_RESERVED_PREFIXES):
+        name = f"t_{name}"
+    return _unused(name, {each.lower() for each in taken})
+
+
+def column_names(info: TableInfo) -> tuple[dict[str, str], dict[str, str]]:
+    """The view's column for each key and quantity, and that for each quantity's status."""
+    quantities = [quantity.name for quantity in info.quantities if not quantity.echo]
+    taken: set[str] = set()
+
+    def claim(wanted: str) -> str:
+        name = _unused(one_line(wanted), taken)
+        taken.add(name.lower())
+        return name
+
+    # A name that SQL can tell from all before it is settled first, so that no suffix takes it.
+    names = [*(key.name for key in info.keys), *quantities]
+    first = {name.lower(): name for name in reversed(names)}
+    values = {name: claim(name) for name in sorted(names, key=lambda n: first[n.lower()] != n)}
+    return values, {name: claim(f"{values[name]}_status") for name in quantities}
+
+
+def _unused(name: str, taken: set[str]) -> str:
+    """SQL ignores case, so `d` beside `D` becomes `d_2`."""
+    candidate, count = name, 1
+    while candidate.lower() in taken:
+        count += 1
+        candidate = f"{name}_{count}"
+    return candidate

@@ -13,17 +13,17 @@ from sqlalchemy import Connection, Table, delete, func, insert, select
 from tablekit.errors import StoreError
 from tablekit.model.arrays import Ints
 from tablekit.model.audit import Audit
-from tablekit.store import encode, schema
+from tablekit.store import schema
 from tablekit.store.catalog import Entry, load_entries, load_entry
 from tablekit.store.clean import bounds_of
 from tablekit.store.connection import require_current
+from tablekit.store.encode import encode, encode_grid
 from tablekit.store.inputs import inputs_json, key_lists
-from tablekit.store.names import column_names, view_name
 from tablekit.store.review.apply import apply_decisions
 from tablekit.store.review.decisions import load_decisions
 from tablekit.store.review.marks import Finder
 from tablekit.store.transaction import driver, writing
-from tablekit.store.views import create_views, drop_views
+from tablekit.store.views import column_names, create_views, drop_views, view_name
 
 log = logging.getLogger("tablekit")
 
@@ -129,15 +129,15 @@ def _insert(connection: Connection, audit: Audit, old: Entry | None, **row: Any)
     row |= {
         **{name: getattr(info, name) for name in ("id", "title", "source", "citation")},
         "view_name": old.view_name if old else view_name(info.id, names),
-        "info": encode.encode_info(info),
-        "calibrations": encode.encode_calibrations(audit.calibrations),
-        "key_texts": encode.encode_key_texts(bounds_of(audit)),
+        "info": encode(info),
+        "calibrations": encode(audit.calibrations),
+        "key_texts": encode(bounds_of(audit)),
     }
     connection.execute(insert(schema.tables), row)
     layout = {
-        "pages": encode.encode_pages(audit.pages),
-        "key_cells": encode.encode_key_cells(audit.key_cells),
-        "grid": encode.encode_grid(audit.grid),
+        "pages": encode(audit.pages),
+        "key_cells": encode(audit.key_cells),
+        "grid": encode_grid(audit.grid),
         "image_data": audit.image_data,
     }
     connection.execute(insert(schema.layouts), owner | layout)

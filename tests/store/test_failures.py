@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 
 from tablekit.errors import StoreError
-from tablekit.store import connection, write
+from tablekit.store import file, write
 from tablekit.store.catalog import table_ids
 from tablekit.store.connection import reading
 from tablekit.store.write import store_bundled, store_ingested
@@ -72,7 +72,7 @@ def test_a_write_killed_midway_is_rolled_back_by_the_next_reader(path, command):
 def test_a_first_build_killed_midway_counts_as_no_database(tmp_path):
     path = tmp_path / "new.db"
     kill_before_commit(path, WRITES["build"])
-    assert connection.revision_of(path) is None
+    assert file.revision_of(path) is None
     store_bundled(path, [sample()], "a")
     assert ids(path) == ["sample"]
 
@@ -116,7 +116,7 @@ def test_writers_that_start_together_on_a_new_file_all_succeed(tmp_path):
 
 
 def test_a_writer_that_cannot_get_the_lock_says_so(path, monkeypatch):
-    monkeypatch.setattr(connection, "BUSY_SECONDS", 0.05)
+    monkeypatch.setattr(file, "BUSY_SECONDS", 0.05)
     with closing(sqlite3.connect(path, isolation_level=None)) as other:
         other.execute("BEGIN IMMEDIATE")
         with pytest.raises(StoreError, match="another program is holding it locked"):

@@ -12,7 +12,7 @@ from alembic.script import ScriptDirectory
 
 from tablekit import bundled
 from tablekit.api.database import Database
-from tablekit.store import connection, schema
+from tablekit.store import connection, file, schema
 from tablekit.store.transaction import writing
 from tests.store.plain import column_names, dump, rows
 
@@ -52,7 +52,8 @@ def release(tmp_path, monkeypatch):
         script = NEXT_MIGRATION.format(head=connection.REVISION, last_step=last_step)
         (folder / "versions" / "next.py").write_text(script)
         monkeypatch.setattr(bundled, "MIGRATIONS", folder)
-        monkeypatch.setattr(connection, "REVISION", "next")
+        for module in (connection, file):
+            monkeypatch.setattr(module, "REVISION", "next")
 
     return install
 

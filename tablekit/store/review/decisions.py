@@ -1,10 +1,11 @@
 """What a reviewer decided, and the printed text that it was decided on."""
 
-import json
 import sqlite3
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
+
+from tablekit.store.encode import decode
 
 Action: TypeAlias = Literal["accept", "keep", "set"]
 
@@ -50,13 +51,6 @@ def load_decisions(connection: sqlite3.Connection, table_id: str | None = None) 
         (table_id,),
     )
     return [
-        Decision(uid, table, action, subject, note, made, _marks(marks), undone, number)
-        for uid, table, action, subject, note, made, marks, undone, number in rows
+        Decision(uid, table, action, subject, note, made, decode(tuple[Mark, ...], marks), *rest)
+        for uid, table, action, subject, note, made, marks, *rest in rows
     ]
-
-
-def _marks(text: str) -> tuple[Mark, ...]:
-    return tuple(
-        Mark(**{**data, "shift": data["shift"] and tuple(data["shift"])})
-        for data in json.loads(text)
-    )
