@@ -1,7 +1,8 @@
 """The reconciler's working copy of a table: all pages stacked into one lattice."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, fields
+from copy import copy
+from dataclasses import dataclass, field, fields, replace
 from typing import TypeVar
 
 import numpy as np
@@ -91,10 +92,11 @@ class Panel:
         row, column = self.home_row[cells] + 1, self.home_column[cells] + 1
         return np.array([index[row + down, column + right] for down, right in steps])
 
-    def discard(self, cells: Ints, finding: int) -> None:
-        """Mark cells that belong nowhere."""
-        self.home_column[cells] = NONE
-        self.placement[cells] = finding
+    def under(self, columns: Ints) -> "Panel":
+        """The panel as it would be if its cells belonged in these columns."""
+        trial = copy(self)
+        trial.home_column = columns
+        return trial
 
     def explain(self, cells: Ints, cause: str, finding: int) -> None:
         """Give wrong cells the cause that they share."""
@@ -123,6 +125,11 @@ class Lattice:
     def report(self, finding: Finding) -> int:
         self.findings.append(finding)
         return len(self.findings) - 1
+
+    def having(self, panel: Panel) -> "Lattice":
+        """The lattice as it would be with one quantity placed in another way."""
+        read = {panel.name: panel.spread(panel.printed.number)} if panel.name in self.data else {}
+        return replace(self, panels=self.panels | {panel.name: panel}, data=self.data | read)
 
     def inputs(self, row: Ints, column: Ints) -> Env:
         """What a law may read at the given places, but for derived keys."""

@@ -1,27 +1,30 @@
 """Cells that hold a neighbour's number: swapped, copied, or repeated to the end of the row."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from tablekit.model.arrays import Ints
 from tablekit.model.audit import NONE, Scope
 from tablekit.reconcile import messages
 from tablekit.reconcile.calibrate.agreement import Survey
+from tablekit.reconcile.structure.proposals import Blame, Move, Proposal, adopt
 from tablekit.reconcile.workspace import SIDES, Lattice, Panel, groups
 from tablekit.text.formatting import plural
 
 SIDE_NAMES = ("on its left", "on its right", "above it", "below it")
 _SWAP_EVIDENCE = 13.0  # nats from both cells; more than either can give alone
 _TIGHT = 0.003  # with less scatter than this, agreeing with the law next door is no accident
-_LEAST_TAIL = 2
-_LEAST_COLUMN = 4
+_LEAST_TAIL = 2  # one repeat is a copied neighbour
+_LEAST_COLUMN = 4  # cells with one fault, before it is their column's
 
 
-def swap_back(lattice: Lattice, survey: Survey) -> bool:
-    """Put back neighbours in a row that each hold the other's value."""
+def find_swaps(lattice: Lattice, survey: Survey) -> Iterator[Proposal]:
+    """Neighbours in a row that each hold the other's value."""
     panel = survey.panel
     left = np.flatnonzero(survey.wrong & (panel.placement == NONE) & (panel.finding == NONE))
     if len(left) < 2 or panel.shape[1] == 1:
-        return False
+        return
     right = panel.neighbours(left, [(0, 1)])[0]
     left, right = (side[np.isin(right, left)] for side in (left, right))
     evidence = sum(
@@ -42,13 +45,9 @@ def swap_back(lattice: Lattice, survey: Survey) -> bool:
                 f"{panel.printed.text[one[0]]}, and the next as {panel.printed.text[other[0]]}."
             )
             scope: Scope = "column" if len(one) > 1 else "row"
-            finding = lattice.report(
-                messages.finding_at(panel, one[0], scope, "swapped-cells", message)
-            )
-            panel.placement[one] = panel.placement[other] = finding
-    panel.home_column[left] += 1
-    panel.home_column[right] -= 1
-    return bool(len(left))
+            finding = messages.finding_at(panel, one[0], scope, "swapped-cells", message)
+            homes = panel.home_column[np.append(other, one)]
+            yield Proposal(finding, (Move(panel.name, np.append(one, other), homes),))
 
 
 def copied_from(survey: Survey, cells: Ints) -> Ints:
@@ -74,17 +73,14 @@ def copied_from(survey: Survey, cells: Ints) -> Ints:
 def find_repeats(lattice: Lattice, survey: Survey, cells: Ints) -> None:
     """Explain those wrong `cells` that end a row in repeats, or copy a whole column."""
     panel = survey.panel
-    if panel.shape[1] == 1 or not len(cells):
-        return
-    wrong = np.zeros(len(panel), dtype=bool)
-    wrong[cells] = True
-    placed = np.flatnonzero(panel.placed)
-    ends = placed[np.append(np.diff(panel.row[placed]) != 0, True)]
-    for end in ends[wrong[ends]]:
-        first = start = int(np.searchsorted(panel.row, panel.row[end]))
-        start += int(np.flatnonzero(np.append(True, ~wrong[first : end + 1]))[-1])
-        _repeated_tail(lattice, panel, np.arange(start, end + 1), first)
-    cells = cells[(panel.finding[cells] == NONE) & panel.placed[cells]]
+    if panel.shape[1] > 1 and len(cells):
+        adopt(lattice, _repeated_tails(panel, cells))
+        cells = cells[(panel.finding[cells] == NONE) & panel.placed[cells]]
+        adopt(lattice, _copied_columns(lattice, survey, cells))
+
+
+def _copied_columns(lattice: Lattice, survey: Survey, cells: Ints) -> Iterator[Proposal]:
+    panel = survey.panel
     side = copied_from(survey, cells)
     cells, side = cells[(side == 0) | (side == 1)], side[(side == 0) | (side == 1)]
     column = lattice.column_ids(panel, panel.home_row, panel.home_column)
@@ -100,25 +96,25 @@ def find_repeats(lattice: Lattice, survey: Survey, cells: Ints) -> None:
                 f"the one {SIDE_NAMES[side[group[0]]]}."
             )
             finding = messages.finding_at(panel, cell, "column", "copied-neighbour", message)
-            panel.explain(cells[group], "copied-neighbour", lattice.report(finding))
+            yield Proposal(finding, (Blame(panel.name, cells[group]),))
 
 
-def _repeated_tail(lattice: Lattice, panel: Panel, tail: Ints, first: int) -> None:
-    number = panel.printed.number
-    repeats = np.array([number[cell] in number[first:cell] for cell in tail])
-    start = int(np.flatnonzero(np.append(True, ~repeats))[-1])
-    tail = tail[start:]
-    if not len(tail):
-        return
-    # Repeats that reach out into the blank part of a ragged table stand for no value at all.
-    above, below = panel.neighbours(tail, SIDES[2:])
-    alone = (above == NONE) & (below == NONE) & (np.ptp(panel.row) > 1)
-    if len(tail) < _LEAST_TAIL and not alone.all():
-        return
-    message = (
-        f"Line {panel.printed.line[tail[0]]} ends in {plural(len(tail), 'number')} repeated "
-        f"from earlier in the row: {messages.listing(panel.printed.text[tail])}."
-    )
-    finding = lattice.report(messages.finding_at(panel, tail[0], "row", "repeated-tail", message))
-    panel.explain(tail[~alone], "repeated-tail", finding)
-    panel.discard(tail[alone], finding)
+def _repeated_tails(panel: Panel, wrong: Ints) -> Iterator[Proposal]:
+    number, placed = panel.printed.number, np.flatnonzero(panel.placed)
+    ends = placed[np.append(np.diff(panel.row[placed]) != 0, True)]
+    is_wrong = np.bincount(wrong, minlength=len(panel)) > 0
+    for end in ends[is_wrong[ends]]:
+        first = start = int(np.searchsorted(panel.row, panel.row[end]))
+        repeats = [is_wrong[c] and number[c] in number[first:c] for c in range(first, end + 1)]
+        start += len(np.trim_zeros(np.logical_not(repeats), "b"))
+        tail = np.arange(start, end + 1)
+        # Repeats that reach out into the blank part of a ragged table stand for no value at all.
+        alone = (panel.neighbours(tail, SIDES[2:]) == NONE).all(axis=0) & (np.ptp(panel.row) > 1)
+        if len(tail) >= _LEAST_TAIL or (len(tail) and alone.all()):
+            message = (
+                f"Line {panel.printed.line[start]} ends in {plural(len(tail), 'number')} repeated "
+                f"from earlier in the row: {messages.listing(panel.printed.text[tail])}."
+            )
+            finding = messages.finding_at(panel, start, "row", "repeated-tail", message)
+            changes = Blame(panel.name, tail[~alone]), Move(panel.name, tail[alone])
+            yield Proposal(finding, changes)

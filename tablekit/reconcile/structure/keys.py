@@ -7,12 +7,12 @@ import numpy as np
 
 from tablekit.model.arrays import Bools, Floats, Ints
 from tablekit.model.audit import NONE
-from tablekit.reconcile.calibrate.agreement import Survey, surveys
-from tablekit.reconcile.calibrate.fit import Fit
+from tablekit.reconcile.calibrate.agreement import Survey, survey
 from tablekit.reconcile.calibrate.law import is_multiple, round_to
-from tablekit.reconcile.structure.implied import call_witnesses, hear, roots
-from tablekit.reconcile.structure.relabel import KINDS, finest_place, is_slip, repair_key, support
+from tablekit.reconcile.structure.proposals import Proposal
+from tablekit.reconcile.structure.relabel import finest_place, is_slip, rekey, support
 from tablekit.reconcile.structure.sequence import Order, order_of, same
+from tablekit.reconcile.structure.witnesses import call_witnesses, hear, roots
 from tablekit.reconcile.workspace import Axis, Lattice
 from tablekit.text.formatting import plural
 
@@ -26,6 +26,8 @@ _DISORDER = 6.0  # nats for mending a key that is unreadable or out of order
 _FINER = 4.0  # nats against a key with more digits than its fellows
 # When more of the keys than this would change, the formula is wrong and not the keys.
 _MOST_CHANGED = 1 / 3
+_GAINED_PER_LOST = 4  # cells; a few agree with any key near their own
+_USUAL_HEADER = 0.6  # of the pages share a header, for it to be expected on the others
 
 
 @dataclass(frozen=True)
@@ -48,29 +50,27 @@ class _Solution:
     backed: bool  # by a slip, an even step or the other pages, and not by its cells alone
 
 
-def solve_keys(
+def find_keys(
     lattice: Lattice,
-    fits: Mapping[str, Fit],
+    axis: Axis,
+    along: str,
+    found: Sequence[Survey],
     aligned: Mapping[str, Bools],
-    disordered: bool = False,
-) -> bool:
-    """Repair keys, or only the `disordered` ones, and tell whether any changed.
+    disordered: bool,
+) -> Iterator[Proposal]:
+    """New values for the keys that run `along`, or only for the `disordered` ones.
 
     `aligned` has the cells that shifting rows sideways would account for instead.
     """
-    changed, found = False, surveys(lattice, fits)
-    for along in KINDS:
-        for axis in lattice.axes.values():
-            open_ = (axis.along == along) & (axis.finding == NONE) & (axis.printed.line > 0)
-            if axis.labels is not None or not open_.any():
-                continue
-            order = order_of(axis)
-            wanted = open_ & (order.out_of_order | np.isnan(axis.value)) if disordered else open_
-            doubts = _doubts(axis, order, wanted, found, aligned) if wanted.any() else None
-            solved = list(_solutions(lattice, axis, order, doubts, found)) if doubts else []
-            if solved and sum(not s.backed for s in solved) <= max(_MOST_CHANGED * open_.sum(), 1):
-                changed, found = True, _repair(lattice, axis, solved, fits, found)
-    return changed
+    open_ = (axis.along == along) & (axis.finding == NONE) & (axis.printed.line > 0)
+    if axis.labels is not None or not open_.any():
+        return
+    order = order_of(axis)
+    wanted = open_ & (order.out_of_order | np.isnan(axis.value)) if disordered else open_
+    doubts = _doubts(axis, order, wanted, found, aligned) if wanted.any() else None
+    solved = list(_solutions(lattice, axis, order, doubts, found)) if doubts else []
+    if solved and sum(not s.backed for s in solved) <= max(_MOST_CHANGED * open_.sum(), 1):
+        yield from _proposals(lattice, axis, solved, found)
 
 
 def _doubts(
@@ -110,7 +110,7 @@ def _solutions(
     printed_so = is_multiple(candidates, axis.printed.last[entries, None])
     share = said.agreeing / said.heard
     allowed = (share >= _SOLVED) | (in_family & (said.agreeing >= _FAMILY_CELLS))
-    allowed &= (said.gained > 4 * said.lost) & (share > doubts.rival[:, None])
+    allowed &= (said.gained > _GAINED_PER_LOST * said.lost) & (share > doubts.rival[:, None])
     allowed &= ~(candidates <= doubts.low[:, None]) & ~(candidates >= doubts.high[:, None])
     allowed &= ~finer | printed_so | foreseen | doubts.disorder[:, None]
     score = np.where(allowed, said.evidence - _FINER * finer + said.strongest * foreseen, -np.inf)
@@ -128,18 +128,14 @@ def _solutions(
             yield _Solution(entry, value, float(nats), backed)
 
 
-def _repair(
-    lattice: Lattice,
-    axis: Axis,
-    solved: Sequence[_Solution],
-    fits: Mapping[str, Fit],
-    found: Sequence[Survey],
-) -> list[Survey]:
-    """Put the new keys in, and survey the cells again."""
+def _proposals(
+    lattice: Lattice, axis: Axis, solved: Sequence[_Solution], found: Sequence[Survey]
+) -> Iterator[Proposal]:
     total, before = support(axis, found)
-    axis.value[[s.entry for s in solved]] = [s.value for s in solved]
-    found = surveys(lattice, fits)
-    _, after = support(axis, found)
+    mended = replace(axis, value=axis.value.copy())
+    mended.value[[s.entry for s in solved]] = [s.value for s in solved]
+    trial = replace(lattice, axes=lattice.axes | {axis.key.name: mended})
+    _, after = support(axis, [survey(trial, s.panel, s.fit) for s in found])
     for solution in solved:
         entry = solution.entry
         why = f"then {after[entry]:,} of its {plural(total[entry], 'value')} "
@@ -149,8 +145,7 @@ def _repair(
         elif not np.isnan(axis.printed.number[entry]):
             why += f", against {before[entry] or 'none'} as printed"
         sure = min(1 - np.exp(-solution.nats / 3), 0.99)
-        repair_key(lattice, axis, entry, solution.value, f"{why}.", sure)
-    return found
+        yield rekey(lattice, axis, entry, solution.value, f"{why}.", sure)
 
 
 def _family(axis: Axis, doubted: Ints) -> Floats:
@@ -160,6 +155,6 @@ def _family(axis: Axis, doubted: Ints) -> Floats:
     for index in np.flatnonzero(axis.along[doubted] == "column"):
         others = (position == position[doubted[index]]) & (axis.along == "column")
         values, counts = np.unique(axis.value[others], return_counts=True)
-        if counts.max() >= max(2, 0.6 * others.sum()):
+        if counts.max() >= max(2, _USUAL_HEADER * others.sum()):
             usual[index] = values[np.argmax(counts)]
     return usual

@@ -2,19 +2,21 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from tablekit.model.arrays import Bools, Floats, Ints
 from tablekit.model.audit import Finding, Scope
-from tablekit.reconcile import messages
 from tablekit.reconcile.calibrate.agreement import Survey
 from tablekit.reconcile.calibrate.law import is_multiple
 from tablekit.reconcile.slips import find_slip
+from tablekit.reconcile.structure.proposals import Proposal, Rekey, adopt
 from tablekit.reconcile.workspace import Axis, Lattice, gather
-from tablekit.text.formatting import format_number
+from tablekit.text.formatting import KEY_DIGITS, equation, format_number
 
 KINDS = {"page": "caption", "column": "header", "row": "key"}
+_NEARLY_ALL = 0.95  # of the keys; the rest may be misread
 _AFTER_EQUALS = re.compile(r"(?<==)(\s*)-?\d[\d.,]*")
 
 
@@ -38,31 +40,31 @@ def support(axis: Axis, found: Sequence[Survey]) -> tuple[Ints, Ints]:
     return total, good
 
 
-def key_finding(
-    axis: Axis, entry: int, cause: str, message: str, sure: float, corrected: str | None = None
-) -> Finding:
+def key_finding(axis: Axis, entry: int, cause: str, message: str, sure: float) -> Finding:
     line, field = int(axis.printed.line[entry]) or None, int(axis.printed.field[entry]) or None
     scope: Scope = "row" if axis.along[entry] == "row" else "header"
     text = axis.printed.text[entry]
-    return Finding(scope, cause, message, line, field, text, corrected, confidence=float(sure))
+    return Finding(scope, cause, message, line, field, text, confidence=float(sure))
 
 
 def repair_key(
     lattice: Lattice, axis: Axis, entry: int, value: float, why: str, sure: float
 ) -> None:
+    adopt(lattice, [rekey(lattice, axis, entry, value, why, sure)])
+
+
+def rekey(
+    lattice: Lattice, axis: Axis, entry: int, value: float, why: str, sure: float
+) -> Proposal:
     text, kind = axis.printed.text[entry], KINDS[axis.along[entry]]
     written = _written(lattice, axis, entry, value)
     corrected, labelled = _AFTER_EQUALS.subn(rf"\g<1>{written}", text, count=1)
-    axis.value[entry] = value
     subject = f"The {kind} “{text}”" if text else f"The blank {kind}"
-    message = (
-        f"{subject} in line {axis.printed.line[entry]} is likely {messages.key(axis, entry)}: {why}"
-    )
-    axis.finding[entry] = lattice.report(
-        key_finding(
-            axis, entry, f"misread-{kind}", message, sure, corrected if labelled else written
-        )
-    )
+    likely = equation(axis.key.name, value, axis.key.unit, KEY_DIGITS)
+    message = f"{subject} in line {axis.printed.line[entry]} is likely {likely}: {why}"
+    finding = key_finding(axis, entry, f"misread-{kind}", message, sure)
+    finding = replace(finding, corrected_text=corrected if labelled else written)
+    return Proposal(finding, (Rekey(axis.key.name, entry, value),))
 
 
 def is_slip(lattice: Lattice, axis: Axis, entry: int, value: float) -> bool:
@@ -90,9 +92,8 @@ def finest_place(values: Floats) -> int:
     if not len(values):
         return 0
     top = int(np.log10(np.abs(values).max())) + 1
-    fits = (
-        e
-        for e in range(top, top - 16, -1)
-        if np.mean(is_multiple(values, np.array(e)) & (np.abs(values) > 0.5 * 10.0**e)) >= 0.95
-    )
-    return next(fits, top - 16)
+    for place in range(top, top - 16, -1):
+        whole = is_multiple(values, np.array(place)) & (np.abs(values) > 0.5 * 10.0**place)
+        if whole.mean() >= _NEARLY_ALL:
+            return place
+    return top - 16

@@ -1,6 +1,6 @@
 """Values that stand above or below their keys: swapped, missing and repeated rows."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,8 +8,8 @@ import numpy as np
 from tablekit.model.arrays import Bools, Floats, Ints
 from tablekit.model.audit import NONE, Scope
 from tablekit.reconcile import messages
-from tablekit.reconcile.calibrate.agreement import Survey, surveys
-from tablekit.reconcile.calibrate.fit import Fit
+from tablekit.reconcile.calibrate.agreement import Survey
+from tablekit.reconcile.structure.proposals import Blame, Move, Proposal
 from tablekit.reconcile.workspace import Lattice, Panel
 from tablekit.text.formatting import plural
 
@@ -18,6 +18,7 @@ _EVIDENCE = 13.0  # nats; more than any one cell can give
 _CELL_EVIDENCE = 8.0  # nats from a cell of three digits or more
 _LEAST_SHARE = 0.4  # of a row's cells agree at the other place, as the rest may hold slips
 _SCATTERED_MARGIN = 1.5  # times the cells that a sideways shift explains, where matches are loose
+_GAINED_PER_LOST = 3  # cells; where values change slowly, some agree in either row
 _BRIDGE = 3  # rows of wrong cells that may interrupt a run
 _LEAST_IN_COLUMN = 4  # cells of a single column, before it counts as shifted
 
@@ -36,32 +37,26 @@ class _Run:
         return np.arange(self.first, self.last + 1)
 
 
-def move_rows(lattice: Lattice, fits: Mapping[str, Fit], aligned: Mapping[str, Bools]) -> None:
-    """First whole rows, then the cells of single columns.
+def find_slides(
+    lattice: Lattice, found: Sequence[Survey], aligned: Mapping[str, Bools], by_column: bool
+) -> Iterator[Proposal]:
+    """Of whole rows, or else of the cells of single columns.
 
     `aligned` has the cells that would agree with their law if rows were shifted sideways instead.
     """
-    found = surveys(lattice, fits)
     if not any(survey.wrong.any() for survey in found):
         return
-    changed = _move(lattice, found, aligned, by_column=False)
-    if len(found) > 1 or found[0].panel.shape[1] > 1:
-        for survey in surveys(lattice, fits) if changed else found:
-            _move(lattice, [survey], aligned, by_column=True)
-
-
-def _move(
-    lattice: Lattice, found: Sequence[Survey], aligned: Mapping[str, Bools], by_column: bool
-) -> bool:
     height = len(lattice.page)
     size = height * (found[0].panel.shape[1] if by_column else 1)
 
     def strips(panel: Panel) -> Ints:
         return panel.row + panel.column * height if by_column else panel.row
 
-    total = sum(np.bincount(strips(s.panel)[s.readable], minlength=size) for s in found)
-    good = sum(np.bincount(strips(s.panel)[s.agrees], minlength=size) for s in found)
-    sound = np.asarray(2 * good > total)
+    def count(marked: Callable[[Survey], Bools]) -> Ints:
+        return np.bincount(np.concatenate([strips(s.panel)[marked(s)] for s in found]), None, size)
+
+    total = count(lambda s: s.readable)
+    sound = 2 * count(lambda s: s.agrees) > total
     doubted = np.flatnonzero(~sound & (total > 0))
     tally = np.zeros((4, len(_OFFSETS), len(doubted)))
     for survey in found:
@@ -70,24 +65,20 @@ def _move(
         where = np.searchsorted(doubted, strips(survey.panel)[cells])
         tally += _tally(lattice, survey, cells, where, len(doubted))
     hits, gained, lost, evidence = tally
-    likely = (gained > 3 * lost) & (hits >= _LEAST_SHARE * np.asarray(total)[doubted])
-    sideways = sum(
-        np.bincount(strips(s.panel)[aligned[s.panel.name]], minlength=size) for s in found
-    )
+    likely = (gained > _GAINED_PER_LOST * lost) & (hits >= _LEAST_SHARE * total[doubted])
     margin = 1 if all(survey.fit.noise.exact for survey in found) else _SCATTERED_MARGIN
-    likely &= hits > margin * np.asarray(sideways)[doubted]
+    likely &= hits > margin * count(lambda s: aligned[s.panel.name])[doubted]
     runs = list(_runs(doubted, likely, evidence, sound, _LEAST_IN_COLUMN if by_column else 1))
     moving = np.zeros(size, dtype=bool)
-    for _, parts in runs:
+    for parts in runs:
         moving[np.concatenate([run.strips for run in parts])] = True
     lawless = [p for p in lattice.panels.values() if all(p is not s.panel for s in found)]
-    for swap, parts in runs:
-        cells_of = _Strips(lattice, found, [] if by_column else lawless, by_column)
-        if swap:
-            _swap(cells_of, parts)
+    cells_of = _Strips(lattice, found, [] if by_column else lawless, by_column)
+    for parts in runs:
+        if len(parts) > 1:
+            yield _swap(cells_of, parts)
         else:
-            _slide(cells_of, parts[0], sound & ~moving, moving)
-    return bool(runs)
+            yield from _slide(cells_of, parts[0], sound & ~moving, moving)
 
 
 def _tally(lattice: Lattice, survey: Survey, cells: Ints, where: Ints, size: int) -> Floats:
@@ -108,7 +99,7 @@ def _tally(lattice: Lattice, survey: Survey, cells: Ints, where: Ints, size: int
 
 def _runs(
     strips: Ints, likely: Bools, evidence: Floats, sound: Bools, least: int
-) -> Iterator[tuple[bool, list[_Run]]]:
+) -> Iterator[list[_Run]]:
     """The runs with enough evidence: a swapped pair, or one run that has slid."""
     taken: set[int] = set()
     likely = likely.copy()
@@ -121,7 +112,7 @@ def _runs(
                 taken |= {first, first + offset}
                 likely[:, [one, other]] = False
                 pair = [(first, offset), (first + offset, -offset)]
-                yield True, [_Run(at, at, step, nats) for at, step in pair]
+                yield [_Run(at, at, step, nats) for at, step in pair]
     runs = []
     sound_before = np.cumsum(sound)
     for offset, chosen, nats_of in zip(_OFFSETS.tolist(), likely, evidence, strict=True):
@@ -140,7 +131,7 @@ def _runs(
             covered = set(run.strips.tolist())
             if not covered & taken:
                 taken |= covered
-                yield False, [run]
+                yield [run]
 
 
 @dataclass(frozen=True)
@@ -177,6 +168,10 @@ class _Strips:
         panel = max(self.misplaced(run), key=lambda p: len(self.cells(p, run.strips)))
         return panel, self.cells(panel, run.strips)
 
+    def move(self, panel: Panel, strips: Ints, offset: int) -> Move:
+        cells = self.cells(panel, strips)
+        return Move(panel.name, cells, panel.home_column[cells], offset)
+
     def keys(self, panel: Panel, cell: int, offset: int = 0) -> str:
         along = "" if self.by_column else "row"
         return messages.place(
@@ -184,8 +179,8 @@ class _Strips:
         )
 
 
-def _swap(strips: _Strips, runs: Sequence[_Run]) -> None:
-    upper, lower = runs
+def _swap(strips: _Strips, runs: Sequence[_Run]) -> Proposal:
+    upper = runs[0]
     panel, cells = strips.lead(upper)
     cell = cells[0]
     message = (
@@ -195,20 +190,16 @@ def _swap(strips: _Strips, runs: Sequence[_Run]) -> None:
         f"belongs {plural(upper.offset, 'row')} further down."
     )
     cause = "swapped-cells" if strips.by_column else "swapped-rows"
-    finding = strips.lattice.report(messages.finding_at(panel, cell, "row", cause, message))
-    for panel in strips.misplaced(upper):
-        for run in (upper, lower):
-            cells = strips.cells(panel, run.strips)
-            panel.home_row[cells] += run.offset
-            panel.placement[cells] = finding
+    moves = [strips.move(p, r.strips, r.offset) for p in strips.misplaced(upper) for r in runs]
+    return Proposal(messages.finding_at(panel, cell, "row", cause, message), tuple(moves))
 
 
-def _slide(strips: _Strips, run: _Run, held: Bools, moving: Bools) -> None:
+def _slide(strips: _Strips, run: _Run, held: Bools, moving: Bools) -> Iterator[Proposal]:
     targets = (run.strips + run.offset) % len(held)
     blocked = held[targets]
     if blocked.all():
         if not strips.by_column:
-            _mark_copies(strips, run)
+            yield _copies(strips, run)
         return
     panel, cells = strips.lead(run)
     cell, line = cells[0], panel.printed.line[cells]
@@ -222,17 +213,13 @@ def _slide(strips: _Strips, run: _Run, held: Bools, moving: Bools) -> None:
         f"it at {strips.keys(panel, cell, run.offset)}."
     )
     scope: Scope = "column" if strips.by_column else "row"
-    finding = strips.lattice.report(messages.finding_at(panel, cell, scope, cause, message))
-    for panel in strips.misplaced(run):
-        displaced = targets[~blocked & ~moving[targets]]
-        for extra in (run.strips[blocked], displaced):
-            panel.discard(strips.cells(panel, extra), finding)
-        cells = strips.cells(panel, run.strips[~blocked])
-        panel.home_row[cells] += run.offset
-        panel.placement[cells] = finding
+    extra = np.append(run.strips[blocked], targets[~blocked & ~moving[targets]])
+    moves = [Move(p.name, strips.cells(p, extra)) for p in strips.misplaced(run)]
+    moves += [strips.move(p, run.strips[~blocked], run.offset) for p in strips.misplaced(run)]
+    yield Proposal(messages.finding_at(panel, cell, scope, cause, message), tuple(moves))
 
 
-def _mark_copies(strips: _Strips, run: _Run) -> None:
+def _copies(strips: _Strips, run: _Run) -> Proposal:
     panel, cells = strips.lead(run)
     cell, line = cells[0], panel.printed.line[cells]
     message = (
@@ -241,9 +228,6 @@ def _mark_copies(strips: _Strips, run: _Run) -> None:
         f"{panel.name} = {panel.printed.text[cell]} is the value for "
         f"{strips.keys(panel, cell, run.offset)}, not for {strips.keys(panel, cell)}."
     )
-    finding = strips.lattice.report(
-        messages.finding_at(panel, cell, "row", "repeated-row", message)
-    )
-    for survey in strips.found:
-        cells = strips.cells(survey.panel, run.strips)
-        survey.panel.explain(cells[~survey.agrees[cells]], "repeated-row", finding)
+    copied = [(survey, strips.cells(survey.panel, run.strips)) for survey in strips.found]
+    blamed = tuple(Blame(s.panel.name, cells[~s.agrees[cells]]) for s, cells in copied)
+    return Proposal(messages.finding_at(panel, cell, "row", "repeated-row", message), blamed)

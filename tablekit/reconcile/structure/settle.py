@@ -1,6 +1,7 @@
 """Calibrate the laws and settle where each cell belongs. Each of the two helps the other."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from functools import reduce
 from graphlib import TopologicalSorter
 
 import numpy as np
@@ -11,12 +12,14 @@ from tablekit.model.audit import NONE
 from tablekit.reconcile.calibrate.agreement import surveys
 from tablekit.reconcile.calibrate.fit import Fit, calibrate
 from tablekit.reconcile.structure.align import align, follow
-from tablekit.reconcile.structure.copies import swap_back
+from tablekit.reconcile.structure.copies import find_swaps
 from tablekit.reconcile.structure.factors import find_factors
-from tablekit.reconcile.structure.keys import solve_keys
-from tablekit.reconcile.structure.order import check_keys
-from tablekit.reconcile.structure.rows import move_rows
-from tablekit.reconcile.structure.shifts import report_shifts
+from tablekit.reconcile.structure.keys import find_keys
+from tablekit.reconcile.structure.lines import find_doubtful_keys, find_lines, find_skipped_steps
+from tablekit.reconcile.structure.proposals import adopt
+from tablekit.reconcile.structure.relabel import KINDS
+from tablekit.reconcile.structure.rows import find_slides
+from tablekit.reconcile.structure.shifts import find_shifts
 from tablekit.reconcile.workspace import Lattice, Panel
 
 # With a smaller share of good cells, shifted rows may have misled the first fit.
@@ -44,39 +47,54 @@ def in_order(lattice: Lattice) -> list[Panel]:
 
 def settle_structure(lattice: Lattice, rejected: Collection[str]) -> dict[str, Fit]:
     """The fits of the laws that are not rejected, with cells and keys put right."""
-    fits = _calibrate_all(lattice, rejected, {}, provisional=True)
-    homes = {name: panel.home_column.copy() for name, panel in lattice.panels.items()}
-    _align_all(lattice, fits)
-    aligned = {survey.panel.name: survey.agrees for survey in surveys(lattice, fits)}
-    displaced = {
-        name: agrees | _displaced(lattice.panels[name]) for name, agrees in aligned.items()
-    }
-    sideways = [(panel, panel.home_column.copy()) for panel in lattice.panels.values()]
+    first, fits = _first_fits(lattice, rejected)
+    sideways = _aligned(first, fits)
+    lattice.data = sideways.data
+    aligned = {survey.panel.name: survey.agrees for survey in surveys(sideways, fits)}
+    displaced = {name: good | _displaced(sideways.panels[name]) for name, good in aligned.items()}
     # Rows and keys are tried on the cells as printed, as rivals of that alignment.
-    for panel in lattice.panels.values():
-        panel.home_column[:] = panel.column
-    solve_keys(lattice, fits, displaced, disordered=True)
-    move_rows(lattice, fits, aligned)
-    if changed := solve_keys(lattice, fits, displaced) or bool(lattice.findings):
-        _align_all(lattice, fits)
-    else:
-        for panel, columns in sideways:
-            panel.home_column[:] = columns
-    if any(panel.moved.any() for panel in lattice.panels.values()) and solve_keys(
-        lattice, fits, {}
+    _solve_keys(lattice, fits, displaced, disordered=True)
+    adopt(lattice, find_slides(lattice, surveys(lattice, fits), aligned, by_column=False))
+    if len(aligned) > 1 or any(lattice.panels[name].shape[1] > 1 for name in aligned):
+        for survey in surveys(lattice, fits):
+            adopt(lattice, find_slides(lattice, [survey], aligned, by_column=True))
+    _solve_keys(lattice, fits, displaced)
+    if changed := bool(lattice.findings):
+        sideways = _aligned(lattice, fits)
+    if any(panel.moved.any() for panel in sideways.panels.values()) and _solve_keys(
+        sideways, fits, {}
     ):
-        changed = True
-        _align_all(lattice, fits)
-    report_shifts(lattice, _across(lattice, fits), fits)
+        changed, sideways = True, _aligned(lattice, fits)
+    adopt(lattice, find_shifts(sideways, _across(sideways, fits), fits))
+    lattice.data = sideways.data
     for survey in surveys(lattice, fits):
-        changed |= swap_back(lattice, survey)
+        changed |= adopt(lattice, find_swaps(lattice, survey))
     for survey in surveys(lattice, fits):
-        find_factors(lattice, survey)
-    check_keys(lattice, fits)
+        changed |= adopt(lattice, find_factors(lattice, survey, "column"))
+        changed |= adopt(lattice, find_factors(lattice, survey, "row"))
+    found = surveys(lattice, fits)
+    for axis in lattice.axes.values():
+        if axis.labels is None:
+            adopt(lattice, find_skipped_steps(lattice, axis, found))
+            adopt(lattice, find_doubtful_keys(axis, found))
+    adopt(lattice, find_lines(lattice))
     for name, panel in lattice.panels.items():
-        changed |= bool((panel.finding != NONE).any() or (panel.home_row != panel.row).any())
-        changed |= bool((panel.home_column != homes[name]).any())
-    return _calibrate_all(lattice, rejected, fits, provisional=False) if changed else fits
+        changed |= bool((panel.home_column != first.panels[name].home_column).any())
+    for panel in in_order(lattice) if changed else ():
+        _record(lattice, panel, fits, _fit(lattice, panel, fits, rejected))
+    return fits
+
+
+def _solve_keys(
+    lattice: Lattice, fits: Mapping[str, Fit], rivals: Mapping[str, Bools], disordered: bool = False
+) -> bool:
+    """Captions first, then headers, then row keys, each heard with the repairs before it."""
+    changed, found = False, surveys(lattice, fits)
+    for along in KINDS:
+        for axis in lattice.axes.values():
+            if adopt(lattice, find_keys(lattice, axis, along, found, rivals, disordered)):
+                changed, found = True, surveys(lattice, fits)
+    return changed
 
 
 def _displaced(panel: Panel) -> Bools:
@@ -85,79 +103,81 @@ def _displaced(panel: Panel) -> Bools:
     return moved | (~panel.placed & np.isin(panel.row, panel.row[moved]))
 
 
-def _calibrate_all(
-    lattice: Lattice, rejected: Collection[str], earlier: dict[str, Fit], provisional: bool
-) -> dict[str, Fit]:
-    fits, lead = dict(earlier), None
+def _first_fits(lattice: Lattice, rejected: Collection[str]) -> tuple[Lattice, dict[str, Fit]]:
+    """A trial lattice whose rows are shifted as far as the laws need to be found, and the fits."""
+    fits: dict[str, Fit] = {}
+    lead = None
     for panel in in_order(lattice):
-        aligning = provisional and panel.shape[1] > 1
-        if aligning and lead:
-            follow(panel, lead)
-        fit = None
-        if panel.quantity.formula and panel.name not in rejected:
-            fit = calibrate(lattice, panel, fits)
-        if fit and aligning and not lead and not panel.quantity.approximate:
-            fit = _try_common_shift(lattice, panel, fits, fit)
-        if (
-            fit
-            and aligning
-            and fit.guides
-            and (lead or fit.noise.good_share < _UNTROUBLED or panel.moved.any())
-        ):
-            align(lattice, panel, fit, lead)
-            if panel.moved.any():
-                fit = calibrate(lattice, panel, fits | {panel.name: fit})
-                lead = lead or panel
-        fits.pop(panel.name, None)
-        if fit:
-            fits[panel.name] = fit
-        if fit and _stands_in(panel, fit):
-            lattice.data.pop(panel.name, None)
-        else:
-            lattice.data[panel.name] = panel.spread(panel.printed.number)
-    return fits
+        across = panel.shape[1] > 1
+        trial = follow(panel, lead) if across and lead else panel.under(panel.column.copy())
+        fit = _fit(lattice.having(trial), trial, fits, rejected)
+        if fit and across and not lead and not panel.quantity.approximate:
+            trial, fit = _common_shift(lattice, trial, fits, fit) or (trial, fit)
+        troubled = lead or trial.moved.any() or (fit and fit.noise.good_share < _UNTROUBLED)
+        if fit and across and fit.guides and troubled:
+            trial = align(lattice, trial, fit, lead)
+            if trial.moved.any():
+                fit = calibrate(lattice.having(trial), trial, fits | {panel.name: fit})
+                lead = lead or trial
+        lattice = lattice.having(trial)
+        _record(lattice, trial, fits, fit)
+    return lattice, fits
 
 
-def _stands_in(panel: Panel, fit: Fit) -> bool:
-    """Whether laws that read a quantity take its law, rather than its printed values."""
-    return not fit.is_empirical(panel) and len(fit.law.formula.text) <= _STAND_IN_LENGTH
+def _fit(
+    lattice: Lattice, panel: Panel, fits: Mapping[str, Fit], rejected: Collection[str]
+) -> Fit | None:
+    lawful = panel.quantity.formula and panel.name not in rejected
+    return calibrate(lattice, panel, fits) if lawful else None
 
 
-def _try_common_shift(lattice: Lattice, panel: Panel, fits: dict[str, Fit], fit: Fit) -> Fit:
+def _record(lattice: Lattice, panel: Panel, fits: dict[str, Fit], fit: Fit | None) -> None:
+    """Keep a fit. Laws that read the quantity take its law if they can, or else its print."""
+    fits.pop(panel.name, None)
+    if fit:
+        fits[panel.name] = fit
+    if fit and not fit.is_empirical(panel) and len(fit.law.formula.text) <= _STAND_IN_LENGTH:
+        lattice.data.pop(panel.name, None)
+    else:
+        lattice.data[panel.name] = panel.spread(panel.printed.number)
+
+
+def _common_shift(
+    lattice: Lattice, panel: Panel, fits: Mapping[str, Fit], fit: Fit
+) -> tuple[Panel, Fit] | None:
     """If nearly all rows are shifted alike, the law may be exact a column or two along."""
     if fit.noise.good_share >= _COMMON and fit.noise.relative < _POOR:
-        return fit
-    headed = lattice.has_header(panel)
+        return None
+    headed, width = lattice.has_header(panel), panel.shape[1]
     for offset in (1, -1, 2, -2):
         column = panel.column + offset
-        inside = (
-            (column >= 0) & (column < panel.shape[1]) & headed[panel.row, column % panel.shape[1]]
-        )
+        inside = (column >= 0) & (column < width) & headed[panel.row, column % width]
         # A table that would lose a whole column is not shifted; its formula is off by a step.
         if np.count_nonzero(~inside) < len(np.unique(panel.row)) / 2:
-            panel.home_column[:] = np.where(inside, column, NONE)
-            shifted = calibrate(lattice, panel, fits)
+            trial = panel.under(np.where(inside, column, NONE))
+            shifted = calibrate(lattice.having(trial), trial, fits)
             if shifted and shifted.noise.exact and shifted.noise.good_share >= _COMMON:
-                return shifted
-    panel.home_column[:] = panel.column
-    return fit
+                return trial, shifted
+    return None
 
 
-def _across(lattice: Lattice, fits: dict[str, Fit]) -> list[Panel]:
+def _across(lattice: Lattice, fits: Mapping[str, Fit]) -> list[Panel]:
     """The quantities that run across columns, those whose laws can place them first."""
     panels = [panel for panel in in_order(lattice) if panel.shape[1] > 1]
     return sorted(panels, key=lambda panel: not (panel.name in fits and fits[panel.name].guides))
 
 
-def _align_all(lattice: Lattice, fits: dict[str, Fit]) -> None:
+def _aligned(lattice: Lattice, fits: Mapping[str, Fit]) -> Lattice:
+    """A trial lattice with each row under the columns where its laws put it."""
     panels = _across(lattice, fits)
-    guided = [panel for panel in panels if panel.name in fits and fits[panel.name].guides]
-    for panel in guided:
-        align(lattice, panel, fits[panel.name], None if panel is guided[0] else guided[0])
-    if len(guided) > 1 and guided[0].moved.any():
-        align(lattice, guided[0], fits[guided[0].name], guided[1])
+    guided: list[Panel] = []
     for panel in panels:
-        if guided and panel not in guided and panel.shape == guided[0].shape:
-            follow(panel, guided[0])
-        if panel.name in lattice.data:
-            lattice.data[panel.name] = panel.spread(panel.printed.number)
+        if panel.name in fits and fits[panel.name].guides:
+            guided.append(align(lattice, panel, fits[panel.name], guided[0] if guided else None))
+    if len(guided) > 1 and guided[0].moved.any():
+        guided[0] = align(lattice, guided[0], fits[guided[0].name], guided[1])
+    others = [
+        follow(panel, guided[0]) if guided and panel.shape == guided[0].shape else panel
+        for panel in panels[len(guided) :]
+    ]
+    return reduce(Lattice.having, guided + others, lattice)

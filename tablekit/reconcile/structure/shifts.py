@@ -1,38 +1,47 @@
-"""Findings on the rows that alignment has changed."""
+"""Shifted rows, split pairs and stray numbers: what an alignment would change."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
 from tablekit.model.arrays import Bools, Ints
-from tablekit.model.audit import NONE
+from tablekit.model.audit import NONE, Finding
 from tablekit.reconcile import messages
 from tablekit.reconcile.calibrate.fit import Fit
+from tablekit.reconcile.structure.proposals import Move, Proposal
 from tablekit.reconcile.workspace import Lattice, Panel, groups
 from tablekit.text.formatting import plural
 
 
-def report_shifts(lattice: Lattice, panels: Sequence[Panel], fits: Mapping[str, Fit]) -> None:
-    """One finding for each shifted row, and one for the numbers in it that belong nowhere."""
-    reported: dict[int, int] = {}
+def find_shifts(
+    lattice: Lattice, panels: Sequence[Panel], fits: Mapping[str, Fit]
+) -> Iterator[Proposal]:
+    """Of an aligned lattice: each shifted row, and the numbers in it that belong nowhere."""
+    open_ = {panel.name: panel.placement == NONE for panel in panels}
     for panel in panels[1:]:
-        if panel.shape == panels[0].shape:
-            _report_split_pairs(lattice, panel, panels[0])
+        for finding, moves in _split_pairs(lattice, panel, panels[0]):
+            for move in moves:
+                open_[move.quantity][move.cells] = False
+            yield Proposal(finding, moves)
+    rows: dict[int, Proposal] = {}
     for panel in panels:
-        open_ = panel.placement == NONE
         agrees = np.zeros(len(panel), dtype=bool)
-        shifted = np.flatnonzero(open_ & panel.moved)
+        shifted = np.flatnonzero(open_[panel.name] & panel.moved)
         if len(shifted) and (fit := fits.get(panel.name)):
             agrees = fit.at_home(lattice, panel).agrees(*fit.reading(panel))
         for group in groups(panel.row[shifted]):
-            cells = shifted[group]
-            row = int(panel.row[cells[0]])
-            if row not in reported:
-                reported[row] = _report_shift(lattice, panel, cells, agrees)
-            panel.placement[cells] = reported[row]
-        stray = np.flatnonzero(open_ & ~panel.placed)
+            cells, row = shifted[group], int(panel.row[shifted[group[0]]])
+            so_far = rows.get(row) or Proposal(_shift(lattice, panel, cells, agrees))
+            rows[row] = Proposal(so_far.finding, (*so_far.changes, _home(panel, cells)))
+    yield from rows.values()
+    for panel in panels:
+        stray = np.flatnonzero(open_[panel.name] & ~panel.placed)
         for group in groups(panel.row[stray]):
-            _report_strays(lattice, panel, stray[group])
+            yield from _strays(panel, stray[group])
+
+
+def _home(panel: Panel, cells: Ints) -> Move:
+    return Move(panel.name, cells, panel.home_column[cells])
 
 
 def _columns(offset: int) -> str:
@@ -50,7 +59,7 @@ def _example(lattice: Lattice, panel: Panel, cell: int) -> str:
     )
 
 
-def _report_shift(lattice: Lattice, panel: Panel, cells: Ints, agrees: Bools) -> int:
+def _shift(lattice: Lattice, panel: Panel, cells: Ints, agrees: Bools) -> Finding:
     offsets = panel.home_column[cells] - panel.column[cells]
     changes = [0, *(np.flatnonzero(np.diff(offsets)) + 1)]
     steps = [f"{_columns(offsets[i])} from field {panel.printed.field[cells[i]]}" for i in changes]
@@ -61,13 +70,15 @@ def _report_shift(lattice: Lattice, panel: Panel, cells: Ints, agrees: Bools) ->
         f"Moved back, {len(good)} of {len(cells)} agree with the law."
     )
     confidence = min(1 - 0.2 ** max(len(good), 1), 0.99)
-    return lattice.report(
-        messages.finding_at(panel, cells[0], "row", "shifted-row", message, confidence)
-    )
+    return messages.finding_at(panel, cells[0], "row", "shifted-row", message, confidence)
 
 
-def _report_split_pairs(lattice: Lattice, panel: Panel, lead: Panel) -> None:
+def _split_pairs(
+    lattice: Lattice, panel: Panel, lead: Panel
+) -> Iterator[tuple[Finding, tuple[Move, Move]]]:
     """Where only one half of a pair moved, or the two halves moved differently."""
+    if panel.shape != lead.shape:
+        return
     homes = np.full(lead.shape, NONE)
     homes[lead.row, lead.column] = lead.home_column
     other = homes[panel.row, panel.column]
@@ -85,17 +96,13 @@ def _report_split_pairs(lattice: Lattice, panel: Panel, lead: Panel) -> None:
             f"in {plural(len(cells), 'cell')}: {panel.name} = {panel.printed.text[cell]} "
             f"belongs under {own}, and the {lead.name} printed with it under {theirs}."
         )
-        finding = lattice.report(
-            messages.finding_at(panel, cell, "row", "split-pair", message, 0.9)
-        )
-        panel.placement[cells[panel.moved[cells]]] = finding
-        partners = lead.in_row(row)
-        partners = partners[np.isin(lead.column[partners], panel.column[cells])]
-        alone = ~np.isin(lead.column[partners], panel.column[cells[panel.moved[cells]]])
-        lead.placement[partners[alone]] = finding
+        moved, partners = panel.moved[cells], lead.in_row(row)
+        partners = partners[np.isin(lead.column[partners], panel.column[cells[~moved]])]
+        finding = messages.finding_at(panel, cell, "row", "split-pair", message, 0.9)
+        yield finding, (_home(panel, cells[moved]), _home(lead, partners))
 
 
-def _report_strays(lattice: Lattice, panel: Panel, cells: Ints) -> None:
+def _strays(panel: Panel, cells: Ints) -> Iterator[Proposal]:
     row = panel.in_row(panel.row[cells[0]])
     kept = row[panel.placed[row]]
     at_end = cells > (kept[-1] if len(kept) else -1)
@@ -112,4 +119,4 @@ def _report_strays(lattice: Lattice, panel: Panel, cells: Ints) -> None:
         if repeats.any():
             message += f" {panel.printed.text[strays[repeats][0]]} repeats a value of the same row."
         finding = messages.finding_at(panel, strays[0], "row", cause, message, 0.95)
-        panel.discard(strays, lattice.report(finding))
+        yield Proposal(finding, (Move(panel.name, strays),))

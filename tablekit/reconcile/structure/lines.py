@@ -1,15 +1,15 @@
 """Faults that the keys show by themselves: unreadable keys, and lines out of order or missing."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from tablekit.model.arrays import Bools, Ints
+from tablekit.model.arrays import Ints
 from tablekit.model.audit import NONE
 from tablekit.reconcile import messages
-from tablekit.reconcile.calibrate.agreement import surveys
-from tablekit.reconcile.calibrate.fit import Fit
-from tablekit.reconcile.structure.relabel import KINDS, is_slip, key_finding, repair_key, support
+from tablekit.reconcile.calibrate.agreement import Survey
+from tablekit.reconcile.structure.proposals import Move, Proposal, Rekey
+from tablekit.reconcile.structure.relabel import KINDS, is_slip, key_finding, rekey, support
 from tablekit.reconcile.structure.sequence import Order, order_of, same
 from tablekit.reconcile.workspace import Axis, Lattice
 from tablekit.text.formatting import KEY_DIGITS, equation, shown, significant
@@ -17,28 +17,19 @@ from tablekit.text.formatting import KEY_DIGITS, equation, shown, significant
 _EVEN_STEPS = 3  # on both sides of a double step, before a line counts as missing
 
 
-def check_keys(lattice: Lattice, fits: Mapping[str, Fit]) -> None:
-    found = surveys(lattice, fits)
-    axes = [axis for axis in lattice.axes.values() if axis.labels is None]
-    for axis in axes:
-        total, good = support(axis, found)
-        _mend_from_steps(lattice, axis, untested=total == 0)
-        order = order_of(axis)
-        # A key between two that are out of order looks wrong too, unless its own step is even.
-        odd = order.out_of_order & ~order.regular & (good == 0) & (total > 0)
-        axis.doubtful[odd & (axis.finding == NONE)] = True
-        _report_doubtful(lattice, axis)
+def find_lines(lattice: Lattice) -> Iterator[Proposal]:
+    """Whole lines that are repeated, swapped or missing, where one key orders the rows."""
     by_row = [a for a in lattice.axes.values() if (a.along == "row").any() and not a.key.follows]
     if len(by_row) == 1 and by_row[0].labels is None:
-        order = order_of(by_row[0])
-        _repeated_lines(lattice, by_row[0], order)
-        _swapped_lines(lattice, by_row[0], order)
-        _missing_lines(lattice, by_row[0], order)
+        axis, order = by_row[0], order_of(by_row[0])
+        yield from _repeated_lines(lattice, axis, order)
+        yield from _swapped_lines(axis, order)
+        yield from _missing_lines(axis, order)
 
 
-def _mend_from_steps(lattice: Lattice, axis: Axis, untested: Bools) -> None:
+def find_skipped_steps(lattice: Lattice, axis: Axis, found: Sequence[Survey]) -> Iterator[Proposal]:
     """Where no law can speak, even steps on both sides and one slip settle a key."""
-    order = order_of(axis)
+    order, untested = order_of(axis), support(axis, found)[0] == 0
     odd = (np.isnan(axis.value) | order.out_of_order) & (axis.printed.text != "") & untested
     if not odd.any():
         return
@@ -47,12 +38,16 @@ def _mend_from_steps(lattice: Lattice, axis: Axis, untested: Bools) -> None:
         value = significant(guesses[entry, 0], 12)
         if is_slip(lattice, axis, entry, value):
             why = "the keys on both sides go by even steps, and one slip makes the difference."
-            repair_key(lattice, axis, entry, value, why, 0.9)
+            yield rekey(lattice, axis, entry, value, why, 0.9)
 
 
-def _report_doubtful(lattice: Lattice, axis: Axis) -> None:
+def find_doubtful_keys(axis: Axis, found: Sequence[Survey]) -> Iterator[Proposal]:
+    """Keys that are plainly wrong, and that nothing has solved."""
+    order, (total, good) = order_of(axis), support(axis, found)
+    # A key between two that are out of order looks wrong too, unless its own step is even.
+    odd = order.out_of_order & ~order.regular & (good == 0) & (total > 0) & (axis.finding == NONE)
     unreadable = np.isnan(axis.value) & (axis.printed.text != "")
-    for entry in np.flatnonzero(unreadable | axis.doubtful).tolist():
+    for entry in np.flatnonzero(unreadable | odd).tolist():
         start = (
             f"The {axis.key.name} “{axis.printed.text[entry]}” in line {axis.printed.line[entry]}"
         )
@@ -65,7 +60,8 @@ def _report_doubtful(lattice: Lattice, axis: Axis) -> None:
                 f"{start} is out of order, and none of its values agrees with the law. "
                 "They point to no other key, so they are left without a clean value."
             )
-        axis.finding[entry] = lattice.report(key_finding(axis, entry, cause, message, 0.8))
+        doubt = Rekey(axis.key.name, entry, axis.value[entry], doubtful=odd[entry])
+        yield Proposal(key_finding(axis, entry, cause, message, 0.8), (doubt,))
 
 
 def _next_line(axis: Axis, entries: Ints) -> Ints:
@@ -73,7 +69,7 @@ def _next_line(axis: Axis, entries: Ints) -> Ints:
     return np.compress(axis.printed.field[entries] == axis.printed.field[entries + 1], entries)
 
 
-def _repeated_lines(lattice: Lattice, axis: Axis, order: Order) -> None:
+def _repeated_lines(lattice: Lattice, axis: Axis, order: Order) -> Iterator[Proposal]:
     twins = np.flatnonzero((order.shifted(1) == order.value) & (order.direction != 0))
     for entry in _next_line(axis, twins):
         row = (
@@ -90,12 +86,11 @@ def _repeated_lines(lattice: Lattice, axis: Axis, order: Order) -> None:
             message = (
                 f"Line {lines[1]} repeats line {lines[0]}, with its {messages.key(axis, entry)}."
             )
-            finding = lattice.report(key_finding(axis, entry + 1, "repeated-row", message, 0.99))
-            for panel, _, lower in pairs:
-                panel.discard(lower, finding)
+            finding = key_finding(axis, entry + 1, "repeated-row", message, 0.99)
+            yield Proposal(finding, tuple(Move(panel.name, lower) for panel, _, lower in pairs))
 
 
-def _swapped_lines(lattice: Lattice, axis: Axis, order: Order) -> None:
+def _swapped_lines(axis: Axis, order: Order) -> Iterator[Proposal]:
     four = np.array([order.shifted(-1), order.shifted(1), order.value, order.shifted(2)])
     sorted_if_swapped = (np.diff(four, axis=0) * order.direction > 0).all(axis=0)
     for entry in _next_line(axis, np.flatnonzero(sorted_if_swapped)):
@@ -105,10 +100,10 @@ def _swapped_lines(lattice: Lattice, axis: Axis, order: Order) -> None:
                 f"Lines {lines[0]} and {lines[1]} have changed places: {messages.key(axis, entry)} "
                 f"comes before {messages.key(axis, entry + 1)}. Their values stay with their keys."
             )
-            lattice.report(key_finding(axis, entry, "swapped-rows", message, 0.9))
+            yield Proposal(key_finding(axis, entry, "swapped-rows", message, 0.9))
 
 
-def _missing_lines(lattice: Lattice, axis: Axis, order: Order) -> None:
+def _missing_lines(axis: Axis, order: Order) -> Iterator[Proposal]:
     half = (order.value - order.shifted(-1)) / 2
     gap = (order.direction != 0) & (half != 0)
     for back in (*range(-_EVEN_STEPS, 0), *range(1, _EVEN_STEPS + 1)):
@@ -119,4 +114,4 @@ def _missing_lines(lattice: Lattice, axis: Axis, order: Order) -> None:
             f"The row for {missing} is likely missing above line {axis.printed.line[entry]}: "
             f"the keys on both sides go by steps of {shown(abs(half[entry]))}."
         )
-        lattice.report(key_finding(axis, entry, "missing-row", message, 0.7))
+        yield Proposal(key_finding(axis, entry, "missing-row", message, 0.7))
