@@ -1,6 +1,6 @@
 """What a table is about: its keys, quantities, laws and claims."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 
@@ -101,9 +101,13 @@ class Pipe:
     bore: str  # the key that holds the inside diameter; may be `size` itself
     loss: str
     velocity: str | None = None
-    fittings: str | None = None  # id of a table of equivalent lengths
-    materials: str | None = None  # id of a table of factors on the loss
+    # The ids of tables, searched in this order: of equivalent lengths, and of what a material
+    # gives, which is a factor on the loss, a key such as C, or a roughness.
+    fittings: str | Sequence[str] | None = None
+    materials: str | Sequence[str] | None = None
     roughness: str | None = None  # a key, or a length such as "0.007 mm", for Colebrook
+    viscosity: str | None = None  # for which the losses hold, such as "1.79e-6 m2/s"
+    friction: str | None = None  # the key that holds Darcy's friction factor
 
 
 @dataclass(frozen=True)
@@ -126,6 +130,14 @@ class TableInfo:
     symbols: tuple[Symbol, ...] = ()
     notes: tuple[str, ...] = ()  # what was not read, or only guessed, and what to do about it
     source_digest: str = ""  # SHA-256 of a user's file, by which no output overwrites it
+    conditions: Sequence[str] = ()  # for which the values hold, such as "water at 0 °C"
+    # The lowest and the highest value of a key or a quantity for which they hold.
+    valid: Mapping[str, Sequence[float]] = field(default_factory=dict)
+
+    @property
+    def nominal(self) -> dict[str, str]:
+        """Each key whose values are sizes in a catalogue, with the key that truly measures it."""
+        return {self.pipe.size: self.pipe.bore} if self.pipe else {}
 
     def key(self, name: str) -> Key:
         return next(key for key in self.keys if key.name == name)
