@@ -128,7 +128,7 @@ def size(
 
     Example: tablekit size pvc-pn10 Q=8 --max-loss 2 --max-velocity 1.5
     """
-    from tablekit.report.terminal.answers import print_sizing
+    from tablekit.report.terminal.design import print_sizing
 
     given, units = assignments(inputs), _units(unit)
     if max_loss is None and max_velocity is None:
@@ -167,7 +167,7 @@ def run(
     """
     from tablekit.hydraulics.pipes import positive
     from tablekit.query.amounts import to_number
-    from tablekit.report.terminal.answers import print_run
+    from tablekit.report.terminal.design import print_run
 
     given = assignments(inputs)
     counts: dict[str, float] = {}
@@ -213,7 +213,7 @@ def compare(
     Example: tablekit compare Q=10 D=100 C=130 f=0.02
     """
     from tablekit.query.answers import Refusal
-    from tablekit.report.terminal.answers import print_comparison
+    from tablekit.report.terminal.design import print_comparison
 
     given = assignments(inputs)
     flow, bore = given.pop("Q", None), given.pop("D" if "D" in given else "bore", None)

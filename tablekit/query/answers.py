@@ -176,7 +176,7 @@ class Lookup(Mapping[str, Answer]):
         unlisted = {
             name
             for name, follower in self._keys.followers.items()
-            if follower.leader in self._unlisted and name != self._bore
+            if self._unlisted.get(follower.leader, name) != name
         }
         return self._keys.named(
             {name: significant(v.item(), 14) for name, v in known.items() if name not in unlisted}
@@ -191,29 +191,24 @@ class Lookup(Mapping[str, Answer]):
         """Warnings about the question as a whole."""
         inputs, keys = self.inputs, self._keys
         notes = []
-        for name in self._unlisted:
+        for name, measure in self._unlisted.items():
             note = f"{keys.state(name, self._point[name])} is not a listed size"
-            if self._bore in inputs and self._bore != name:
-                note += f"; its bore is taken as {keys.show(self._bore, float(inputs[self._bore]))}"
+            if measure in inputs and measure != name:
+                note += f"; its {measure} is taken as {keys.show(measure, float(inputs[measure]))}"
             notes.append(note + ".")
         return tuple(notes)
 
-    @property
-    def _bore(self) -> str:
-        return self._keys.info.pipe.bore if self._keys.info.pipe else ""
-
     @cached_property
-    def _unlisted(self) -> list[str]:
-        """The size of a pipe that is sold by nominal size, if it is not one of them."""
-        pipe, followers = self._keys.info.pipe, self._keys.followers.values()
-        if (
-            not pipe
-            or pipe.size not in self._point
-            or all(f.leader != pipe.size for f in followers)
-        ):
-            return []
-        listed = np.isclose(self._keys.listed(pipe.size), self._point[pipe.size], rtol=1e-9).any()
-        return [] if listed else [pipe.size]
+    def _unlisted(self) -> dict[str, str]:
+        """The nominal sizes that are not among those listed, each with its measure."""
+        keys = self._keys
+        return {
+            name: measure
+            for name, measure in keys.info.nominal.items()
+            if name in self._point
+            and any(follower.leader == name for follower in keys.followers.values())
+            and not np.isclose(keys.listed(name), self._point[name], rtol=1e-9).any()
+        }
 
     def __getitem__(self, name: str) -> Answer:
         try:

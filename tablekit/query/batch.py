@@ -11,8 +11,8 @@ import numpy as np
 from tablekit.model.arrays import Bools, Floats, Texts
 from tablekit.query.answers import BRIDGED, EXTRAPOLATED
 from tablekit.query.columns import Columns
+from tablekit.query.engine import Question, Wanted
 from tablekit.query.interpolate.estimates import STATUS_NAMES, Estimates, Points, Policy, subset
-from tablekit.query.questions import Question, Wanted
 from tablekit.query.refusals import reasons
 
 if TYPE_CHECKING:

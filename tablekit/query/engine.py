@@ -1,18 +1,41 @@
-"""Answering a question at one point, from the estimators of a table."""
+"""Checking what a question asks of a table, and answering it at one point."""
 
 import math
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
+from tablekit.errors import QueryError, suggest
 from tablekit.model.arrays import Floats
+from tablekit.query.amounts import out_of
 from tablekit.query.answers import Answer, Lookup, Refusal
 from tablekit.query.interpolate.estimates import DEFAULT, Points, Policy, as_points, size_of
 from tablekit.query.interpolate.estimator import Estimator
+from tablekit.query.interpolate.surface import Surface
 from tablekit.query.keys import Keys
-from tablekit.query.questions import Question, pose
 from tablekit.query.refusals import is_blank, reasons
 from tablekit.store.clean import CleanTable
+from tablekit.units.conversion import Conversion
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """A quantity to answer, and the unit to answer it in."""
+
+    estimator: Estimator
+    unit: str
+    change: Conversion | None  # None if that is the table's unit
+    shortcut: Surface | None  # of `Estimator.shortcut`
+
+
+@dataclass(frozen=True)
+class Question:
+    wanted: tuple[Wanted, ...]
+    lacking: Mapping[str, str]  # why each other quantity cannot be answered
+    implied: Mapping[str, float]  # keys left out that have one value only
+    policy: Policy
+    explicit: bool  # the quantities were named
 
 
 class Engine:
@@ -34,7 +57,27 @@ class Engine:
         units: Mapping[str, str] | None = None,
         policy: Policy = DEFAULT,
     ) -> Question:
-        return pose(self.keys, self.estimators, given, quantities, units, policy)
+        """Check the names in a question. `given` holds leading keys."""
+        keys, estimators, units = self.keys, self.estimators, units or {}
+        names = [quantities] if isinstance(quantities, str) else list(quantities or estimators)
+        for name in [*names, *units]:
+            if name not in estimators:
+                advice = suggest(name, estimators)
+                raise QueryError(f"{self.info.id} has no quantity {name!r}. {advice}".strip())
+        left_out = {key: keys.listed(key) for key in keys.leaders if key not in given}
+        implied = {key: float(listed[0]) for key, listed in left_out.items() if len(listed) == 1}
+        wanted, lacking = [], {}
+        for name in dict.fromkeys(names):
+            estimator = estimators[name]
+            own, unit = estimator.quantity.unit, units.get(name, estimator.quantity.unit)
+            if missing := [k for k in estimator.needs if k not in given and k not in implied]:
+                lacking[name] = f"{name} needs {' and '.join(map(keys.described, missing))}."
+            else:
+                change = None if unit == own else out_of(name, own, unit)
+                wanted.append(Wanted(estimator, unit, change, estimator.shortcut(policy)))
+        if not wanted or (lacking and quantities):
+            raise QueryError(next(iter(lacking.values()), f"{self.info.id} holds no values."))
+        return Question(tuple(wanted), lacking, implied, policy, explicit=bool(quantities))
 
     def answer(self, question: Question, point: dict[str, float], *, strict: bool = True) -> Lookup:
         """Unless `strict`, a quantity without an answer is only listed as unanswered."""

@@ -173,6 +173,13 @@ class Keys:
         """Such as "Q = 8 l/s"."""
         return equation(name, self.show(name, value))
 
+    def described(self, name: str) -> str:
+        """Such as "C (Hazen-Williams coefficient, 80 to 140)"."""
+        key, listed = self.by_name[name], self.listed(name)
+        first = f"such as {self.show(name, listed[0])}" if key.label else shown(listed[0])
+        span = first if key.label else f"{first} to {self.show(name, listed[-1])}"
+        return f"{name} ({', '.join(filter(None, [key.title, span]))})"
+
     def summary(self) -> str:
         """Such as "Q (l/s), D (mm; or bore)"."""
 
@@ -230,14 +237,14 @@ class Keys:
         return Follower(leader, nodes, values, bool(monotone))
 
     def _governing_follower(self, name: str, quantity: str) -> Follower | None:
-        """The follower to interpolate on: the bore, or the one that the law uses in its place."""
+        """The follower to interpolate on: its true measure, or what the law uses in its place."""
         rising = {
             other: follower
             for other, follower in self.followers.items()
             if follower.leader == name and follower.continuous and follower.own[1] > follower.own[0]
         }
-        if self.info.pipe and self.info.pipe.bore in rising:
-            return rising[self.info.pipe.bore]
+        if (measure := self.info.nominal.get(name)) in rising:
+            return rising[measure]
         used = parse(self.info.quantity(quantity).formula or name).names
         candidates = [follower for other, follower in rising.items() if other in used]
         return candidates[0] if len(candidates) == 1 and name not in used else None

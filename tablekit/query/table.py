@@ -10,10 +10,9 @@ from tablekit.query.amounts import Amount
 from tablekit.query.answers import Lookup
 from tablekit.query.batch import Batch
 from tablekit.query.columns import read_columns
-from tablekit.query.engine import Engine
+from tablekit.query.engine import Engine, Question
 from tablekit.query.interpolate.estimates import Method, Policy
 from tablekit.query.inverse import Inverse, invert
-from tablekit.query.questions import Question
 from tablekit.store.clean import CleanTable
 
 if TYPE_CHECKING:
