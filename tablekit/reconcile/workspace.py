@@ -51,6 +51,7 @@ class Panel:
         self.cause = np.full(count, "", dtype=object)
         self.finding = np.full(count, NONE, dtype=np.int32)
         self.placement = np.full(count, NONE, dtype=np.int32)
+        self.kept = np.zeros(count, dtype=bool)  # the print stays, and nothing judges it
 
     def __len__(self) -> int:
         return len(self.row)
@@ -101,6 +102,11 @@ class Panel:
     def explain(self, cells: Ints, cause: str, finding: int) -> None:
         """Give wrong cells the cause that they share."""
         self.cause[cells], self.finding[cells] = cause, finding
+
+    def keep(self, cells: Ints, cause: str, finding: int) -> None:
+        """Leave cells as printed and unchecked, for the reason that a finding gives."""
+        self.explain(cells, cause, finding)
+        self.kept[cells] = True
 
     def settle(self, cells: Ints | Bools, status: Status, value: Floats | float = np.nan) -> None:
         self.status[cells], self.value[cells] = status, value
