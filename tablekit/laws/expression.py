@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from tablekit.errors import FormulaError, suggest
 from tablekit.laws.functions import CONSTANTS, FUNCTIONS, OPERATORS
 from tablekit.laws.parser import parse_tree
-from tablekit.laws.tree import Call, Name, Node, Number, rewrite, walk, write
+from tablekit.laws.tree import Call, Name, Node, Number, in_row, rewrite, row_of, walk, write
 from tablekit.model.arrays import Floats
 from tablekit.text.formatting import significant
 
@@ -44,6 +44,11 @@ class Formula:
         return frozenset(node.name for node in walk(self.tree) if isinstance(node, Name))
 
     @cached_property
+    def columns(self) -> frozenset[str]:
+        """Its names, in whichever row it reads them."""
+        return frozenset(row_of(name)[0] for name in self.names)
+
+    @cached_property
     def implied(self) -> frozenset[str]:
         """The built-in constants that its named laws use."""
         calls = (node.function for node in walk(self.tree) if isinstance(node, Call))
@@ -62,7 +67,9 @@ class Formula:
         return Formula(rewrite(self.tree, change))
 
     def rename(self, names: Mapping[str, str]) -> "Formula":
-        return self.substitute({old: Formula(Name(new)) for old, new in names.items()})
+        rows = {name: row_of(name) for name in self.names}
+        renamed = {old: in_row(names.get(c, c), offset) for old, (c, offset) in rows.items()}
+        return self.substitute({old: Formula(Name(new)) for old, new in renamed.items()})
 
     def with_numbers(self, env: Mapping[str, float]) -> str:
         """Its text with the numbers of `env` put in."""

@@ -7,7 +7,17 @@ from typing import NoReturn
 from tablekit import limits
 from tablekit.errors import FormulaError, LimitError, suggest
 from tablekit.laws.functions import FUNCTIONS
-from tablekit.laws.tree import BINDING, COMPARISONS, Call, Name, Node, Number
+from tablekit.laws.tree import (
+    BINDING,
+    COMPARISONS,
+    NEIGHBOURS,
+    Call,
+    Name,
+    Node,
+    Number,
+    in_row,
+    row_of,
+)
 
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"
 _LOWERED = str.maketrans(_SUPERSCRIPTS, "0123456789-")
@@ -134,8 +144,8 @@ class _Parser:
 
     def call(self, spelt: str) -> Node:
         name = spelt.lower()
-        if name not in FUNCTIONS:
-            known = suggest(spelt, FUNCTIONS)
+        if name not in FUNCTIONS and name not in NEIGHBOURS:
+            known = suggest(spelt, [*FUNCTIONS, *NEIGHBOURS])
             self.fail(f"{spelt!r} is no function; for a product write {spelt}*(…). {known}")
         self.take()
         arguments = [self.expression(0)]
@@ -143,6 +153,11 @@ class _Parser:
             self.take()
             arguments.append(self.expression(0))
         self.expect(")")
+        if name in NEIGHBOURS:
+            if len(arguments) > 1 or not isinstance(arguments[0], Name):
+                self.fail(f"{name} takes the name of one column, as in {name}(x).")
+            column, offset = row_of(arguments[0].name)
+            return Name(in_row(column, offset + NEIGHBOURS[name]))
         function = FUNCTIONS[name]
         if not function.least <= len(arguments) <= function.most:
             self.fail(f"{name} takes {function.describe_arguments()}, not {len(arguments)}.")

@@ -7,10 +7,13 @@ states it, or a built-in one.
 import re
 from collections.abc import Mapping
 
+import numpy as np
+
 from tablekit.laws.expression import parse
 from tablekit.laws.functions import CONSTANTS
 from tablekit.model.arrays import Floats
-from tablekit.model.info import TableInfo
+from tablekit.model.info import Key, TableInfo
+from tablekit.model.table import Page
 
 _GRAVITY_IN_FEET = 32.174  # ft/s², standard gravity as handbooks print it
 _FEET, _METRES = {"ft", "feet", "foot", "fps"}, {"m", "mm", "cm"}
@@ -44,3 +47,24 @@ def with_derived(info: TableInfo, values: Mapping[str, Floats]) -> dict[str, Flo
         if key.formula:
             known[key.name] = evaluate(key.formula, info, known)
     return known
+
+
+def from_other_rows(page: Page, info: TableInfo, key: Key, numbers: Floats | None = None) -> Floats:
+    """What a key such as `prev(x)` holds in each row of a page. `numbers` replace the printed x.
+
+    It is NaN beyond the page, and beyond the group of rows that share their outer keys.
+    """
+    assert key.copies is not None
+    if numbers is None:
+        source = (
+            page.keys[key.copies].printed if key.copies in page.keys else page.values[key.copies]
+        )
+        numbers = source.number.ravel()
+    rows = np.arange(len(numbers))
+    other = np.clip(rows + key.offset, 0, max(len(rows) - 1, 0))
+    within = other == rows + key.offset
+    free = [page.keys[k.name] for k in info.keys if k.name in page.keys and not k.follows]
+    for outer in [own for own in free if own.along == "row"][:-1]:
+        group = outer.printed.number if outer.labels is None else outer.labels
+        within &= group[other] == group
+    return np.where(within, numbers[other], np.nan)

@@ -1,5 +1,6 @@
 """The syntax tree of a formula, and how it is written out."""
 
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import TypeAlias
@@ -30,6 +31,22 @@ COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
 BINDING = {"or": 1, "and": 2, "not": 3, "+": 5, "-": 5, "*": 6, "/": 6, "neg": 7, "^": 8}
 BINDING |= dict.fromkeys(COMPARISONS, 4)
 _ATOM = 9
+NEIGHBOURS = {"prev": -1, "next": 1}  # how many rows further down each of them reads
+
+
+def row_of(name: str) -> tuple[str, int]:
+    """The column and the row that a name reads. A name in another row is spelt `prev(x)`.
+
+    >>> row_of("prev(prev(x))")
+    ('x', -2)
+    """
+    *steps, column = re.split(r"\(", name.rstrip(")"))
+    return column, sum(NEIGHBOURS[step] for step in steps)
+
+
+def in_row(column: str, offset: int) -> str:
+    """The name that reads a column so many rows further down."""
+    return f"{'next' if offset > 0 else 'prev'}(" * abs(offset) + column + ")" * abs(offset)
 
 
 def walk(node: Node) -> Iterator[Node]:

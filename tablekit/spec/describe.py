@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from tablekit.laws.expression import parse, split_equation
+from tablekit.laws.tree import row_of
 from tablekit.model.info import Claim, Constant, Key, Quantity, TableInfo
 from tablekit.spec.pipe import pipe_of
 from tablekit.spec.schema import TableSpec
@@ -10,9 +11,14 @@ from tablekit.spec.schema import TableSpec
 
 def describe(table: TableSpec, source: str, labels: Mapping[str, str], decimal: str) -> TableInfo:
     keys = tuple(
-        Key(name, k.unit, k.title, k.original, k.label, follows_of(table, name), k.formula)
+        Key(name, k.unit, k.title, k.original, k.label, follows_of(table, name), k.formula, k.whole)
         for name, k in table.keys.items()
     )
+    rows = [name for name in table.keys_along("row") if not follows_of(table, name)]
+    for name in neighbours_of(table):
+        column, offset = row_of(name)
+        unit = table.entries[column].unit
+        keys += (Key(name, unit, follows=rows[-1], copies=column, offset=offset),)
     quantities = tuple(
         Quantity(
             name,
@@ -25,6 +31,7 @@ def describe(table: TableSpec, source: str, labels: Mapping[str, str], decimal: 
             echo=value.echo,
             textual=value.text,
             throughout=value.throughout,
+            subunits=tuple(value.subunits.items()),
         )
         for name, value in table.values.items()
     )
@@ -49,7 +56,17 @@ def describe(table: TableSpec, source: str, labels: Mapping[str, str], decimal: 
         labels,
         pipe_of(table),
         decimal,
+        conditions=table.conditions,
+        valid=table.valid,
     )
+
+
+def neighbours_of(table: TableSpec) -> list[str]:
+    """The names such as `prev(x)` in the table's laws, claims and rules."""
+    texts = [value.formula for value in table.values.values()]
+    texts += [split_equation(claim.formula)[1] for claim in table.claims]
+    formulas = map(parse, filter(None, [*texts, *table.rules]))
+    return sorted({name for formula in formulas for name in formula.names - formula.columns})
 
 
 def follows_of(table: TableSpec, name: str) -> str | None:

@@ -22,6 +22,8 @@ _NUMBER = re.compile(
     rf"|[ -](?=\d+/\d|[{_FRACTIONS}])| (?=\d{{3}}\b))*"
 )
 _GARBLED = re.compile(r"[\W_]*(?:\d|[OolIS]+[.,]\w|[OolIS]+\d[\d.,])")
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_DATE = re.compile(r"(?=.*\d)(\d\d?|{0})-(\d\d?|{0})".format("|".join(_MONTHS)), re.IGNORECASE)
 _RULE = re.compile(r"[-=_+:| ]*")
 _LETTER = re.compile(r"(?![OolIS])[^\W\d_]")
 _WORD = re.compile(r"[^\W\d_]{2}")
@@ -40,7 +42,7 @@ def resembles_number(text: str) -> bool:
     """Whether it is a number, several, one with a short unit, or a garbled one such as `1O.5`."""
     if not text or len(text) > _LONGEST:
         return False
-    if holds_numbers(text):
+    if holds_numbers(text) or date_numbers(text):
         return True
     text = strip_markup(text)
     garbled = _GARBLED.match(text) and any(map(str.isdecimal, text))
@@ -54,6 +56,19 @@ def plainly_numeric(texts: Texts) -> Bools:
         return np.ones(len(every), dtype=bool)
     plain = [text.replace(".", "", 1).replace(",", "", 1).lstrip("-").isdigit() for text in every]
     return np.array(plain, dtype=bool)
+
+
+def date_numbers(text: str) -> tuple[int, int] | None:
+    """The two numbers of which a spreadsheet made a date, the smaller first.
+
+    >>> date_numbers("8-Mar")
+    (3, 8)
+    """
+    match = _DATE.fullmatch(text)
+    if match is None or not any(map(str.isalpha, text)):
+        return None
+    one, other = (int(w) if w.isdigit() else _MONTHS.index(w.lower()) + 1 for w in match.groups())
+    return min(one, other), max(one, other)
 
 
 def has_words(text: str) -> bool:
@@ -79,6 +94,8 @@ def split_affixes(text: str) -> Affixed | None:
     """The number in a header such as `C=80` or `20 mm`. After `=`, the number is the one there."""
     if looks_numeric(text):
         return Affixed("", text, "")
+    if date_numbers(text):
+        return None
     plain = normalize(strip_markup(text))
     name, equals, rest = plain.rpartition("=")
     if looks_numeric(rest.strip()):

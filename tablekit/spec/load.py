@@ -99,6 +99,10 @@ def _explain(problem: Mapping[str, Any], data: Mapping[str, Any]) -> str:
         wording = f"is unknown. {suggest(str(path[-1]), known)}".removesuffix(".")
     elif len(path) > depth and path[depth] in _EXPECTED:
         path, wording = path[: depth + 1], f"should be {_EXPECTED[path[depth]]}"
+    elif path[0] == "valid" and len(path) > 1:
+        path, wording = path[:2], "should be the lowest and the highest value, as [0.4, 2.4]"
+    elif path[0] == "pipe" and path[1:2] in (["fittings"], ["materials"]):
+        path, wording = path[:2], "should be the id of a table, or a list of them"
     elif path[0] == "units" and len(path) > 1:
         path, wording = path[:2], "should be a unit in quotes, or a list of them"
     else:

@@ -10,8 +10,8 @@ from tablekit.spec.schema import TableSpec
 def check_pipe(table: TableSpec) -> None:
     if table.pipe is None:
         return
-    players = {"size": table.keys, "bore": table.keys, "loss": table.values}
-    for role in ("flow", "size", "bore", "loss", "velocity"):
+    players = {"size": table.keys, "bore": table.keys, "friction": table.keys, "loss": table.values}
+    for role in ("flow", "size", "bore", "loss", "velocity", "friction"):
         name, names = getattr(table.pipe, role), players.get(role, table.entries)
         message = f"{name!r} cannot play this part. {suggest(name or '', names)}"
         table.require(name is None or name in names, f"pipe.{role}", message)

@@ -61,6 +61,10 @@ class Entry(_Closed):
     part: int | None = None  # among the numbers in one field
     caption: str | None = None  # the words that stand before its number in a caption
     formula: str | None = None
+    means: dict[str, float] = field(default_factory=dict)  # numbers for what is printed as words
+    subunits: dict[str, float] = field(default_factory=dict)  # how many make one of the unit before
+    over: int = 1  # the columns over which an amount with subunits is spread
+    carry: Literal["down", "across"] | None = None  # leading digits or units are printed once
 
     @property
     def place(self) -> int | str | None:
@@ -92,7 +96,7 @@ class KeySpec(Entry):
     follows: str | None = None
     given: float | tuple[float, ...] | tuple[str, ...] | None = None
     per: Literal["page", "row", "column"] | None = None
-    means: dict[str, float] = field(default_factory=dict)
+    whole: bool = False
     outline: tuple[str, ...] = ()
     convert: tuple[str, str] | None = None
 
@@ -116,6 +120,8 @@ class ValueSpec(Entry):
     echo: bool = False
     text: bool = False
     throughout: bool = False
+    lead: int | None = None  # the column of the digits that are carried
+    places: int | None = None  # of values that are printed without their decimal point
 
 
 @dataclass(frozen=True)
@@ -134,9 +140,11 @@ class PipeSpec(_Closed):
     loss: str
     bore: str | None = None
     velocity: str | None = None
-    fittings: str | None = None
-    materials: str | None = None
+    fittings: str | tuple[str, ...] | None = None
+    materials: str | tuple[str, ...] | None = None
     roughness: str | None = None
+    viscosity: str | None = None
+    friction: str | None = None
 
 
 @dataclass(frozen=True)
@@ -156,6 +164,7 @@ class TableSpec(_Closed):
     lines_per_row: int = 1
     fold: int | None = None
     ignore: tuple[int, ...] = ()
+    skip: tuple[str, ...] = ()
     decimal: Literal[".", ","] | None = None
     constants: dict[str, float] = field(default_factory=dict)
     fit: dict[str, float] = field(default_factory=dict)
@@ -163,6 +172,8 @@ class TableSpec(_Closed):
     claims: tuple[ClaimSpec, ...] = ()
     english: dict[str, str] = field(default_factory=dict)
     units: dict[str, str | tuple[str, ...]] = field(default_factory=dict)
+    conditions: tuple[str, ...] = ()
+    valid: dict[str, tuple[float, float]] = field(default_factory=dict)
     pipe: PipeSpec | None = None
 
     @cached_property

@@ -8,6 +8,7 @@ from graphlib import CycleError, TopologicalSorter
 from tablekit import limits
 from tablekit.errors import FormulaError, LimitError, SpecError, TablekitError, suggest
 from tablekit.laws.expression import CONSTANTS, parse, split_equation
+from tablekit.laws.tree import row_of
 from tablekit.spec.describe import follows_of, reach_of
 from tablekit.spec.pipe import check_pipe
 from tablekit.spec.schema import Entry, KeySpec, TableSpec, ValueSpec, parse_range, parse_ranges
@@ -26,10 +27,12 @@ def validate_table(table: TableSpec) -> None:
     known = [*table.constants, *table.fit]
     for name, key in table.keys.items():
         _check_place(table, f"keys.{name}", key)
+        _check_notation(table, f"keys.{name}", key)
         _check_key(table, name, key, known)
         known.append(name)
     for name, value in table.values.items():
         _check_place(table, f"values.{name}", value)
+        _check_notation(table, f"values.{name}", value)
         _check_value(table, name, value)
     _check_sharing(table)
     _check_laws(table)
@@ -110,6 +113,31 @@ def _check_place(table: TableSpec, where: str, entry: Entry) -> None:
     table.require(entry.caption is None or entry.caption.strip(), f"{where}.caption", "is empty.")
 
 
+def _check_notation(table: TableSpec, where: str, entry: Entry) -> None:
+    plain = (
+        entry.place is not None
+        and entry.part is None
+        and _is_numeric(table, where.partition(".")[2])
+    )
+    plain = plain and not (isinstance(entry, KeySpec) and entry.header)
+    for key in ("subunits", "carry"):
+        message = "goes with a `column` or a `row` of numbers, and no `part`."
+        table.require(plain or not getattr(entry, key), f"{where}.{key}", message)
+    sound = all(1 < count <= limits.CELLS for count in entry.subunits.values())
+    message = "should say how many make one of the unit before, as { in = 12 }."
+    table.require(sound and len(entry.subunits) < MOST_PIECES, f"{where}.subunits", message)
+    spread = entry.over in (1, len(entry.subunits) + 1)
+    table.require(spread, f"{where}.over", "should be one more than the number of `subunits`.")
+    apart = not entry.is_matrix or entry.over <= entry.every
+    table.require(apart, f"{where}.every", "should be as large as `over`.")
+    if isinstance(entry, ValueSpec):
+        _check_count(table, f"{where}.lead", entry.lead)
+        _check_count(table, f"{where}.places", entry.places, most=MOST_PIECES)
+        table.require(entry.carry or not entry.lead, f"{where}.lead", "goes with `carry`.")
+    else:
+        table.require(entry.subunits or not entry.carry, f"{where}.carry", "goes with `subunits`.")
+
+
 def _check_key(table: TableSpec, name: str, key: KeySpec, earlier: Collection[str]) -> None:
     where = f"keys.{name}"
     printed = key.place is not None or key.header is not None
@@ -133,8 +161,12 @@ def _check_key(table: TableSpec, name: str, key: KeySpec, earlier: Collection[st
     if key.formula is not None:
         table.require(not key.label, f"{where}.label", "a formula gives numbers, not labels.")
         usable = [n for n in earlier if n not in table.fit and _is_numeric(table, n)]
-        _check_formula(table, f"{where}.formula", key.formula, usable)
+        _check_formula(table, f"{where}.formula", key.formula, usable, neighbours=False)
         table.require(follows_of(table, name), f"{where}.formula", "uses no earlier key.")
+    if key.whole:
+        parts = parse(key.formula or "0").names & table.keys.keys()
+        free = len(parts) > 1 and not any(follows_of(table, part) for part in parts)
+        table.require(free, f"{where}.whole", "goes with a formula over two independent keys.")
     if key.follows is not None:
         free = [n for n in earlier if n in table.keys and not follows_of(table, n)]
         message = f"{key.follows!r} is no earlier, independent key. {suggest(key.follows, free)}"
@@ -171,7 +203,7 @@ def _check_value(table: TableSpec, name: str, value: ValueSpec) -> None:
     if value.is_matrix:
         message = "a range of columns needs a key with a `header` to tell them apart."
         table.require(table.keys_along("column"), where, message)
-    for flag in ("echo", "approximate", "throughout"):
+    for flag in ("approximate", "throughout"):
         lawful = value.formula or not getattr(value, flag)
         table.require(lawful, f"{where}.{flag}", "goes with a formula.")
     message = "a law that made the whole table is not `approximate`."
@@ -201,9 +233,16 @@ def _is_numeric(table: TableSpec, name: str) -> bool:
     return name not in table.values or not table.values[name].text
 
 
-def _check_formula(table: TableSpec, where: str, text: str, known: Collection[str]) -> None:
+def _check_formula(
+    table: TableSpec, where: str, text: str, known: Collection[str], neighbours: bool = True
+) -> None:
     with table.blame(where):
-        for name in sorted(name for name in parse(text).names if name not in known):
+        for name in sorted(parse(text).names - parse(text).columns):
+            entry = table.entries.get(row_of(name)[0])
+            rowed = entry is not None and entry.place is not None and not entry.is_matrix
+            if row_of(name)[0] in known and not (rowed and neighbours):
+                raise FormulaError(f"{name} needs a single printed column, and a value's law.")
+        for name in sorted(name for name in parse(text).columns if name not in known):
             if name in table.entries or name in table.fit:
                 raise FormulaError(f"cannot use {name!r}, which has no single number here.")
             if name not in CONSTANTS:
@@ -250,11 +289,15 @@ def _check_statements(table: TableSpec) -> None:
                 raise SpecError(f"{left!r} is no value of the table. {suggest(left, numeric)}")
         _check_formula(table, f"{where}.formula", right, usable[left])
         if claim.where is not None:
-            _check_formula(table, f"{where}.where", claim.where, usable[left])
+            _check_formula(table, f"{where}.where", claim.where, usable[left], neighbours=False)
         _check_count(table, f"{where}.line", claim.line)
         fraction = claim.within is None or 0 < claim.within < 1
         table.require(fraction, f"{where}.within", "should be a fraction, as 0.01 for 1%.")
     names = [n for n in (*table.entries, *table.constants) if _is_numeric(table, n)]
+    for name, (low, high) in table.valid.items():
+        known = [entry for entry in table.entries if _is_numeric(table, entry)]
+        table.require(name in known, f"valid.{name}", f"is no key or value. {suggest(name, known)}")
+        table.require(low < high, f"valid.{name}", "should go from the lowest to the highest.")
     for number, rule in enumerate(table.rules, 1):
         _check_formula(table, f"rules.{number}", rule, names)
-        table.require(parse(rule).names & set(numeric), f"rules.{number}", "names no value.")
+        table.require(parse(rule).columns & set(numeric), f"rules.{number}", "names no value.")

@@ -34,6 +34,7 @@ _TAG = re.compile(r"</?(?:b|i|u|em|strong|sub|span|small|code)(?:\s[^<>]*)?>", r
 _BREAK = re.compile(r"<br\s*/?>", re.IGNORECASE)
 _LATEX_FONT = re.compile(r"\\(?:text|textbf|mathrm|mathbf|mathit)\{([^{}]*)\}")
 _LATEX_FRACTION = re.compile(r"\\[td]?frac\{(\d+)\}\{(\d+)\}")
+_LATEX_BAR = re.compile(r"\\(?:bar|overline) ?(?:\{(\d+)\}|(\d))")
 _EMPHASIS = re.compile(r"(\*\*|__|[*_=`])(\S(?:.*\S)?)\1")
 
 
@@ -87,6 +88,7 @@ def strip_markup(text: str) -> str:
 
 
 def _strip_latex(text: str) -> str:
+    text = _LATEX_BAR.sub(lambda match: "".join(f"{d}\u0305" for d in match[1] or match[2]), text)
     text = _LATEX_FRACTION.sub(r" \1/\2", _LATEX_FONT.sub(r"\1", text))
     text = re.sub(r"\\([a-z]+)", lambda match: _LATEX_SIGNS.get(match[1], match[0]), text)
     text = re.sub(r"\\([%*_])", r"\1", re.sub(r"\\[,;: ]", " ", text))

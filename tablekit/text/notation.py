@@ -6,6 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 
+from tablekit.text import compound
 from tablekit.text.characters import has_own_point, level, normalize, strip_markup
 
 NOT_A_NUMBER = (math.nan, 0)
@@ -16,6 +17,7 @@ _FRACTION_PLACES = 6  # enough to write a 64th exactly
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 # Programs write 0.3 as 0.30000000000000004, which claims no such precision.
 _FLOAT_NOISE = re.compile(r"\d+(?:0{7}|9{7})\d?[1-9]")
+_TWO_NUMBERS = re.compile(r"\d  +\d+(?![\d/⁄])")  # readers part the lines of a cell by two spaces
 _PREFIX = re.compile(r"(?:[≥≤<>≈~±]=?|[=*†‡$€£₺']) ?")
 _NOTE = re.compile(
     rf"""[ ]?(?:
@@ -38,6 +40,9 @@ _BARE_POWER = re.compile(_POWER, re.VERBOSE)
 _LEADING_POWER = re.compile(r"\(([+-] ?\d{1,2})\) ?(-?)([\d., ]+)")  # (-3)1.234 is 0.001234
 _FRACTION = re.compile(r"(?:(\d{1,6})[ -])?(\d{1,3}) ?[/⁄] ?([1-9]\d{0,2})")
 _SMALL_FRACTION = re.compile(rf"(\d{{0,6}})[ -]?([¼-¾⅐-⅞]|[{_RAISED}]{{1,2}}[/⁄][₁-₉][₀-₉]?)")
+# A negative logarithm keeps its mantissa positive: under a bar, or with ten added.
+_BARRED = re.compile("((?:\\d[\u0304\u0305]){1,2}|\\[=\\d\\])([.,][\\d ]+)")
+_LESS_TEN = re.compile(r"(\d\d?[.,]\d{3,}) ?- ?([12]0)")
 
 
 def _decimal_pattern(mark: str, group: str) -> re.Pattern[str]:
@@ -63,6 +68,8 @@ _DECIMALS = {
 def parse_number(text: str, decimal: str = ".") -> tuple[float, int]:
     """The number in `text` and the power of ten of its last digit; NaN if it is no number."""
     if len(text) > _LONGEST:
+        return NOT_A_NUMBER
+    if _TWO_NUMBERS.search(text):
         return NOT_A_NUMBER
     own_point = has_own_point(text)
     text = " ".join(normalize(strip_markup(text)).split())
@@ -93,7 +100,29 @@ def _unsigned(text: str, decimal: str) -> tuple[float, int] | None:
     if match := _LEADING_POWER.fullmatch(text):
         found = _scaled(match[3], decimal, match[1])
         return (-found[0], found[1]) if found and match[2] else found
-    return _fraction(text)
+    return _fraction(text) or _negative_logarithm(text, decimal) or _mixed_units(text, decimal)
+
+
+def _negative_logarithm(text: str, decimal: str) -> tuple[float, int] | None:
+    if match := _BARRED.fullmatch(text):
+        positive, less = match[2], "".join(filter(str.isdigit, match[1]))
+    elif match := _LESS_TEN.fullmatch(text):
+        positive, less = match.groups()
+    else:
+        return None
+    found = _scaled(positive, decimal, "0")
+    return found and (round(found[0] - int(less), -found[1]), found[1])
+
+
+def _mixed_units(text: str, decimal: str) -> tuple[float, int] | None:
+    """In the leading unit, so that 12° 30′ is 12.5."""
+    pieces = compound.pieces(text)
+    units = compound.units_of([mark for _, mark in pieces])
+    if units is None:
+        return None
+    amounts = [parse_number(digits, decimal) for digits, _ in pieces]
+    found = compound.total([a for a, _ in amounts], amounts[-1][1], compound.sizes(units[1]))
+    return None if math.isnan(found[0]) else found
 
 
 def _scaled(mantissa: str, decimal: str, power: str) -> tuple[float, int] | None:

@@ -77,6 +77,8 @@ def holds_numbers(text: str) -> bool:
 def split_numbers(text: str, count: int) -> list[str]:
     """The `count` numbers of one cell, as texts. Missing ones are ""; a surplus joins the last."""
     words = [text.strip()] if count == 1 else _words(text)
+    if len(lines := re.split("  +", text.strip())) == count:
+        return lines
     index = 0
     while len(words) > count and index < len(words) - 1:
         joined = " ".join(words[index : index + 2])

@@ -254,9 +254,9 @@ def test_a_statistical_table_with_two_headers_and_a_last_row_at_infinity():
     assert cells(infer(text, rows="df", cols="p"), "value")[float("inf"), 0.05] == 1.645
 
 
-def test_degrees_and_minutes_are_two_keys():
+def test_degrees_and_minutes_are_one_key():
     text = "Angle|sin\n0° 0′|.0000\n0° 30′|.0087\n1° 0′|.0175\n1° 30′|.0262\n"
-    assert cells(infer(text), "sin")[1, 30] == 0.0262
+    assert cells(infer(text), "sin")[1.5] == 0.0262
 
 
 def test_keys_printed_again_on_the_right_are_no_surplus():

@@ -94,7 +94,8 @@ def chain(grids: Sequence[Grid]) -> Grid:
         boxes |= {(r + top, c): box for (r, c), box in grid.boxes.items()}
         spans |= {(r + top, c): (r0 + top, c0) for (r, c), (r0, c0) in grid.spans.items()}
     raw = [line for grid in grids for line in grid.raw] if all(g.raw for g in grids) else []
-    return replace(grids[0], rows=rows, lines=lines, raw=raw, boxes=boxes, spans=spans)
+    notes = tuple(dict.fromkeys(note for grid in grids for note in grid.notes))
+    return replace(grids[0], notes=notes, rows=rows, lines=lines, raw=raw, boxes=boxes, spans=spans)
 
 
 def _rows_in(grid: Grid, written: int | str, name: str) -> list[int]:

@@ -6,14 +6,18 @@ from dataclasses import replace
 import numpy as np
 
 from tablekit.errors import SpecError
+from tablekit.laws.scope import from_other_rows
 from tablekit.model.arrays import Floats
-from tablekit.model.grid import Document
-from tablekit.model.table import Table
-from tablekit.spec.apply.blocks import locate
+from tablekit.model.grid import Document, Grid
+from tablekit.model.info import Quantity, TableInfo
+from tablekit.model.table import Page, PageKey, Table
+from tablekit.spec.apply.amounts import step_of
+from tablekit.spec.apply.blocks import Block, locate
 from tablekit.spec.apply.labels import part_labels
 from tablekit.spec.apply.pages import build_page
-from tablekit.spec.apply.printed import read_keys
+from tablekit.spec.apply.printed import read_keys, unprinted
 from tablekit.spec.apply.records import Records, merge, split_block
+from tablekit.spec.budget import Budget
 from tablekit.spec.describe import describe
 from tablekit.spec.schema import Spec, TableSpec
 from tablekit.text.numbers import decimal_mark
@@ -24,11 +28,24 @@ _VOTERS = 30_000  # fields, spread over the table, that decide its decimal mark
 def build_tables(spec: Spec, document: Document) -> list[Table]:
     """The tables that a spec describes, read from a document."""
     cited = (replace(table, citation=table.citation or spec.citation) for table in spec.tables)
-    return [build_table(table, document) for table in cited]
+    budget = Budget()
+    located = [_located(table, document, budget) for table in cited]
+    return [_build(*place, document) for place in located]
 
 
 def build_table(table: TableSpec, document: Document) -> Table:
+    return _build(*_located(table, document, Budget()), document)
+
+
+def _located(
+    table: TableSpec, document: Document, budget: Budget
+) -> tuple[TableSpec, list[Block], Grid]:
     blocks, grid = locate(table, document)
+    budget.charge(table, [(len(block.sheet), block.sheet.width) for block in blocks])
+    return table, blocks, grid
+
+
+def _build(table: TableSpec, blocks: list[Block], grid: Grid, document: Document) -> Table:
     layout, blocks = part_labels(table, blocks)
     counts = table.header_counts * (1 if isinstance(table.header_rows, tuple) else len(blocks))
     with table.blame("layout"):
@@ -53,7 +70,23 @@ def build_table(table: TableSpec, document: Document) -> Table:
         if not any(any(page.values[name].text.flat) for page in pages):
             raise SpecError(f"table {table.id}, values.{name}: nothing is printed there.")
     info = describe(table, document.name, labels, decimal)
+    quantities = tuple(_with_step(quantity, table, pages) for quantity in info.quantities)
+    info = replace(info, quantities=quantities, notes=(*document.notes, *grid.notes))
+    pages = [_with_neighbours(page, info) for page in pages]
     return Table(info, tuple(pages), grid, document.image_data)
+
+
+def _with_step(quantity: Quantity, table: TableSpec, pages: Sequence[Page]) -> Quantity:
+    if not quantity.subunits:
+        return quantity
+    numbers = np.concatenate([page.values[quantity.name].number.ravel() for page in pages])
+    return replace(quantity, step=step_of(numbers, table.values[quantity.name]))
+
+
+def _with_neighbours(page: Page, info: TableInfo) -> Page:
+    copies = {key.name: from_other_rows(page, info, key) for key in info.keys if key.copies}
+    keys = {name: PageKey("row", unprinted(numbers)) for name, numbers in copies.items()}
+    return replace(page, keys={**page.keys, **keys})
 
 
 def _decimal(parts: Sequence[Records]) -> str:
@@ -69,7 +102,7 @@ def _unfolded(table: TableSpec, folds: Sequence[Records], decimal: str) -> Recor
     """One series, read down each fold in turn, or across the folds if its key runs that way."""
     series = merge(folds)
     keys = [k for k in table.keys_along("row").values() if k.place is not None and not k.label]
-    if len(folds) == 1 or not keys:
+    if len(folds) == 1 or not keys or keys[0].subunits:
         return series
     numbers = read_keys(series.column(keys[0]), decimal, keys[0].means).number
     across = np.argsort(np.concatenate([np.arange(len(fold)) for fold in folds]), kind="stable")

@@ -1,6 +1,6 @@
 """From the records of one page to its lattice of keys and values."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +8,8 @@ import numpy as np
 from tablekit.errors import SpecError
 from tablekit.model.arrays import Bools
 from tablekit.model.table import Page, PageKey, Printed
+from tablekit.spec.apply.amounts import read_amounts
+from tablekit.spec.apply.digits import with_carried, with_point
 from tablekit.spec.apply.keys import (
     carry_down,
     given_key,
@@ -25,11 +27,12 @@ from tablekit.spec.apply.printed import (
     read_texts,
     read_values,
     unprinted,
+    with_meanings,
 )
 from tablekit.spec.apply.records import Records
 from tablekit.spec.apply.sheet import Sheet
 from tablekit.spec.fields import resembles_number
-from tablekit.spec.schema import Entry, KeySpec, TableSpec
+from tablekit.spec.schema import Entry, KeySpec, TableSpec, ValueSpec
 from tablekit.text.numbers import is_blank
 
 
@@ -53,7 +56,7 @@ def build_page(
             elif key.along == "column" and name in headers:
                 keys[name] = printed_key(table, key, headers[name], decimal)
             elif key.along == "column":
-                width = max(sheet.width for sheet in cells.values())
+                width = max(spread[0].width for spread in cells.values())
                 keys[name] = given_key(key, width, "columns")
             if key.label and key.along == "column":
                 english, original = translate([(t,) for t in _labels(keys[name])], table.english)
@@ -77,6 +80,16 @@ def _fields(records: Records, entry: Entry) -> Sheet:
     if not span.several:
         return records.column(entry)[:, None]
     return records.layers[(entry.line or 1) - 1][:, span.first - 1 : span.last : entry.every]
+
+
+def _spread(records: Records, entry: Entry) -> list[Sheet]:
+    """The fields of each column over which an amount is spread."""
+    first = _fields(records, entry)
+    later = (
+        f"{entry.start + n}-" if entry.is_matrix else entry.start + n for n in range(1, entry.over)
+    )
+    rest = (_fields(records, replace(entry, column=place)) for place in later)
+    return [first, *(sheet.widened(first.width)[:, : first.width] for sheet in rest)]
 
 
 def _has_content(fields: Sheet) -> Bools:
@@ -124,6 +137,9 @@ def _row_key(table: TableSpec, name: str, records: Records, decimal: str) -> Pag
     key = table.keys[name]
     if key.place is None:
         return given_key(key, len(records), "rows")
+    if key.subunits:
+        amounts = change(read_amounts(_spread(records, key), key, decimal), np.ravel)
+        return PageKey("row", with_meanings(amounts, records.column(key), key.means))
     fields = carry_down(records.column(key), _is_outer(table, name))
     return printed_key(table, key, fields, decimal)
 
@@ -144,17 +160,17 @@ def _converted(
     return PageKey("row", unprinted(conversion_factors(sources, targets, table.units)))
 
 
-def _lattice(table: TableSpec, records: Records) -> tuple[dict[str, Sheet], dict[str, Sheet]]:
+def _lattice(table: TableSpec, records: Records) -> tuple[dict[str, Sheet], dict[str, list[Sheet]]]:
     """The headers and the cells of the values that fill ranges, all of one width."""
-    cells = {n: _fields(records, v) for n, v in table.values.items() if v.is_matrix}
+    cells = {n: _spread(records, v) for n, v in table.values.items() if v.is_matrix}
     if not cells:
         return {}, {}
     first = min((table.values[name] for name in cells), key=lambda value: value.start)
     keys = {n: k for n, k in table.keys_along("column").items() if k.header is not None}
     headers = {name: _header(records.head, key, first) for name, key in keys.items()}
-    width = max(sheet.width for sheet in (*headers.values(), *cells.values()))
+    width = max(sheet.width for sheet in (*headers.values(), *(s[0] for s in cells.values())))
     headers = {name: sheet.widened(width) for name, sheet in headers.items()}
-    cells = {name: sheet.widened(width) for name, sheet in cells.items()}
+    cells = {n: [s.widened(width)[:, :width] for s in spread] for n, spread in cells.items()}
     used = np.zeros(width, dtype=bool)
     lowest = max(keys, key=lambda name: keys[name].header or 0, default=None)
     for name, sheet in headers.items():
@@ -162,10 +178,11 @@ def _lattice(table: TableSpec, records: Records) -> tuple[dict[str, Sheet], dict
             headers[name] = spread_across(sheet[0], headers[lowest][0])[None]
         else:
             used |= _has_content(sheet.transposed())
-    for sheet in cells.values():
+    for sheet in (sheet for spread in cells.values() for sheet in spread):
         used[~used] = _has_content(sheet.transposed()[~used])
     kept = slice(None) if used.all() else used
-    return {n: s[0, kept] for n, s in headers.items()}, {n: s[:, kept] for n, s in cells.items()}
+    cells = {name: [sheet[:, kept] for sheet in spread] for name, spread in cells.items()}
+    return {name: sheet[0, kept] for name, sheet in headers.items()}, cells
 
 
 def _header(head: Sheet, key: KeySpec, values: Entry) -> Sheet:
@@ -181,7 +198,7 @@ def _header(head: Sheet, key: KeySpec, values: Entry) -> Sheet:
 
 
 def _values(
-    table: TableSpec, records: Records, cells: Mapping[str, Sheet], decimal: str
+    table: TableSpec, records: Records, cells: Mapping[str, list[Sheet]], decimal: str
 ) -> dict[str, Printed]:
     values: dict[str, Printed] = {}
     shared: dict[tuple[int, int | None], list[Printed]] = {}
@@ -194,13 +211,14 @@ def _values(
             if value.caption is not None:
                 values[name] = change(read_caption(value, records, decimal), lambda a: a[None])
                 continue
-            fields = cells[name] if name in cells else _fields(records, value)
+            spread = cells[name] if name in cells else _spread(records, value)
+            fields = spread[0]
             place = (value.start, value.line)
             mates = parted.get(place, [])
             if value.text:
                 values[name] = read_texts(fields)
             elif value.part is None or len(mates) < 2:
-                values[name] = read_values(fields, decimal)
+                values[name] = _numbers(value, spread, records, decimal)
             elif any(isinstance(mate, KeySpec) for mate in mates):
                 own = read_part(fields, value.part, len(mates))
                 values[name] = as_part(read_values(own, decimal), value.part)
@@ -209,3 +227,16 @@ def _values(
                     shared[place] = read_shared(fields, len(mates), decimal)
                 values[name] = shared[place][value.part - 1]
     return values
+
+
+def _numbers(value: ValueSpec, spread: Sequence[Sheet], records: Records, decimal: str) -> Printed:
+    """Fields with one number each, in the value's notation."""
+    if value.subunits:
+        return read_amounts(spread, value, decimal)
+    printed = read_values(spread[0], decimal)
+    if value.carry:
+        leads = records.column(replace(value, column=value.lead)).text if value.lead else None
+        printed = with_carried(printed, leads, value.carry == "across", decimal)
+    if value.places:
+        printed = with_point(printed, value.places)
+    return with_meanings(printed, spread[0], value.means)

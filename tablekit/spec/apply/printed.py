@@ -14,6 +14,7 @@ from tablekit.model.arrays import Floats, Texts
 from tablekit.model.table import Printed
 from tablekit.spec.apply.sheet import Sheet
 from tablekit.spec.fields import DITTO, Affixed, has_words, split_affixes
+from tablekit.text.formatting import full_last
 from tablekit.text.numbers import is_blank, parse_number, parse_numbers, split_numbers
 
 _UNIT_WORDS = re.compile(r" (?![OolIS]+$)[^\W\d_][^\d]*")
@@ -77,9 +78,14 @@ def read_keys(sheet: Sheet, decimal: str, means: Mapping[str, float]) -> Printed
         failures, rest = (np.count_nonzero(np.isnan(p.number)) for p in (printed, other))
         if unmarked and failures - rest > 1:  # one alone is a slip
             printed = other
+    return with_meanings(printed, sheet, means)
+
+
+def with_meanings(printed: Printed, sheet: Sheet, means: Mapping[str, float]) -> Printed:
     for text, number in means.items():
         meant = sheet.text == text
-        printed.text[meant], printed.number[meant], printed.last[meant] = text, number, 0
+        printed.text[meant], printed.number[meant] = text, number
+        printed.last[meant] = full_last(number, 0)
     return printed
 
 

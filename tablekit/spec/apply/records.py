@@ -10,7 +10,7 @@ from tablekit.model.arrays import Bools
 from tablekit.spec.apply.blocks import Block
 from tablekit.spec.apply.sheet import Sheet, join
 from tablekit.spec.fields import has_words, plainly_numeric, resembles_number
-from tablekit.spec.schema import Entry, KeySpec, TableSpec
+from tablekit.spec.schema import Entry, KeySpec, TableSpec, ValueSpec
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,11 @@ def _body_entries(table: TableSpec) -> list[Entry]:
 
 def _indices(entries: Sequence[Entry], width: int) -> list[int]:
     placed = (entry for entry in entries if entry.place is not None)
-    return list(dict.fromkeys(c for e in placed for c in e.span.indices(width, e.every)))
+    found = []
+    for entry in placed:
+        found += [c + n for c in entry.span.indices(width, entry.every) for n in range(entry.over)]
+        found += [entry.lead - 1] if isinstance(entry, ValueSpec) and entry.lead else []
+    return [column for column in dict.fromkeys(found) if column < width]
 
 
 def _folds(table: TableSpec, sheet: Sheet) -> list[Sheet]:
@@ -102,7 +106,7 @@ def _data_rows(table: TableSpec, head: Sheet, body: Sheet) -> Bools:
         data = (body.text[:, _indices(entries, body.width)] != "").any(axis=1)
     else:
         data = plainly_numeric(body.text[:, numeric[0]])
-        known = {text for key in table.keys.values() for text in key.means}
+        known = {text for entry in entries for text in entry.means}
         for row in np.flatnonzero(~data):
             fields = body.text[row]
             data[row] = any(text in known or resembles_number(text) for text in fields)
@@ -110,6 +114,8 @@ def _data_rows(table: TableSpec, head: Sheet, body: Sheet) -> Bools:
                 data[row] = True  # a line of dashes keeps the lines of a row in step
     for header in head.text:
         data[_equal_rows(body, header)] = False
+    for row in np.flatnonzero(np.isin(body.text, table.skip).any(axis=1)) if table.skip else ():
+        data[row] &= next(filter(None, body.text[row])) not in table.skip
     return np.asarray(data)
 
 
@@ -139,10 +145,20 @@ def _check_covered(table: TableSpec, body: Sheet) -> None:
                 )
 
 
+def _between_rows(table: TableSpec, lines: int) -> bool:
+    """Whether the later lines of a row have columns to themselves, as differences do."""
+    upper = {entry.start for entry in _body_entries(table) if (entry.line or 1) <= lines}
+    return all(e.start not in upper for e in _body_entries(table) if (e.line or 1) > lines)
+
+
 def _layers(table: TableSpec, body: Sheet) -> tuple[Sheet, ...]:
     count = table.lines_per_row
     if count == 1:
         return (body,)
+    missing = -len(body) % count
+    if missing and _between_rows(table, count - missing):
+        blank = body[[-1] * missing]
+        body = join([body, blank.with_text(np.full(blank.text.shape, "", dtype=object))])
     if len(body) % count:
         raise SpecError(
             f"`lines_per_row` is {count}, but lines {body.line.min()} to {body.line.max()} "
