@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from tablekit.laws.expression import parse, split_equation
 from tablekit.laws.tree import row_of
 from tablekit.model.info import Claim, Constant, Key, Quantity, TableInfo
+from tablekit.spec.expressions import symbols_of
 from tablekit.spec.pipe import pipe_of
 from tablekit.spec.schema import TableSpec
 
@@ -31,6 +32,7 @@ def describe(table: TableSpec, source: str, labels: Mapping[str, str], decimal: 
             echo=value.echo,
             textual=value.text,
             throughout=value.throughout,
+            laws=value.laws,
             subunits=tuple(value.subunits.items()),
         )
         for name, value in table.values.items()
@@ -40,7 +42,8 @@ def describe(table: TableSpec, source: str, labels: Mapping[str, str], decimal: 
         *(Constant(name, value, fit=True) for name, value in table.fit.items()),
     )
     claims = tuple(
-        Claim(c.says, *split_equation(c.formula), c.line, c.where, c.within) for c in table.claims
+        Claim(c.says, *split_equation(c.formula), c.line, c.where, c.within, c.reference)
+        for c in table.claims
     )
     return TableInfo(
         table.id,
@@ -56,6 +59,7 @@ def describe(table: TableSpec, source: str, labels: Mapping[str, str], decimal: 
         labels,
         pipe_of(table),
         decimal,
+        symbols_of(table),
         conditions=table.conditions,
         valid=table.valid,
     )

@@ -119,6 +119,7 @@ class ValueSpec(Entry):
     approximate: bool = False
     echo: bool = False
     text: bool = False
+    laws: dict[str, str] = field(default_factory=dict)
     throughout: bool = False
     lead: int | None = None  # the column of the digits that are carried
     places: int | None = None  # of values that are printed without their decimal point
@@ -131,6 +132,7 @@ class ClaimSpec(_Closed):
     line: int | None = None
     where: str | None = None
     within: float | None = None
+    reference: bool = False
 
 
 @dataclass(frozen=True)
@@ -168,6 +170,7 @@ class TableSpec(_Closed):
     decimal: Literal[".", ","] | None = None
     constants: dict[str, float] = field(default_factory=dict)
     fit: dict[str, float] = field(default_factory=dict)
+    symbols: dict[str, tuple[float, float] | str] = field(default_factory=dict)
     rules: tuple[str, ...] = ()
     claims: tuple[ClaimSpec, ...] = ()
     english: dict[str, str] = field(default_factory=dict)

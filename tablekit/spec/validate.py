@@ -10,6 +10,7 @@ from tablekit.errors import FormulaError, LimitError, SpecError, TablekitError, 
 from tablekit.laws.expression import CONSTANTS, parse, split_equation
 from tablekit.laws.tree import row_of
 from tablekit.spec.describe import follows_of, reach_of
+from tablekit.spec.expressions import check_expressions
 from tablekit.spec.pipe import check_pipe
 from tablekit.spec.schema import Entry, KeySpec, TableSpec, ValueSpec, parse_range, parse_ranges
 
@@ -38,6 +39,7 @@ def validate_table(table: TableSpec) -> None:
     _check_laws(table)
     _check_statements(table)
     check_pipe(table)
+    check_expressions(table)
 
 
 def _check_count(

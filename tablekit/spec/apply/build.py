@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tablekit.errors import SpecError
+from tablekit.errors import SpecError, suggest
 from tablekit.laws.scope import from_other_rows
 from tablekit.model.arrays import Floats
 from tablekit.model.grid import Document, Grid
@@ -69,6 +69,13 @@ def _build(table: TableSpec, blocks: list[Block], grid: Grid, document: Document
     for name in table.values:
         if not any(any(page.values[name].text.flat) for page in pages):
             raise SpecError(f"table {table.id}, values.{name}: nothing is printed there.")
+    for name, value in table.values.items():
+        keys = [key for page in pages for key in page.keys.values()] if value.laws else []
+        named = [str(label) for key in keys if key.labels is not None for label in key.labels]
+        for label in sorted(value.laws.keys() - {*named, *labels.values()}):
+            table.require(
+                False, f"values.{name}.laws", f"no row is {label!r}. {suggest(label, named)}"
+            )
     info = describe(table, document.name, labels, decimal)
     quantities = tuple(_with_step(quantity, table, pages) for quantity in info.quantities)
     info = replace(info, quantities=quantities, notes=(*document.notes, *grid.notes))
