@@ -1,4 +1,4 @@
-"""A CSV file of questions: a heading for each key, and a row for each point."""
+"""A file of questions: a heading for each key, and a row for each point."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -8,15 +8,16 @@ from pathlib import Path
 import numpy as np
 
 from tablekit.errors import QueryError, ReadError
+from tablekit.model.grid import Grid
 from tablekit.query.amounts import split_heading
 from tablekit.query.columns import key_headings
 from tablekit.query.table import LookupTable, engine_of
-from tablekit.read.formats.delimited import split_fields
+from tablekit.read.body import cell_at
+from tablekit.read.formats import read_source
 from tablekit.read.source import Source, load
-from tablekit.text.numbers import decimal_mark, parse_numbers
+from tablekit.text.numbers import decimal_mark, is_blank, parse_numbers
 
-_SEPARATORS = "\t;,"
-_DECLARED = re.compile(r"sep=.", re.IGNORECASE)
+_TITLE_ROWS = 30  # among which the headings are looked for
 _BARE = re.compile(r"(?!00+$)[-+]?[\d.,]+(?:[eE][-+]?\d+)?")
 
 
@@ -35,7 +36,7 @@ class Sheet:
         named = [(h, c) for h, c in zip(self.headings, self.columns, strict=True) if h in chosen]
         if not named:
             raise QueryError(
-                f"The first line of {self.name} must name keys of {table.info.id}: "
+                f"A line of headings in {self.name} must name keys of {table.info.id}: "
                 f"{keys.summary()}. It has {', '.join(map(repr, self.headings[:10]))}."
             )
         headings = [*(heading for heading, _ in named), *fixed]
@@ -59,27 +60,41 @@ class Sheet:
         return points | dict(fixed)
 
 
-def read_sheet(path: Path) -> Sheet:
-    """`-` is standard input."""
-    source = Source(*load(path))
-    name = source.name
-    lines = [line for line in source.lines if line.strip(" ") and not _DECLARED.fullmatch(line)]
-    # With one column there is no separator, and a comma is a decimal mark.
-    separator = next((mark for mark in _SEPARATORS if mark in "".join(lines[:1])), "\t")
-    rows = [row for row in split_fields(lines, name, separator) if row]
-    if unclosed := [text for row in rows for text in row if text.rfind('"') == 0]:
-        raise ReadError(f"{name} is not valid CSV: the quote in {unclosed[0]!r} is not closed.")
-    if not rows or not any(rows[0]):
+def read_sheet(path: Path, table: LookupTable | None = None) -> Sheet:
+    """The rows under the headings that name the most keys of `table`. `-` is standard input."""
+    source = Source(*load(path), all_rows=True)
+    name, keys = source.name, table and engine_of(table).keys
+    document = read_source(source) if source.data.strip() else None
+    grids = [*filter(None, [document.whole]), *document.grids] if document else []
+    tops = [(g, at) for g in grids for at, row in enumerate(g.rows[:_TITLE_ROWS]) if any(row)]
+    if not tops:
         raise ReadError(f"{name} has no headings.")
-    headings, *body = rows
+    named = [len(key_headings(keys, g.rows[at])) if keys else 0 for g, at in tops]
+    if not any(named):  # the refusal will quote the first row that is no title
+        named = [sum(map(bool, g.rows[at])) > 1 for g, at in tops]
+    grid, top = tops[named.index(max(named))]
+    headings = list(grid.rows[top])
     while not headings[-1]:
         headings.pop()
     count = len(headings)
+    body = _rows_below(grid, top)
+    if unclosed := [text for row in body for text in row if text.rfind('"') == 0 < len(text) - 1]:
+        raise ReadError(f"{name} is not valid CSV: the quote in {unclosed[0]!r} is not closed.")
     overfull = [index for index, row in enumerate(body) if any(row[count:])]
     for index in overfull:
-        body[index][count - 1] = separator.join(body[index][count - 1 :])
-    columns = [[row[k] if k < len(row) else "" for row in body] for k in range(count)]
-    return Sheet(name, headings, columns, overfull, "," if separator == ";" else None)
+        body[index] = [*body[index][: count - 1], ",".join(body[index][count - 1 :])]
+    kept = [at for at in range(count) if headings[at] or any(cell_at(row, at) for row in body)]
+    columns = [[cell_at(row, at) for row in body] for at in kept]
+    hint = "," if grid.raw and ";" in grid.raw[top] else grid.decimal
+    return Sheet(name, [headings[at] for at in kept], columns, overfull, hint)
+
+
+def _rows_below(grid: Grid, top: int) -> list[Sequence[str]]:
+    rows = grid.rows[top + 1 :]
+    if grid.raw and grid.raw[top].strip().strip('"') == grid.rows[top][0]:
+        # With one column there is no separator, and a comma is a decimal mark.
+        rows = [[line.strip().strip('"')] for line in grid.raw[top + 1 :]]
+    return [row for row in rows if not all(map(is_blank, row))]
 
 
 def _numbers(texts: np.ndarray, mark: str) -> np.ndarray:

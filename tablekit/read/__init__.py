@@ -15,15 +15,24 @@ __all__ = ["read_bytes", "read_document"]
 
 
 def read_document(
-    path: str | Path, *, encoding: str | None = None, progress: Progress | None = None
+    path: str | Path,
+    *,
+    encoding: str | None = None,
+    pages: str | None = None,
+    progress: Progress | None = None,
 ) -> Document:
-    """Read a file of any supported format. `progress` gets the pages done and their total."""
-    return read_bytes(*load(path), encoding=encoding, progress=progress)
+    """Read a file of any supported format, or only some `pages` of it, such as "12-14,20"."""
+    return read_bytes(*load(path), encoding=encoding, pages=pages, progress=progress)
 
 
 def read_bytes(
-    data: bytes, name: str, *, encoding: str | None = None, progress: Progress | None = None
+    data: bytes,
+    name: str,
+    *,
+    encoding: str | None = None,
+    pages: str | None = None,
+    progress: Progress | None = None,
 ) -> Document:
     """Read the content of a file called `name`."""
     check_size(len(data), name)
-    return read_source(Source(data, name, encoding, progress or Source.progress))
+    return read_source(Source(data, name, encoding, progress or Source.progress, pages))

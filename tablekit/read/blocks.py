@@ -7,14 +7,19 @@ from itertools import pairwise
 
 from tablekit.model.grid import Grid
 from tablekit.read.body import Row, body_range, cell_at, is_numeric_row, key_column
+from tablekit.read.grids import left_out, select_rows, with_notes
+from tablekit.read.splits import is_constants, only_columns, side_by_side, starts_again
 from tablekit.text.numbers import holds_numbers, is_blank, strip_markup
 
 _HEADER_ROWS = 8  # more rows of text than this above a table are not all header
 _CAPTION_LINES = 6  # titles and notes kept above a table
 _SECTION_LABELS = 4  # lines that name a section and its subsections inside a table
 _SAMPLE = 30  # rows that show a block's shape
+_NEAR = 3  # lines below a table, within which numbers may be meant as part of it
+_KEYS = 200  # of two runs of rows, that show whether the second repeats the first
 _FEWEST_NUMBERS = 3  # fewer make a line of a form, not a table
 _DIGITS = frozenset("0123456789")
+_TITLE = re.compile(r"(?:tab(?:le|lo|elle|leau|la|\.)|çizelge|جدول)(?:\s|$)", re.IGNORECASE)
 _CONTINUED = re.compile(
     r"\bcont(?:inued|'d|d?\.)|\bconcluded|\bdevam|ادامه|^page \d", re.IGNORECASE
 )
@@ -32,6 +37,41 @@ class _Block:
 
 def find_grids(sheet: Grid) -> list[Grid]:
     """The numeric tables in `sheet`, each with its header rows and its caption."""
+    grids: list[Grid] = []
+    for block in _blocks(sheet):
+        found = [_as_grid(sheet, part) for part in _stacked(sheet, block)]
+        if not is_table(found[0].rows):
+            _note_stray(grids, found[0])
+        elif len(sides := side_by_side(found[0])) > 1:
+            region = select_rows(
+                sheet, range(min(block.titles + block.header + block.body), block.body[-1] + 1)
+            )
+            grids += _in_columns(region, sides)
+        else:
+            grids += [grid for grid in found if is_table(grid.rows)]
+    return grids
+
+
+def _in_columns(region: Grid, sides: list[range]) -> list[Grid]:
+    """The tables that stand side by side. Constants beside them are left out, with a note."""
+    grids, constants = [], []
+    for part in (only_columns(region, columns) for columns in sides):
+        found = [] if is_constants(part.rows) else find_grids(part)
+        grids += found
+        constants += [
+            " ".join(_texts(row)) for row in part.rows if not found and is_numeric_row(row)
+        ]
+    return [with_notes(grid, left_out(constants)) for grid in grids]
+
+
+def _note_stray(grids: list[Grid], stray: Grid) -> None:
+    """Name the numbers that are no table in the table right above them."""
+    if grids and stray.lines[0] - grids[-1].lines[-1] <= _NEAR:
+        rows = [row for row in stray.rows if sum(map(holds_numbers, row)) > 1]
+        grids[-1] = with_notes(grids[-1], left_out([" ".join(_texts(row)) for row in rows]))
+
+
+def _blocks(sheet: Grid) -> list[_Block]:
     blocks: list[_Block] = []
     end = 0
     for run in _numeric_runs(sheet.rows):
@@ -40,8 +80,7 @@ def find_grids(sheet: Grid) -> list[Grid]:
         block = _open_block(sheet, gap, run)
         if not (blocks and _continue(sheet, blocks[-1], block, gap)):
             blocks.append(block)
-    grids = (_as_grid(sheet, block) for block in _with_lost_headers(sheet, blocks))
-    return [grid for grid in grids if is_table(grid.rows)]
+    return _with_lost_headers(sheet, blocks)
 
 
 def is_table(rows: Sequence[Row]) -> bool:
@@ -56,28 +95,9 @@ def says_continued(text: str) -> bool:
     return _CONTINUED.search(text) is not None
 
 
-def select_rows(sheet: Grid, indices: Sequence[int]) -> Grid:
-    """The grid of some of a sheet's rows, which keep their lines, boxes and spans."""
-    if indices and indices[-1] - indices[0] + 1 == len(indices):
-        part = slice(indices[0], indices[-1] + 1)
-        grid = replace(sheet, rows=sheet.rows[part], lines=sheet.lines[part], raw=sheet.raw[part])
-    else:
-        grid = replace(
-            sheet,
-            rows=[sheet.rows[index] for index in indices],
-            lines=[sheet.lines[index] for index in indices],
-            raw=[sheet.raw[index] for index in indices] if sheet.raw else (),
-        )
-    if not (sheet.spans or sheet.boxes):
-        return grid
-    new = {old: row for row, old in enumerate(indices)}
-    spans = {
-        (new[row], column): (new[corner[0]], corner[1])
-        for (row, column), corner in sheet.spans.items()
-        if row in new and corner[0] in new
-    }
-    boxes = {(new[row], column): box for (row, column), box in sheet.boxes.items() if row in new}
-    return replace(grid, spans=spans, boxes=boxes)
+def is_title(text: str) -> bool:
+    """Whether a text begins as a table's title does: `Table 7`."""
+    return _TITLE.match(text) is not None
 
 
 def _numeric_runs(rows: Sequence[Row]) -> list[range]:
@@ -193,12 +213,36 @@ def _with_lost_headers(sheet: Grid, blocks: list[_Block]) -> list[_Block]:
     return blocks
 
 
+def _stacked(sheet: Grid, block: _Block) -> list[_Block]:
+    """The block as one table, or as several under its header if the keys start again at a gap."""
+    rows, body = sheet.rows, block.body
+    key_rows = _column_keys(rows, body, body[1:_SAMPLE])
+    if key_rows:
+        again = [rows[index] for index in key_rows]  # at the top of each printed page
+        body = [index for index in body[len(key_rows) :] if rows[index] not in again]
+    parts = [_Block(block.titles, block.header, key_rows + body, block.labels)]
+    if not body or body[-1] - body[0] < len(body):
+        return parts
+    gaps = [at for at in range(1, len(body)) if body[at] - body[at - 1] > 1]
+    runs = [body[start:stop] for start, stop in pairwise([0, *gaps, len(body)])]
+    tables = runs[:1]
+    for run in runs[1:]:
+        upper, lower = ([rows[index] for index in part[:_KEYS]] for part in (tables[-1], run))
+        unlabelled = is_numeric_row(lower[0]) and is_numeric_row(rows[tables[-1][-1]])
+        if unlabelled and not block.labels and starts_again(upper, lower):
+            tables.append(run)
+        else:
+            tables[-1] += run
+    head = [rows[index] for index in block.header + key_rows]
+    parts[0].body = key_rows + tables[0]
+    for above, table in pairwise(tables):
+        own = [index for index in range(above[-1] + 1, table[0]) if rows[index] in head]
+        parts.append(_Block([], own or block.header + key_rows, table, []))
+    return parts
+
+
 def _as_grid(sheet: Grid, block: _Block) -> Grid:
-    body = block.body
-    for index in _column_keys(sheet.rows, body, body[1:_SAMPLE]):
-        keys = sheet.rows[index]  # which come again at the top of each printed page
-        body = [other for other in body if other == index or sheet.rows[other] != keys]
-    grid = select_rows(sheet, block.header + block.labels + body)
+    grid = select_rows(sheet, block.header + block.labels + block.body)
     titles = [" ".join(_texts(sheet.rows[index])) for index in block.titles[-_CAPTION_LINES:]]
     lines = [sheet.caption, *(strip_markup(title.lstrip("# ")) for title in titles)]
     return _without_empty_columns(replace(grid, caption="\n".join(filter(None, lines))))

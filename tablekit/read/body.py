@@ -46,6 +46,20 @@ def key_column(rows: Sequence[Row]) -> int | None:
     return None
 
 
+def runs_one_way(keys: Sequence[str]) -> bool:
+    """Whether the numbers among `keys` rise or fall, but for a slip in ten."""
+    numbers = [number for key in keys if not isnan(number := number_in(key))]
+    steps = [later - earlier for earlier, later in pairwise(numbers)]
+    onward = max(sum(step > 0 for step in steps), sum(step < 0 for step in steps))
+    return 2 * len(numbers) > len(keys) and onward >= 0.9 * len(steps)
+
+
+def number_in(text: str) -> float:
+    """A text's number under either decimal mark, which is good enough to tell an order."""
+    number = parse_number(text)[0]
+    return parse_number(text, ",")[0] if isnan(number) else number
+
+
 def cell_at(row: Row, column: int) -> str:
     """A row's text in a column, which is empty beyond the row's end."""
     return row[column] if column < len(row) else ""

@@ -18,18 +18,29 @@ _BINARY_SHARE = 0.02  # of control characters; text has next to none
 _DECLARED = re.compile(rb"<(?:meta|\?xml)[^>]{0,200}?(?:charset|encoding)=[\"']?([\w-]+)", re.I)
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _TURKISH_LETTERS = re.compile(rb"[\xd0\xdd\xde\xf0\xfd\xfe]")  # ĞİŞğış; Icelandic in Windows-1252
+_COMMON_HANZI = re.compile(rb"(?:[\xb0-\xd7\xa1\xa3][\xa1-\xfe])+")  # in GB 2312
 _OTHER_SCRIPTS = ["cp1256", "cp1251", "cp1253", "cp1255", "cp932", "gb18030", "cp437"]
 
 
-def decode(data: bytes, name: str, encoding: str | None = None) -> str:
-    """The text of a file, with "\\n" for every line end."""
+def decode(
+    data: bytes, name: str, encoding: str | None = None, notes: list[str] | None = None
+) -> str:
+    """The text of a file, with "\\n" for every line end. `notes` gains one on a weak guess."""
     marked = next((codec for mark, codec in _MARKS if data.startswith(mark)), None)
     codec = encoding or marked or _wide_encoding(data)
-    text = _decode_as(data, name, codec) if codec else _decode_unmarked(data)
+    text, guess = (_decode_as(data, name, codec), "") if codec else _decode_unmarked(data)
+    if guess in _OTHER_SCRIPTS and notes is not None:
+        word = max(re.findall(r"[^\x00-\x7f]{1,12}", text[:_SAMPLE]), key=len, default="")
+        notes.append(
+            f"The encoding of {name} was guessed as {guess}, which gives words like {word!r}. "
+            "If that is wrong, give --encoding."
+        )
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
     sample = text[:_SAMPLE]
     if len(_CONTROL.findall(sample)) > _BINARY_SHARE * len(sample):
-        raise ReadError(f"{name} is neither text nor a PDF, an xlsx workbook or an image.")
+        raise ReadError(
+            f"{name} is neither text nor a PDF, a workbook, a Word document or an image."
+        )
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -56,23 +67,25 @@ def _wide_encoding(data: bytes) -> str | None:
     return "utf-16-le" if odd > even else "utf-16-be"
 
 
-def _decode_unmarked(data: bytes) -> str:
+def _decode_unmarked(data: bytes) -> tuple[str, str]:
+    """The text, and the code page if one had to be guessed."""
     try:
-        return data.decode("utf-8")
+        return data.decode("utf-8"), ""
     except UnicodeDecodeError:
         pass
     if declared := _DECLARED.search(data[:_SAMPLE]):
         try:
             codec = codecs.lookup(declared[1].decode()).name
             if not codec.startswith("utf"):
-                return data.decode("cp1252" if codec == "iso8859-1" else codec)
+                return data.decode("cp1252" if codec == "iso8859-1" else codec), ""
         except (LookupError, ValueError):
             pass  # the declaration is wrong, so the bytes decide
     mostly = data.decode("utf-8", "replace")
     broken = mostly.count("\ufffd")
     if len(mostly) - len(mostly.encode("ascii", "ignore")) > 3 * broken:
-        return mostly  # UTF-8 with a few stray bytes
-    return data.decode(_code_page(data), "replace")
+        return mostly, ""  # UTF-8 with a few stray bytes
+    codec = _code_page(data)
+    return data.decode(codec, "replace"), codec
 
 
 def _code_page(data: bytes) -> str:
@@ -83,6 +96,8 @@ def _code_page(data: bytes) -> str:
     foreign = [word for word in words if len(word) > 1 and min(word) >= 0x80]
     if 2 * len(foreign) <= sum(len(word) > 1 for word in words):
         return "cp1254" if _TURKISH_LETTERS.search(data) else "cp1252"
+    if all(_COMMON_HANZI.fullmatch(word) for word in foreign):
+        return "gb18030"
     sample = b" ".join(words)
     if re.fullmatch(r"[\u0600-\u06ff\u200c-\u200f\x00-\xbf]*", sample.decode("cp1256")):
         return "cp1256"

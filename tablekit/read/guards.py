@@ -1,7 +1,9 @@
 """Refusals of input that is damaged or past a limit."""
 
+import io
 from collections.abc import Iterator
 from contextlib import contextmanager
+from zipfile import ZipFile
 
 from tablekit import limits
 from tablekit.errors import LimitError, ReadError, TablekitError
@@ -26,7 +28,7 @@ def check_pages(count: int, name: str) -> None:
     if count > limits.PDF_PAGES:
         raise LimitError(
             f"{name} has more than the limit of {limits.PDF_PAGES} pages. "
-            "Save the pages that hold the table as a file of their own."
+            "Name those that hold the table with --pages."
         )
 
 
@@ -36,6 +38,15 @@ def check_pixels(width: int, height: int, name: str) -> None:
         raise LimitError(
             f"{name} has a page of {width:,} by {height:,} pixels; the limit is {limits.PIXELS:,}."
         )
+
+
+def open_archive(data: bytes, name: str) -> ZipFile:
+    """A zip file, unless it unpacks to too much. No member yields more than it declares."""
+    archive = ZipFile(io.BytesIO(data))
+    if sum(member.file_size for member in archive.infolist()) > limits.UNPACKED_BYTES:
+        limit = limits.UNPACKED_BYTES // 2**20
+        raise LimitError(f"{name} unpacks to more than the limit of {limit} MB.")
+    return archive
 
 
 @contextmanager

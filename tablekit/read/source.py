@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import TypeAlias
@@ -10,7 +10,8 @@ from typing import TypeAlias
 from tablekit import limits
 from tablekit.errors import ReadError
 from tablekit.read.decoding import decode, split_lines
-from tablekit.read.guards import check_cells, check_size
+from tablekit.read.guards import check_cells, check_pages, check_size
+from tablekit.read.select import parse_ranges
 
 Progress: TypeAlias = Callable[[int, int], None]  # gets the pages done and their total
 
@@ -23,16 +24,33 @@ class Source:
     name: str
     encoding: str | None = None
     progress: Progress = lambda done, total: None
+    pages: str | None = None  # such as "12-14,20"; for formats with pages
+    all_rows: bool = False  # a sheet or a table is wanted whole, whether or not it holds numbers
+    notes: list[str] = field(default_factory=list, init=False)  # on how `text` was decoded
 
     @cached_property
     def text(self) -> str:
-        text = decode(self.data, self.name, self.encoding)
+        text = decode(self.data, self.name, self.encoding, self.notes)
         check_cells(text.count("\n"), self.name)
         return text
 
     @cached_property
     def lines(self) -> list[str]:
         return split_lines(self.text)
+
+    def page_numbers(self, count: int) -> list[int]:
+        """The pages to read, of the `count` that the file has."""
+        ranges = [range(1, count + 1)] if self.pages is None else parse_ranges(self.pages)
+        if self.pages is not None and not (ranges and all(1 <= r.start <= count for r in ranges)):
+            raise ReadError(
+                f"{self.pages!r} names no pages of {self.name}, which has {count}. "
+                "Write them as 12, 12-14 or 12,20."
+            )
+        numbers = sorted(
+            {n for part in ranges for n in range(part.start, min(part.stop, count + 1))}
+        )
+        check_pages(len(numbers), self.name)
+        return numbers
 
 
 def load(path: str | Path) -> tuple[bytes, str]:

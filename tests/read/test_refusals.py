@@ -71,7 +71,7 @@ def test_input_past_a_limit_is_refused_within_little_memory(tmp_path):
         "pages.pdf": (pdf_of(lambda c: [c.showPage() for _ in range(501)]), "500 pages"),
         "pixels.png": (png_header(11_000, 11_000), "pixels"),
         "more-pixels.png": (png_header(90_000, 90_000), "pixels"),
-        "unpacked.xlsx": (zipped("xl/workbook.xml", limits.XLSX_UNPACKED_BYTES + 1), "unpacks"),
+        "unpacked.xlsx": (zipped("xl/workbook.xml", limits.UNPACKED_BYTES + 1), "unpacks"),
         "sparse.xlsx": (workbook([[1]], edit=far_corners), "cells"),
     }
     for name, (content, _) in files.items():
@@ -103,7 +103,7 @@ def locked_pdf():
         (b"%PDF-1.4\nnothing", "damaged"),
         (locked_pdf(), "password"),
         (b"PK\x03\x04nothing", "damaged"),
-        (zipped("content.xml"), "no xlsx workbook"),
+        (zipped("content.xml"), "no xlsx, ods or docx"),
         (b"\xd0\xcf\x11\xe0", "old Office format"),
         (b"\x89PNG\r\nnothing", "damaged"),
         (b"<div>" * 3000 + b"<table><tr><td>1", "too deeply"),

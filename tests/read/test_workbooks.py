@@ -8,7 +8,7 @@ import pytest
 
 from tablekit.errors import ReadError
 from tablekit.read.formats.frames import read_frame
-from tablekit.read.formats.number_formats import formatted
+from tablekit.read.formats.workbooks.number_formats import formatted
 from tests.read.reading import cells, grids, tables
 
 

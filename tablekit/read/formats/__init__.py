@@ -6,14 +6,16 @@ is slow to import.
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import import_module
 
 from tablekit.errors import ReadError
 from tablekit.model.grid import Document
 from tablekit.read.formats.markdown import is_markdown
+from tablekit.read.regions import combined, unread_text, with_unread_noted
 from tablekit.read.source import Source
 
+_MOST_FORMATS = 3  # in one text file
 _PDF_HEAD = 1024  # bytes within which a PDF's header must come
 _IMAGE = rb"\x89PNG\r\n|\xff\xd8\xff|II[*+]\x00|MM\x00[*+]|GIF8[79]a|RIFF....WEBP|BM....\0{4}"
 _HTML = re.compile(r"<(?:t[dh]|pre)[\s>]", re.IGNORECASE)
@@ -24,8 +26,11 @@ _HTML_START = re.compile(r"\s*<(?:!doctype html|html|head|body)", re.IGNORECASE)
 class Reader:
     module: str
     recognises: Callable[[Source], object]
+    paged: bool = False
 
     def read(self, source: Source) -> Document:
+        if source.pages is not None and not self.paged:
+            raise ReadError(f"{source.name} has no pages to choose from. Use --table.")
         document: Document = import_module(f"{__name__}.{self.module}").read(source)
         return document
 
@@ -38,24 +43,46 @@ def _begins(pattern: bytes) -> Callable[[Source], object]:
     return lambda source: re.match(pattern, source.data, re.DOTALL)
 
 
+def _zipped(member: bytes) -> Callable[[Source], object]:
+    return lambda source: source.data.startswith(b"PK\x03\x04") and member in source.data
+
+
+def _says(pattern: str) -> Callable[[Source], object]:
+    return lambda source: re.search(pattern, source.text)
+
+
 # The first that recognises a file reads it.
 READERS = (
-    Reader("pdf", lambda source: is_pdf(source.data)),
-    Reader("scan", _begins(_IMAGE)),
-    Reader("xlsx", _begins(rb"PK\x03\x04")),
+    Reader("pdf", lambda source: is_pdf(source.data), paged=True),
+    Reader("scan", _begins(_IMAGE), paged=True),
+    Reader("markup.docx", _zipped(b"word/document")),
+    Reader("workbooks.ods", _zipped(b"META-INF/manifest.xml")),
+    Reader("workbooks.xlsx", _zipped(b"")),
+    Reader("workbooks.xls", _begins(rb"\xd0\xcf\x11\xe0")),
+    Reader("markup.wikitext", _says(r"\{\|[^\n]*\n\s*[|!]")),
     Reader("markdown", lambda source: "|" in source.text and is_markdown(source.lines)),
-    Reader("html", lambda source: _HTML.search(source.text) or _HTML_START.match(source.text)),
+    Reader("markup.html", lambda s: _HTML.search(s.text) or _HTML_START.match(s.text)),
+    Reader("markup.latex", _says(r"\\begin\s*\{(?:\w*tabu|longtable|\w*tblr|array)")),
     Reader("delimited", lambda source: source.text.strip()),
 )
 
 
 def read_source(source: Source) -> Document:
     """Read a file by the reader that its content calls for."""
-    if source.data.startswith(b"\xd0\xcf\x11\xe0"):  # xls, doc and locked workbooks look alike
-        raise ReadError(
-            f"{source.name} is in an old Office format, or has a password. "
-            "Save it as plain xlsx or CSV."
-        )
+    document = _read_as_one(source)
+    if document.whole is None or source.all_rows:
+        return document
+    for _ in range(_MOST_FORMATS - 1):
+        if not (rest := unread_text(document, source.lines)):
+            break
+        count = len(document.grids)
+        document = combined(document, _read_as_one(Source(rest.encode(), source.name)))
+        if len(document.grids) == count:
+            break
+    return with_unread_noted(document, source.lines)
+
+
+def _read_as_one(source: Source) -> Document:
     reader = next((reader for reader in READERS if reader.recognises(source)), None)
     if reader is None:
         raise ReadError(f"{source.name} is empty.")
@@ -63,4 +90,5 @@ def read_source(source: Source) -> Document:
         from tablekit.read.formats.scan import read_scan
 
         return read_scan(source.data, source.name, source.progress)
-    return reader.read(source)
+    document = reader.read(source)
+    return replace(document, notes=(*document.notes, *source.notes))

@@ -18,6 +18,7 @@ from tablekit.text.numbers import holds_numbers, looks_numeric
 _CHARACTER = 0.5  # ems wide, so that one space joins two words and two spaces part them
 _SAMPLE = 300  # lines that show whether the columns are aligned
 _ALIGNED = 0.7  # of the bars of a drawn table stand under another; headings break the rest
+_BOOK = 50_000  # lines among which a drawn table is looked for
 _LONG = 2_000  # lines; a longer file of equal rows is a program's output, and is simply split
 
 _BARS = str.maketrans(dict.fromkeys("│┃║¦‖", "|") | dict.fromkeys("\0\f\u00a0", " "))
@@ -29,7 +30,7 @@ _WORD = re.compile(r"\S+")
 
 def is_drawn(lines: Sequence[str]) -> bool:
     """Whether a text draws its tables with bars that stand under one another."""
-    sample = lines[: 20 * _SAMPLE]
+    sample = lines[:_BOOK]
     barred = [line.translate(_BARS) for line in sample if "|" in line or not line.isascii()]
     barred = [line for line in barred if "|" in line]
     places = [{match.start() for match in re.finditer(r"\|", line)} - {0} for line in barred]

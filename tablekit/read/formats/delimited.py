@@ -12,11 +12,13 @@ from tablekit.model.grid import Document, Grid
 from tablekit.read.blocks import find_grids
 from tablekit.read.formats.aligned import is_drawn, read_text
 from tablekit.read.guards import check_cells
+from tablekit.read.regions import is_numeric_line
 from tablekit.read.source import Source
 from tablekit.text.numbers import decimal_mark, holds_numbers
 
 _SEPARATORS = "\t;؛|,،"  # in order of preference
 _SAMPLE = 100  # lines that show the separator
+_LOOKED_AT = 5_000  # lines, from all over the file, among which those are chosen
 _SAMPLE_WIDTH = 250  # characters of each
 _NEARLY = 0.8  # of the best score is enough for a preferred separator; labels cost some
 _LONGEST_QUOTE = 12  # lines of one quoted field; a longer one is a stray quotation mark
@@ -28,6 +30,9 @@ def read(source: Source) -> Document:
     """Text with a separator, or else plain text."""
     lines, name = source.lines, source.name
     separator = None if is_drawn(lines) else find_separator(lines, name.lower().endswith(".csv"))
+    if source.all_rows and not separator:  # rows of words, whose header shows the separator
+        header = re.search(r"[^\W\d][])]?([\t;,])[^\W\d]", "\n".join(lines[:_SAMPLE]))
+        separator = header[1] if header else None
     collecting = gc.isenabled()
     gc.disable()  # rows hold no cycles, and searching them for some as they grow doubles the time
     try:
@@ -41,7 +46,9 @@ def find_separator(lines: Sequence[str], named_csv: bool) -> str | None:
     """The separator that lays bare the most numbers, or None if spaces do that best."""
     if declared := _DECLARED.fullmatch(lines[0]):
         return declared[1]
-    filled = [line for line in lines[: 20 * _SAMPLE] if line.strip()]
+    filled = [line for line in lines[:: len(lines) // _LOOKED_AT + 1] if line.strip()]
+    if len(filled) > _SAMPLE:  # the prose of a book says nothing of its tables
+        filled = list(filter(is_numeric_line, filled)) or filled
     sample = [line[:_SAMPLE_WIDTH] for line in filled[:: len(filled) // _SAMPLE + 1]]
     scores = {
         separator: _score([_split(line, separator) for line in sample if separator in line])
@@ -150,9 +157,14 @@ def _unquote(rows: list[list[str]], lines: Sequence[str], separator: str) -> Non
             done = stop
 
 
+def _joined(lines: Sequence[str]) -> str:
+    """The lines of a record as one. Two spaces part numbers, since one may only group digits."""
+    return re.sub(r"(?<=\d)\n(?=\d)", "  ", "\n".join(lines)).replace("\n", " ")
+
+
 def _long_record(lines: Sequence[str], start: int, separator: str) -> tuple[list[str] | None, int]:
     for stop in range(start + 2, min(start + _LONGEST_QUOTE, len(lines)) + 1):
-        if '"' in lines[stop - 1] and (fields := _quoted(" ".join(lines[start:stop]), separator)):
+        if '"' in lines[stop - 1] and (fields := _quoted(_joined(lines[start:stop]), separator)):
             swallows_rows = any(
                 sum(map(holds_numbers, field.split(separator))) > 1 for field in fields
             )

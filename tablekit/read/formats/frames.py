@@ -8,7 +8,7 @@ import pandas as pd
 
 from tablekit.model.grid import Document, Grid
 from tablekit.read.blocks import is_table
-from tablekit.read.formats.number_formats import general, with_one_mark
+from tablekit.read.formats.workbooks.number_formats import general, with_one_mark
 from tablekit.read.guards import check_cells
 from tablekit.text.numbers import looks_numeric
 

@@ -15,7 +15,7 @@ from tablekit.read.geometry.glyphs import Glyph, as_glyph, direction, into_words
 from tablekit.read.geometry.pages import as_grid, join_continued
 from tablekit.read.geometry.tables import find_tables
 from tablekit.read.geometry.words import Word, into_lines, into_phrases, join
-from tablekit.read.guards import check_cells, check_pages, reading
+from tablekit.read.guards import check_cells, reading
 from tablekit.read.images import open_pdf, render_page
 from tablekit.read.source import Source
 
@@ -32,11 +32,11 @@ def read(source: Source) -> Document:
     data, name, progress = source.data, source.name, source.progress
     with open_pdf(data, name) as document:
         count = len(document)
-    check_pages(count, name)
+    numbers = source.page_numbers(count)
     found: dict[int, list[Grid]] = {}
     pictures: dict[int, bool] = {}  # by page: whether the picture is all there is
     cells = 0
-    with reading(name, "a PDF"), pdfplumber.open(io.BytesIO(data)) as pdf:
+    with reading(name, "a PDF"), pdfplumber.open(io.BytesIO(data), pages=numbers) as pdf:
         for page in pdf.pages:
             found[page.page_number] = grids = _page_grids(page)
             cells += sum(len(grid.boxes) for grid in grids)

@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import TypeAlias
 
+from tablekit.read.blocks import is_title
 from tablekit.read.geometry.bodies import Page
 from tablekit.read.geometry.columns import Columns
 from tablekit.read.geometry.words import (
@@ -27,7 +28,6 @@ _TITLE_STEP = 5.0
 _MOST_LINES = 12
 _TITLE_LINES = 4
 _SENTENCE = 6  # words; a label over several columns has fewer
-_TITLE = re.compile(r"(?:tab(?:le|lo|elle|leau|la|\.)|çizelge|جدول)(?:\s|$)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -97,7 +97,7 @@ def _is_header(lines: list[Line], columns: Columns, header: list[Line], step: fl
     """Whether the lowest of `lines` is one more line of the `header` found so far."""
     line = lines[-1]
     text = join(line).text
-    if step > (_STEP if header else FIRST_STEP) or _TITLE.match(text):
+    if step > (_STEP if header else FIRST_STEP) or is_title(text):
         return False
     if _holds_keys(line) or (not header and len(line) == len(columns)):
         return True

@@ -9,9 +9,10 @@ from itertools import pairwise
 from statistics import median
 
 from tablekit.model.grid import Box, Grid
-from tablekit.read.blocks import is_table, says_continued, select_rows
+from tablekit.read.blocks import is_table, says_continued
 from tablekit.read.body import body_range, key_column
 from tablekit.read.geometry.tables import Placed
+from tablekit.read.grids import select_rows
 from tablekit.text.numbers import parse_number
 
 _SAMPLE = 30  # rows that show which column holds the keys

@@ -1,0 +1,167 @@
+"""LaTeX's `tabular` and its kin."""
+
+import re
+from bisect import bisect_right
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import accumulate
+
+from tablekit.model.grid import Document
+from tablekit.read.formats.markup.cells import Cell, Layout, span_of
+from tablekit.read.formats.markup.latex_text import Macros, arguments
+from tablekit.read.grids import listed, with_notes
+from tablekit.read.guards import check_cells, reading
+from tablekit.read.source import Source
+
+# The arguments of each environment; the last gives its columns.
+_ARGUMENTS = dict.fromkeys(
+    ["tabular*", "tabularx", "tabulary", "xltabular"], "{[{"
+) | dict.fromkeys(
+    ["tabular", "longtable", "supertabular", "xtabular", "array", "tblr", "longtblr", "tabu"], "[{"
+)
+_BEGIN = re.compile(rf"\\begin\s*\{{({'|'.join(map(re.escape, _ARGUMENTS))})\}}")
+_TOKEN = re.compile(
+    r"(?P<open>\\begin\s*\{[^{}]*\}|\{)|(?P<close>\\end\s*\{[^{}]*\}|\})|(?P<cell>&)"
+    r"|(?P<row>(?:\\\\\*?|\\tabularnewline|\\cr\b)(?:\s*\[[-\d.\s]+\\?[a-z]+\s*\])?)"
+    r"|\\end(?P<part>firsthead|head|foot|lastfoot)\b|\\."
+)
+_COMMENT = re.compile(r"(\\.)|%.*")
+_FLOAT = re.compile(r"\\(?:begin|end)\s*\{(?:sideways)?table\*?\}")
+_CAPTION = re.compile(r"\\(?:caption(?:of\s*\{table\})?|tablecaption|topcaption)\*?(?![a-z])")
+_HEADING = re.compile(r"\\(?:chapter|(?:sub)*section)\*?(?![a-z])")
+_DEEPEST = 3  # tables within tables; a deeper one is only text of its cell
+
+
+def read(source: Source) -> Document:
+    """The tables of a LaTeX file. A row's line is that of its first `&`."""
+    name = source.name
+    check_cells(source.text.count("&"), name)
+    text = _COMMENT.sub(lambda found: found[1] or "", source.text)
+    starts = [0, *accumulate(len(line) + 1 for line in text.split("\n"))]
+    layout, macros = Layout(source), Macros(text)
+    grids, ends, last = [], [0], 0  # `ends` has those of the tables around this one
+    with reading(name, "LaTeX"):
+        for begin in _BEGIN.finditer(text):
+            ends = [end for end in ends if end > begin.start()]
+            if len(ends) >= _DEEPEST:
+                continue
+            given, start = arguments(text, begin.end(), _ARGUMENTS[begin[1]])
+            rows, end = _rows(text, start)
+            macros.unknown.clear()
+            table = _cells([cells for _, cells in rows], _points(given[-1]), macros, name)
+            note = _unknown(macros.unknown)
+            lines = [bisect_right(starts, place) for place, _ in rows]
+            caption = macros.shown(_caption(text, min(last, begin.start()), begin.start(), end))
+            grids += [with_notes(grid, note) for grid in layout.grids(table, caption, lines)]
+            ends.append(last := end)
+    return Document(name, "latex", grids)
+
+
+def _unknown(commands: set[str]) -> str:
+    if not commands:
+        return ""
+    return (
+        f"The numbers hold commands that the file does not define: {listed(sorted(commands))}. "
+        "They were taken to print nothing; add their \\newcommand to the file if they do."
+    )
+
+
+def _rows(text: str, start: int) -> tuple[list[tuple[int, list[str]]], int]:
+    """The place and the cells of each row of the table that opens at `start`, and its end."""
+    rows: list[tuple[int, list[str]]] = []
+    cells: list[str] = []
+    depth, kept, place = 0, 0, start
+    for token in _TOKEN.finditer(text, start):
+        kind = token.lastgroup
+        depth += (kind == "open") - (kind == "close")
+        if depth > 0 or (depth == 0 and kind in (None, "close")):
+            continue
+        place = place if cells else token.start()
+        cells.append(text[start : token.start()])
+        start = token.end()
+        if kind != "cell":
+            rows.append((place, cells))
+            cells = []
+        if kind == "part":  # of a long table; only its first head is printed with the first rows
+            kept = kept or (len(rows) if token["part"].endswith("head") else 0)
+            del rows[kept:]
+        if depth < 0:
+            break
+    return rows, start
+
+
+def _cells(rows: list[list[str]], points: set[int], macros: Macros, name: str) -> list[list[Cell]]:
+    """Rows of cells. A `\\multirow` takes the place of the empty cells that it reaches over."""
+    table: list[dict[int, Cell]] = []
+    for row in rows:
+        cells: dict[int, Cell] = {}
+        column = 0
+        for written in map(macros.expanded, row):
+            across, down = (_span(written, kind, name) for kind in ("multicolumn", "multirow"))
+            text = "" if _CAPTION.search(written) else macros.shown(written)
+            if column in points and column - 1 in cells and text[:1].isdigit():
+                cells[column - 1] = Cell(f"{cells[column - 1].text}.{text}", 2)
+            else:
+                cells[column] = Cell(text, max(across, 1), down)
+            column += max(across, 1)
+        table.append(cells)
+    for index, cells in enumerate(table):
+        for column, cell in list(cells.items()):
+            if cell.down != 1:
+                _reach(table, index, column, cell)
+    return [[cells[column] for column in sorted(cells)] for cells in table]
+
+
+def _reach(table: list[dict[int, Cell]], index: int, column: int, cell: Cell) -> None:
+    """Merge a cell with the empty ones below it, or above it if its span is negative."""
+    step = 1 if cell.down > 0 else -1
+    covered = [index]
+    for other in range(index + step, index + cell.down, step):
+        neighbour = table[other].get(column) if 0 <= other < len(table) else None
+        if neighbour is None or neighbour.text or neighbour.across != cell.across:
+            break
+        covered.append(other)
+    for other in covered:
+        del table[other][column]
+    table[min(covered)][column] = replace(cell, down=len(covered))
+
+
+def _span(written: str, command: str, name: str) -> int:
+    found = re.search(rf"\\{command}\s*(?:\[\w*\])?\{{?\s*(-?)(\d+)", written)
+    return span_of(found[2], f"\\{command}", name) * (-1 if found[1] else 1) if found else 1
+
+
+def _points(columns: str) -> set[int]:
+    """The columns that hold the decimals of the one before them, as in `r@{.}l`."""
+    count, points = 0, set()
+    for letter, argument in _column_letters(columns):
+        if letter == "@" and argument.strip("$ ") == ".":
+            points.add(count)
+        count += letter.isalpha()
+    return points
+
+
+def _column_letters(columns: str, repeated: bool = False) -> Iterator[tuple[str, str]]:
+    at = 0
+    while at < len(columns):
+        letter, at = columns[at], at + 1
+        given = []
+        while columns[at : at + 1] in ("{", "["):
+            (argument,), at = arguments(columns, at, columns[at])
+            given.append(argument)
+        if letter == "*" and len(given) == 2 and not repeated:
+            for _ in range(span_of(given[0], "repeat", "The file")):
+                yield from _column_letters(given[1], repeated=True)
+        else:
+            yield letter, "".join(given[:1])
+
+
+def _caption(text: str, floor: int, start: int, end: int) -> str:
+    """The caption inside a table or in the float around it, or else the heading above it."""
+    edges = list(_FLOAT.finditer(text, floor, start))
+    inside = bool(edges) and edges[-1][0].startswith("\\begin")
+    closing = _FLOAT.search(text, end) if inside else None
+    top = edges[-1].end() if edges else floor
+    found = _CAPTION.search(text, top, closing.start() if closing else end)
+    found = found or next(reversed(list(_HEADING.finditer(text, floor, start))), None)
+    return arguments(text, found.end(), "[{")[0][1] if found else ""

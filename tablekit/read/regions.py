@@ -1,0 +1,67 @@
+"""The parts of a text file that its reader passed over, since one file may mix formats."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import groupby
+
+from tablekit.model.grid import Document
+from tablekit.read.grids import listed
+
+_FEWEST_ROWS = 3  # lines of numbers, one after another, that suggest a table
+_HEAD = 8  # lines above them that may be its title and header
+_NUMBER = re.compile(r"\d+(?:\.\d+)?")
+_MARKUP = re.compile(r"<t[dh][\s>]|\\begin\{(?:tabu|longt)", re.IGNORECASE)
+
+
+def is_numeric_line(line: str) -> bool:
+    """Whether a line has two numbers, and more digits than letters."""
+    line = line[:200]
+    return len(_NUMBER.findall(line)) > 1 and sum(map(str.isdigit, line)) > sum(
+        map(str.isalpha, line)
+    )
+
+
+def unread_text(document: Document, lines: Sequence[str]) -> str:
+    """The text with only those lines left that may hold a table which `document` lacks."""
+    kept: set[int] = set()
+    for gap in _gaps(document, len(lines)):
+        if any(_MARKUP.search(lines[at]) for at in gap):
+            kept.update(gap)
+        for run in _runs(lines, gap):
+            kept.update(range(max(run.start - _HEAD, gap.start), run.stop))
+    return "\n".join(line if at in kept else "" for at, line in enumerate(lines)) if kept else ""
+
+
+def combined(document: Document, more: Document) -> Document:
+    """`document` with the tables of another reading of its unread lines."""
+    found = [grid for grid in more.grids if len(grid.rows) >= _FEWEST_ROWS]
+    # Tables in markup count their own rows, not the file's lines, and come last.
+    grids = sorted([*document.grids, *found], key=lambda g: g.lines[0] if g.raw else float("inf"))
+    return replace(document, grids=grids)
+
+
+def with_unread_noted(document: Document, lines: Sequence[str]) -> Document:
+    runs = [run for gap in _gaps(document, len(lines)) for run in _runs(lines, gap)]
+    if not runs or not all(grid.raw for grid in document.grids):
+        return document
+    places = listed(f"{run.start + 1}-{run.stop}" for run in runs)
+    note = f"Lines {places} hold numbers, but form no table. A spec can name them as its `lines`."
+    return replace(document, notes=(*document.notes, note))
+
+
+def _gaps(document: Document, count: int) -> Iterator[range]:
+    """The stretches of lines, from 0, that no grid covers."""
+    start = 0
+    for first, last in sorted((g.lines[0], g.lines[-1]) for g in document.grids if g.raw):
+        yield range(start, first - 1)
+        start = max(start, last)
+    yield range(start, count)
+
+
+def _runs(lines: Sequence[str], gap: range) -> Iterator[range]:
+    """The runs of numeric lines, which blank lines and rules do not break."""
+    filled = (at for at in gap if any(map(str.isalnum, lines[at])))
+    for numeric, group in groupby(filled, lambda at: is_numeric_line(lines[at])):
+        if numeric and len(run := list(group)) >= _FEWEST_ROWS:
+            yield range(run[0], run[-1] + 1)

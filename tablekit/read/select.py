@@ -1,0 +1,81 @@
+"""Choosing among a file's grids, and among its pages."""
+
+import re
+from collections.abc import Callable
+
+from tablekit.errors import ReadError, suggest
+from tablekit.model.grid import Document, Grid
+from tablekit.text.formatting import plural
+
+_RANGE = re.compile(r"\s*(\d{1,9})\s*(?:([-–])\s*(\d{1,9})?\s*)?")
+_BY = re.compile(r"\s*(page|sheet|line|caption)s?\s*[=:]\s*(.*)", re.IGNORECASE | re.DOTALL)
+_OPEN_END = 10**9
+_HOW = "`tablekit extract --list` lists them."
+
+
+def select_grids(document: Document, choice: int | str) -> list[int]:
+    """The numbers, from 1, of the grids that `choice` names.
+
+    It is numbers such as `3`, `6-7` or `2,4`; `page=12`, `lines=120-180` or `sheet=Name`; or words
+    of a caption, after `caption=` if they could be taken for one of those.
+    """
+    count, name, choice = len(document.grids), document.name, str(choice)
+    if not count:
+        raise no_table(document)
+    if ranges := parse_ranges(choice):
+        for number in (end for part in ranges for end in (part[0], part[-1])):
+            if not 1 <= number <= count and number != _OPEN_END:
+                raise ReadError(f"{name} has no table {number}; it has {count}. {_HOW}")
+        return [n for n in range(1, count + 1) if any(n in part for part in ranges)]
+    match = _BY.fullmatch(choice)
+    by, wanted = (match[1].lower(), match[2].strip()) if match else ("caption", choice)
+    fits = _test(document, by, wanted)
+    if numbers := [number for number, grid in enumerate(document.grids, 1) if fits(grid)]:
+        return numbers
+    place = f"with {wanted!r} in its caption" if by == "caption" else f"on {by} {wanted}"
+    raise ReadError(f"{name} has {plural(count, 'table')}, but none {place}. {_HOW}")
+
+
+def no_table(document: Document) -> ReadError:
+    """The error for a file without grids, with what was seen in it."""
+    advice = document.notes or (
+        f"It was read as {document.format}, and a table needs two columns and three numbers.",
+        *(["A spec can name its `lines`."] if document.whole else []),
+    )
+    return ReadError(" ".join([f"{document.name} holds no table of numbers.", *advice]))
+
+
+def parse_ranges(text: str) -> list[range]:
+    """The ranges in `3`, `6-7`, `2,4` or `9-`; none for any other text."""
+    ranges = []
+    for part in text.split(","):
+        if not (match := _RANGE.fullmatch(part)):
+            return []
+        first, last = int(match[1]), int(match[3] or (_OPEN_END if match[2] else match[1]))
+        ranges.append(range(min(first, last), max(first, last) + 1))
+    return ranges
+
+
+def pages_of(grid: Grid) -> list[int]:
+    """The pages that a grid is printed on, if its format has pages."""
+    return sorted({box.page for box in grid.boxes.values()})
+
+
+def _test(document: Document, by: str, wanted: str) -> Callable[[Grid], object]:
+    if by == "caption":
+        # `Table 1` is neither `Table 12` nor `Table 1.2`.
+        words = r"\s+".join(map(re.escape, wanted.split()))
+        pattern = re.compile(rf"(?<!\w){words}(?!\w|[.-]\d)", re.IGNORECASE)
+        return lambda grid: pattern.search(f"{grid.caption}\n{grid.sheet}")
+    if by == "sheet":
+        sheets = {grid.sheet.casefold(): grid.sheet for grid in document.grids if grid.sheet}
+        if wanted.casefold() not in sheets:
+            advice = suggest(wanted, sheets.values()) or "It is no workbook."
+            raise ReadError(f"{document.name} has no table on a sheet {wanted!r}. {advice}")
+        return lambda grid: grid.sheet.casefold() == wanted.casefold()
+    ranges = parse_ranges(wanted)
+    if not ranges:
+        raise ReadError(f"{wanted!r} names no {by}s. Write {by}=12 or {by}=12-14.")
+    if by == "page":
+        return lambda grid: any(page in part for page in pages_of(grid) for part in ranges)
+    return lambda grid: any(grid.lines[0] < p.stop and p.start <= grid.lines[-1] for p in ranges)
