@@ -9,47 +9,21 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from functools import cache, lru_cache
-from typing import TYPE_CHECKING, Any
+from itertools import product
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from tablekit.errors import UnitError, suggest
 from tablekit.text.formatting import significant
 from tablekit.units.parser import UnitParser
 from tablekit.units.sizes import EVERYDAY, WATER
+from tablekit.units.vocabulary import DEFINITIONS, MEANINGS, SPELLINGS, TEMPERATURES, UNMISTAKABLE
 
 if TYPE_CHECKING:
     from pint import Unit, UnitRegistry
 
 _DIGITS = 15  # Pint's chains of factors leave noise in the 16th, as in 1 ft = 0.30479999… m
 
-_DEFINITIONS = (
-    "gpm = gallon / minute = _ = usgpm",
-    "gph = gallon / hour",
-    "gpd = gallon / day",
-    "igpm = imperial_gallon / minute",
-    "mgd = 1e6 * gallon / day",
-    "cfs = foot ** 3 / second = _ = cusec",
-    "cfm = foot ** 3 / minute",
-    "cmh = meter ** 3 / hour",
-    "cumec = meter ** 3 / second",
-    "lps = liter / second",
-    "lpm = liter / minute",
-    "lph = liter / hour",
-    "mSS = meter_H2O = _ = mWC = mWS = mCE = mca",
-    "mmSS = millimeter_H2O = _ = mmWC = mmWS = mmCE",
-)
-
-# Spellings that Pint lacks or reads as something else, by their lower case. The Turkish ones
-# head the columns of the bundled sources.
-_SPELLINGS = {
-    "lt": "liter", "lit": "liter", "ltr": "liter", "sn": "second", "san": "second",
-    "saniye": "second", "dak": "minute", "dakika": "minute", "saat": "hour", "hrs": "hour",
-    "mss": "mSS", "mwc": "mSS", "mh2o": "mSS", "mmh2o": "mmSS", "fth2o": "foot_H2O",
-    "inh2o": "inch_H2O", "mmhg": "mmHg", "pa": "Pa", "kpa": "kPa", "kw": "kW", "kwh": "kWh",
-    "fps": "foot_per_second", "°c": "degC", "°f": "degF", "degc": "degC", "degf": "degF",
-    "°k": "kelvin", "°": "degree", "%": "percent", "‰": "permille", '"': "inch", "'": "foot",
-}  # fmt: skip
-_TEMPERATURES = {"C": "°C", "F": "°F"}  # else the coulomb and the farad
-
+_MOST_AMBIGUOUS = 3  # words in one conversion; each multiplies the readings to try
 _WATER_POWERS = (-2, -2, 1)
 
 # Offered as the likely fix, by what they measure.
@@ -69,6 +43,13 @@ _COMMON = {
 }
 
 
+_Reading: TypeAlias = tuple[tuple[str, str], ...]  # the meaning taken for each ambiguous word
+
+
+class _AmbiguityError(UnitError):
+    """Both units are known, so no other spelling is to be tried."""
+
+
 @dataclass(frozen=True)
 class Conversion:
     """target = source * scale + offset. Only temperatures have an offset."""
@@ -83,7 +64,7 @@ def registry() -> UnitRegistry[Any]:
     import pint
 
     units: UnitRegistry[Any] = pint.UnitRegistry()
-    for definition in _DEFINITIONS:
+    for definition in DEFINITIONS:
         units.define(definition)
     return units
 
@@ -112,6 +93,8 @@ def conversion(source: str, target: str, *, head: bool = True) -> Conversion:
         return Conversion(significant(scale, _DIGITS))
     try:
         return _convert(source, target, head)
+    except _AmbiguityError as error:
+        raise UnitError(str(error)) from None
     except UnitError:
         # MM and C are valid units, but hardly ever the megamolar and the coulomb.
         for pair in ((_plain(source), target), (source, _plain(target))):
@@ -145,7 +128,7 @@ def _everyday_factor(source: str, target: str, head: bool) -> float | None:
 
 
 def _plain(text: str) -> str:
-    return _TEMPERATURES.get(text.strip(), text.lower() if text.isupper() else text)
+    return TEMPERATURES.get(text.strip(), text.lower() if text.isupper() else text)
 
 
 def _dimension(text: str) -> Any:
@@ -153,10 +136,34 @@ def _dimension(text: str) -> Any:
 
 
 def _convert(source: str, target: str, head: bool) -> Conversion:
+    """The one conversion that the meanings of their words allow."""
+    words = {word.lower() for word in (*_words(source), *_words(target)) if _is_ambiguous(word)}
+    if len(words) > _MOST_AMBIGUOUS:
+        raise UnitError(f"Too many words of {source!r} and {target!r} have several meanings.")
+    found, errors = {}, []
+    for reading in product(*([(word, name) for name in MEANINGS[word]] for word in sorted(words))):
+        try:
+            found[_convert_as(source, target, head, reading)] = reading
+        except UnitError as error:
+            errors.append(error)
+    if len(found) > 1:
+        choices = zip(*found.values(), strict=True)
+        open_word = next(dict.fromkeys(each) for each in choices if len(set(each)) > 1)
+        (word, *_), names = zip(*open_word, strict=True)
+        raise _AmbiguityError(
+            f"{word!r} can mean {' or '.join(names)}, so {source!r} cannot be converted to "
+            f"{target!r}. Write one of those names."
+        )
+    if not found:
+        raise errors[0]
+    return next(iter(found))
+
+
+def _convert_as(source: str, target: str, head: bool, reading: _Reading) -> Conversion:
     import pint
 
     units = registry()
-    (given, start), (wanted, end) = _resolve(source), _resolve(target)
+    (given, start), (wanted, end) = _resolve(source, reading), _resolve(target, reading)
     if head and start.dimensionality != end.dimensionality:
         weight = units.Unit("mSS") / units.Unit("meter")
         bridged = (start * weight**power for power in (1, -1))
@@ -164,14 +171,47 @@ def _convert(source: str, target: str, head: bool) -> Conversion:
     if start.dimensionality != end.dimensionality:
         raise UnitError(_mismatch(source, target))
     try:
-        zero, hundred = (float(units.convert(x, start, end)) for x in (0.0, 100.0))
+        given *= _turns(source, target, start, end)
+        zero, one, hundred = (float(units.convert(x, start, end)) for x in (0.0, 1.0, 100.0))
         scale = (hundred - zero) / 100 * given / wanted
+        linear = math.isclose(100 * (one - zero), hundred - zero)  # decibels are not
     except (pint.PintError, ArithmeticError, ValueError):
-        scale = zero = math.nan
-    if not (0 < scale < math.inf and math.isfinite(zero)):
+        linear = False
+    if not (linear and 0 < scale < math.inf and math.isfinite(zero)):
         raise UnitError(f"No factor converts {source!r} to {target!r}.")
     digits = _DIGITS - 2 if zero else _DIGITS  # the subtraction above costs two digits
     return Conversion(significant(scale, digits), significant(zero / wanted, digits))
+
+
+def _turns(source: str, target: str, start: Unit, end: Unit) -> float:
+    """What Pint's factor lacks where only one side has an angle, which to Pint is a bare radian.
+
+    A frequency counts whole turns. Any other angle has no factor to a unit without one.
+    """
+    angles = _power_of("radian", start) - _power_of("radian", end)
+    if not angles:
+        return 1.0
+    turning, counting = (source, target) if angles > 0 else (target, source)
+    names = {_pint_name(word, "") for word in (*_words(turning), *_words(counting))}
+    if abs(angles) == 1 and start.dimensionality == _dimension("Hz"):
+        if any(name.startswith(("turn", "revolution")) or "hertz" in name for name in names):
+            return float(math.tau**-angles)
+        why = f"{counting!r} may count turns or radians. Write rpm, Hz or rad/s"
+    else:
+        why = "only one of them has an angle. A slope is the tangent of its angle: 45° is 100%"
+    raise _AmbiguityError(f"Cannot convert {source!r} to {target!r}: {why}.")
+
+
+def _power_of(name: str, unit: Unit) -> float:
+    return float(dict((1 * unit).to_root_units().unit_items()).get(name, 0))
+
+
+def _words(text: str) -> list[str]:
+    return list(UnitParser(text).whole()[1])
+
+
+def _is_ambiguous(word: str) -> bool:
+    return word.lower() in MEANINGS and word not in UNMISTAKABLE
 
 
 def _mismatch(source: str, target: str) -> str:
@@ -191,13 +231,13 @@ def alternatives(unit: str) -> str:
 
 
 @lru_cache(maxsize=512)
-def _resolve(text: str) -> tuple[float, Unit]:
+def _resolve(text: str, reading: _Reading = ()) -> tuple[float, Unit]:
     """The number in a unit, as the 1/100 in m/100m, and the rest as Pint's unit."""
     scale, powers = UnitParser(text).whole()
     units = registry()
     unit = units.Unit("")
     for word, power in powers.items():
-        name = _pint_name(word, text)
+        name = _pint_name(word, text, reading)
         if (len(powers) > 1 or power != 1) and f"delta_{name}" in units:
             name = f"delta_{name}"  # the degree in J/(kg °C) is a step, not a level
         if name:
@@ -205,11 +245,13 @@ def _resolve(text: str) -> tuple[float, Unit]:
     return scale, unit
 
 
-def _pint_name(word: str, text: str) -> str:
+def _pint_name(word: str, text: str, reading: _Reading = ()) -> str:
     import pint
 
     folded = word.lower().replace(" ", "")
-    for spelling in (_SPELLINGS.get(folded, word), folded if len(word) > 1 else word):
+    if _is_ambiguous(word):
+        word = dict(reading).get(folded, MEANINGS[folded][0])
+    for spelling in (SPELLINGS.get(folded, word), folded if len(word) > 1 else word):
         try:
             return registry().get_name(spelling)
         except pint.PintError:
