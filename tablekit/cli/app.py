@@ -7,10 +7,10 @@ from typing import Annotated
 from typer import Exit, Option, Typer
 
 from tablekit import __version__
-from tablekit.cli import ask, files, review, stored
+from tablekit.cli import ask, files, plot, review, stored
 
 COMMANDS: tuple[Callable[..., None], ...] = (
-    *(stored.build, stored.tables, stored.show, stored.explain, stored.errata),
+    *(stored.build, stored.tables, stored.show, stored.explain, stored.errata, plot.plot),
     *(ask.lookup, ask.inverse, ask.size, ask.run, ask.compare),
     *(stored.sql, stored.export),
     *(files.extract, files.check, files.init, files.ingest, stored.remove),

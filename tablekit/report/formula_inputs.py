@@ -26,7 +26,7 @@ def operands(audit: Audit, name: str, indices: Ints) -> dict[str, Floats]:
         if each in cells.inputs and cells.inputs[each].dtype != object:
             fixed[each] = cells.inputs[each][indices].astype(np.float64)
         elif each in quantities:
-            partners[each] = _partners(audit, quantities.index(each), indices)
+            partners[each] = partner_cells(audit, quantities.index(each), indices)
         else:
             fixed[each] = np.full(len(indices), constants.get(each, np.nan))
 
@@ -63,7 +63,7 @@ def printed_under(audit: Audit, cell: int) -> list[tuple[Key, str, float | str, 
     return found
 
 
-def _partners(audit: Audit, quantity: int, indices: Ints) -> Ints:
+def partner_cells(audit: Audit, quantity: int, indices: Ints) -> Ints:
     """For each cell, the cell of `quantity` that belongs in the same place, or NONE."""
     cells = audit.cells
     theirs = np.flatnonzero((cells.quantity == quantity) & (cells.home_column != NONE))

@@ -1,3 +1,4 @@
+import math
 import subprocess
 import sys
 
@@ -101,7 +102,7 @@ def test_any_text_gives_a_factor_or_a_unit_error(text):
 
 def test_the_everyday_units_are_pints():
     for (length, time, mass), sizes in EVERYDAY.items():
-        spelt_for_pint = f"meter^{length} second^{time} kilogram^{mass} radian"
+        spelt_for_pint = f"meter^{length} second^{time} kilogram^{mass} 1e6 ppm"
         for unit, size in sizes.items():
             assert factor(unit, spelt_for_pint, head=False) == pytest.approx(size, rel=1e-14)
 
@@ -110,3 +111,51 @@ def test_pint_is_not_imported_for_everyday_units():
     code = "import sys, tablekit.units.conversion as u; u.factor('%', 'psi/100ft'); "
     code += "print('pint' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False\n"
+
+
+@pytest.mark.parametrize(
+    ("source", "target", "expected"),
+    [
+        ("Hz", "rpm", 60),
+        ("kHz", "rev/s", 1000),
+        ("1/min", "rpm", 1),
+        ("RPM", "min-1", 1),
+        ("rev/min", "Hz", 1 / 60),
+        ("rpm", "1/s", 1 / 60),
+        ("Hz", "rad/s", 2 * math.pi),
+        ("rpm", "rad/s", math.pi / 30),
+        ("1/min", "Hz", 1 / 60),
+        ("turn", "°", 360),
+        ("MT", "kg", 1000),
+        ("MT/h", "kg/s", 1 / 3.6),
+        ("mt", "mm", 1000),
+        ("Mt", "kg", 1e9),
+        ("ton/h", "ton/day", 24),
+        ("Nm", "J", 1),
+        ("nm", "mm", 1e-6),
+        ("PS", "W", 75 * 9.80665),
+        ("mil", "mm", 0.0254),
+        ("bbl", "gal", 42),
+    ],
+)
+def test_units_mean_what_engineers_mean(source, target, expected):
+    assert factor(source, target) == pytest.approx(expected, rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("source", "target", "reason"),
+    [
+        ("°", "%", "tangent"),
+        ("m/100m", "deg", "tangent"),
+        ("deg", "", "only one of them has an angle"),
+        ("1/s", "rad/s", "turns or radians"),
+        ("ton", "kg", "tonne or short_ton or long_ton"),
+        ("TONS", "kg", "tonne or short_ton or long_ton"),
+        ("gr", "kg", "gram or grain"),
+        ("dB", "%", "No factor"),
+        ("ton gr cwt mt", "kg", "Too many"),
+    ],
+)
+def test_a_conversion_with_no_one_meaning_is_refused(source, target, reason):
+    with pytest.raises(UnitError, match=reason):
+        factor(source, target)
