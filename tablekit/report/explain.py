@@ -196,7 +196,8 @@ def _details(
     cells = audit.cells
     quantity, status = audit.info.quantities[cells.quantity[cell]], Status(cells.status[cell])
     last = int(cells.last[cell])
-    value = cells.text[cell] if quantity.textual else format_number(float(cells.value[cell]), last)
+    number = format_number(float(cells.value[cell]), last)
+    value = wording.clean_text(audit, cell) if quantity.textual else number
     decision, note = wording.decision_of(audit, cell)
     meaning = "as a review decided" if decision in ("keep", "set") else wording.MEANINGS[status]
     lines = [

@@ -24,14 +24,10 @@ DECISIONS = {"accept": "repair accepted", "keep": "printed value kept", "set": "
 _CHECKS = {
     "exact": "Checked against an exact law.",
     "approximate": "Checked against an approximate law.",
-    "smooth": "Checked for smoothness only.",
+    "smooth": "Checked for smoothness only, which is a weak check.",
     "rejected": "The formula does not describe these values, so nothing was repaired.",
     "none": "Not checked: there is nothing to check it against.",
 }
-_WEAK = (
-    "This is a weak check: it misses small slips and any error that is itself smooth, "
-    "such as a wrong factor."
-)
 _DIGITS = re.compile(r"-?[\d.,]*\d")
 
 
@@ -40,8 +36,7 @@ def how_checked(calibration: Calibration | None) -> str:
     if calibration is None:
         return _CHECKS["none"]
     text = calibration.summary.rstrip(".") + "." if calibration.summary else ""
-    text = text or _CHECKS[calibration.kind]
-    return f"{text} {_WEAK}" if calibration.kind == "smooth" and "weak" not in text else text
+    return text or _CHECKS[calibration.kind]
 
 
 def cause_name(code: str) -> str:
@@ -66,6 +61,8 @@ def clean_text(audit: Audit, cell: int) -> str:
     """A cell as a corrected edition would print it; "" where it has no value."""
     cells = audit.cells
     value = float(cells.value[cell])
+    if cells.clean_text is not None and cells.clean_text[cell]:
+        return str(cells.clean_text[cell])
     if value == cells.printed[cell] or audit.info.quantities[cells.quantity[cell]].textual:
         return str(cells.text[cell])
     return in_print_style(audit, format_number(value, int(cells.last[cell])))
@@ -85,8 +82,8 @@ def clean_key(audit: Audit, keys: KeyCells, at: int) -> str:
 
 
 def proposal_text(audit: Audit, cell: int) -> str:
-    """The uncertain repair of a suspect cell; else ""."""
-    if audit.cells.status[cell] != Status.SUSPECT:
+    """The value that is offered for a suspect or unchecked cell; else ""."""
+    if audit.cells.status[cell] not in (Status.SUSPECT, Status.UNCHECKED):
         return ""
     return in_print_style(audit, shown(audit.cells.proposal[cell], digits=KEY_DIGITS))
 

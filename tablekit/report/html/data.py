@@ -1,5 +1,6 @@
 """One table as the data from which the page's script draws it."""
 
+import hashlib
 import math
 from collections.abc import Iterator, Sequence
 from itertools import takewhile
@@ -15,6 +16,7 @@ from tablekit.report import wording
 from tablekit.report.data.records import reviewed_findings, status_counts, tally
 from tablekit.report.explain import wrong_place
 from tablekit.report.formula_inputs import operands
+from tablekit.report.gaps import gaps
 from tablekit.report.html.crops import crops
 from tablekit.report.html.excerpt import Excerpt, choose_excerpt
 from tablekit.report.html.prose import prose
@@ -31,6 +33,7 @@ _FIELDS_A_SHEET, _FIELDS_A_ROW = 2_500, 8
 _HEAD_ROWS = 4
 _LONGEST_LINE = 12_000
 _OPERAND_DIGITS = 7
+_FINGERPRINT = 16  # hexadecimal digits
 
 
 def table_data(audit: Audit, findings: Sequence[int], budget: int) -> Json:
@@ -54,6 +57,8 @@ def table_data(audit: Audit, findings: Sequence[int], budget: int) -> Json:
         "quantities": [_quantity(audit, index) for index in range(len(info.quantities))],
         "counts": status_counts(audit).tolist(),
         "moved": tally([audit]).moved,
+        "print": _fingerprint(audit),
+        "gaps": len(gaps(audit)),
         "partial": excerpt != Excerpt(),
         "size": len(audit.cells),
         "sheets": sheets,
@@ -63,6 +68,12 @@ def table_data(audit: Audit, findings: Sequence[int], budget: int) -> Json:
         "sample": _sample(audit, at),
         "crops": crops(layout, _places(audit, findings, at), budget),
     }
+
+
+def _fingerprint(audit: Audit) -> str:
+    """Of the print, so that a browser keeps a review with the table that it was made on."""
+    text = "\n".join((audit.info.id, *audit.cells.text))
+    return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:_FINGERPRINT]
 
 
 def _parts(title: str, rows: list[Json]) -> Iterator[Json]:
@@ -178,8 +189,11 @@ def _extra(layout: Layout, cell: int) -> Json:
     """What only some cells have."""
     audit, cells = layout.audit, layout.audit.cells
     decision, note = wording.decision_of(audit, cell)
-    if not (cells.cause[cell] or cells.moved[cell] or decision or _changed(audit, cell)):
-        return {}
+    # The page shows control characters as signs, but a decision has to quote the print itself.
+    exact = {"exact": cells.text[cell]} if visible(cells.text[cell]) != cells.text[cell] else {}
+    cited = cells.finding[cell] != NONE or cells.placement[cell] != NONE
+    if not (cited or cells.cause[cell] or cells.moved[cell] or decision or _changed(audit, cell)):
+        return exact
     steps = layout.home_line[cell] - cells.line[cell], layout.home_field[cell] - cells.field[cell]
     arrow = "▾▴"[int(steps[0] < 0)] if steps[0] else "▸◂"[int(steps[1] < 0)] if steps[1] else "•"
     findings = dict.fromkeys((int(cells.finding[cell]), int(cells.placement[cell])))
@@ -194,7 +208,7 @@ def _extra(layout: Layout, cell: int) -> Json:
         "note": prose(note),
     }
     clean = {"clean": wording.clean_text(audit, cell)} if _changed(audit, cell) else {}
-    return {name: value for name, value in extra.items() if value} | clean
+    return {name: value for name, value in extra.items() if value} | clean | exact
 
 
 def _changed(audit: Audit, cell: int) -> bool:

@@ -14,6 +14,7 @@ from tablekit.model.audit import Audit, Status
 from tablekit.model.causes import CAUSES
 from tablekit.report import wording
 from tablekit.report.data.records import Tally, by_source, tally
+from tablekit.report.gaps import gaps_of_all
 from tablekit.report.html.data import table_data
 from tablekit.report.html.errata import errata
 from tablekit.report.html.prose import prose
@@ -21,8 +22,16 @@ from tablekit.report.ranking import rank
 from tablekit.text.escaping import data_writer
 from tablekit.text.formatting import plural
 
-_STYLES = ("base.css", "overview.css", "viewer.css", "print.css")
-_SCRIPTS = ("model.js", "findings.js", "grid.js", "inspector.js", "plot.js", "viewer.js")
+_STYLES = ("base.css", "overview.css", "viewer.css", "review.css", "print.css")
+_SCRIPTS = (
+    "model.js",
+    "findings.js",
+    "grid.js",
+    "inspector.js",
+    "review.js",
+    "plot.js",
+    "viewer.js",
+)
 # Cells drawn in the whole page. With their evidence, this many take about 6 MB.
 _CELLS = 40_000
 _FEWEST_CELLS = 2_000
@@ -63,7 +72,7 @@ def write_html(audits: Sequence[Audit], out: TextIO, *, title: str | None = None
         title=title or f"Errata for {subject}",
         sources=sources,
         total=tally(audits),
-        warnings=_warnings(audits),
+        gaps=gaps_of_all(audits),
         unlisted=sum(len(audit.findings) for audit in audits) - len(ranked),
         errata=errata,
         unchecked=lambda audit: (audit.cells.status == Status.UNCHECKED).all(),
@@ -82,25 +91,6 @@ def _budgets(audits: Sequence[Audit]) -> list[int]:
         budgets[index] = max(left // (len(audits) - done), _FEWEST_CELLS)
         left -= min(budgets[index], len(audits[index].cells))
     return budgets
-
-
-def _warnings(audits: Sequence[Audit]) -> list[str]:
-    """What a reader must know before trusting the counts."""
-    warnings = []
-    for kind, text in (
-        ("rejected", "The formula does not describe {}, so nothing there was repaired."),
-        ("smooth", "Only smoothness was checked for {}. That is a weak check."),
-    ):
-        names = [
-            f"{name} in {audit.info.id}" if len(audits) > 1 else name
-            for audit in audits
-            for name, calibration in audit.calibrations.items()
-            if calibration.kind == kind
-        ]
-        if names:
-            many = f"{len(names):,} quantities"
-            warnings.append(text.format(", ".join(names) if len(names) <= 3 else many))
-    return warnings
 
 
 def _inert_json(data: object) -> str:

@@ -11,6 +11,7 @@ from tablekit.model.causes import REMARKS
 from tablekit.report import wording
 from tablekit.report.data.records import GROUPS, by_source, reviewed_findings, status_counts, tally
 from tablekit.report.data.rows import pad, width
+from tablekit.report.gaps import gaps, gaps_of_all
 from tablekit.report.ranking import Ranked, headlines, rank
 from tablekit.report.terminal.screen import STYLES, Screen
 from tablekit.text.escaping import one_line
@@ -20,6 +21,7 @@ from tablekit.text.formatting import plural
 _TABLES_IN_FULL = 3
 _CHECKS_LISTED = 12
 _CAUSES_LISTED = 6
+_GAPS_LISTED = 5
 
 
 def write_build_summary(audits: Sequence[Audit], out: TextIO) -> None:
@@ -37,7 +39,12 @@ def write_summary(
     """Write what was checked and how, then the findings that matter most."""
     screen = Screen(out)
     if len(audits) > _TABLES_IN_FULL:
-        _write_counts("source", list(by_source(audits).items()), screen)
+        _write_gaps_of_many(audits, screen, limit)
+        sources = by_source(audits)
+        if len(sources) > 1:
+            _write_counts("source", list(sources.items()), screen)
+        else:
+            _write_counts("table", [(audit.info.id, [audit]) for audit in audits], screen)
         screen.put()
     else:
         for audit in audits:
@@ -45,7 +52,7 @@ def write_summary(
             screen.put()
     ranked = rank(audits)
     if not ranked:
-        screen.say("No findings.", "bold")
+        screen.say(_nothing_found(audits), "bold")
         return
     shown = headlines(ranked, limit)
     order = ", by their effect on a design" if len(ranked) > 1 else ""
@@ -59,9 +66,33 @@ def write_summary(
         screen.say(_the_rest(ranked, shown) + (f" {more}." if more else ""))
 
 
+def _nothing_found(audits: Sequence[Audit]) -> str:
+    """Only a table that was read whole and checked by a law gets an all-clear."""
+    if not gaps_of_all(audits):
+        return "No findings."
+    total = tally(audits)
+    checked = total.values - total.groups["unchecked"]
+    if not checked:
+        return "Nothing was checked."
+    return f"No fault shows in the {plural(checked, 'value')} checked, but this is no all-clear."
+
+
+def _write_gaps_of_many(audits: Sequence[Audit], screen: Screen, limit: int | None) -> None:
+    sentences = gaps_of_all(audits)
+    listed = sentences[:_GAPS_LISTED] if limit else sentences
+    for sentence in listed:
+        screen.say(sentence, "yellow", lead="! ")
+    if len(listed) < len(sentences):
+        screen.say(f"… and {len(sentences) - len(listed):,} more gaps; --limit 0 lists all.")
+    if sentences:
+        screen.put()
+
+
 def _write_verdict(audit: Audit, screen: Screen) -> None:
     info, counts = audit.info, status_counts(audit)
     screen.say(f"{info.id} ({info.source})" + (f": {info.title}" if info.title else ""), "bold")
+    for sentence in gaps(audit):
+        screen.say(sentence, "yellow", lead="! ")
     shares = [f"{counts[status]:,} {status.label}" for status in Status if counts[status]]
     text = f"{plural(int(counts.sum()), 'value')}: {', '.join(shares) or 'none'}."
     if moved := tally([audit]).moved:

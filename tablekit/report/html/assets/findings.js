@@ -79,10 +79,15 @@ function fillCauses(select, codes) {
   select.hidden = options.length === 0;
 }
 
+function nothingFound(tables) {
+  const partly = tables.some((table) => table.gaps);
+  return partly ? "No fault shows in what was checked, but this is no all-clear." : "No findings.";
+}
+
 function drawRanked() {
   const cause = byId("ranked-cause").value;
   const findings = RANKED.filter((finding) => !cause || finding.cause === cause);
-  drawFindings(byId("ranked"), findings, DATA.tables.length > 1, "No findings.");
+  drawFindings(byId("ranked"), findings, DATA.tables.length > 1, nothingFound(DATA.tables));
 }
 
 function drawOwnFindings() {
@@ -90,6 +95,6 @@ function drawOwnFindings() {
     finding.cells.some(matches) ||
     (!state.statuses.size && (!state.cause || finding.cause === state.cause));
   const findings = RANKED.filter((finding) => finding.table === state.table && wanted(finding));
-  const nothing = filtering() ? "None matches the filters." : "No findings.";
+  const nothing = filtering() ? "None matches the filters." : nothingFound([state.table]);
   drawFindings(byId("own-findings"), findings, false, nothing);
 }

@@ -121,6 +121,7 @@ function markSheet() {
     const current = piece === cell || (own != null && member);
     button.classList.toggle("dim", own ? filtering() && own.cause !== state.cause : !matches(piece));
     button.classList.toggle("member", member);
+    button.classList.toggle("drafted", Boolean(draftOn(own ?? piece)));
     if (current) button.setAttribute("aria-current", "true");
     else button.removeAttribute("aria-current");
     button.tabIndex = -1;

@@ -104,6 +104,7 @@ function cellPanel(cell) {
     cell.moved && chip("moved", cell.under ? `printed ${cell.under}` : MOVED_MEANING),
     cell.decision && section("Review", make("p", {}, cell.decision, cell.note && `: ${cell.note}`)),
     cropOf(table, cell.line, cell.field),
+    reviewForm(cell),
     causes(cell),
     working(cell),
     quantity.kind !== "exact" && aside(quantity.check),
@@ -123,6 +124,7 @@ function findingPanel(finding) {
     finding.cells.length > 0 && aside("Its cells are outlined. Select one to see its working."),
     table.partial && line && !row && !finding.raw && aside("Its line is outside the excerpt."),
     cropOf(table, line, finding.field),
+    reviewForm(finding),
     rawLine(row ?? (finding.raw && { line, raw: finding.raw, slots: [] }), isTarget),
   ];
 }
@@ -145,6 +147,9 @@ function helpPanel() {
         entry(keys("←", "↑", "↓", "→"), "move in the table"),
         entry(keys("n", "p"), "next or previous fault"),
         entry(keys("v"), "printed or clean values"),
+        entry(keys("d", "D"), "next or previous doubtful one"),
+        entry(keys("a", "k", "s"), "accept, keep the print, or set a value"),
+        entry(keys("t", "u", "w"), "type a note, undo, save the decisions"),
         entry(keys("Esc"), "clear the selection"),
       ),
     ),

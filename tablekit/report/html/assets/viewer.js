@@ -131,8 +131,11 @@ function stepFault(direction) {
 }
 
 function onKey(event) {
-  if (event.ctrlKey || event.metaKey || event.altKey || event.target.matches("select")) return;
-  if (event.key === "n" || event.key === "p") {
+  if (event.ctrlKey || event.metaKey || event.altKey || event.target.matches("select, input")) return;
+  if (Object.hasOwn(REVIEW_KEYS, event.key)) {
+    event.preventDefault();
+    REVIEW_KEYS[event.key]();
+  } else if (event.key === "n" || event.key === "p") {
     stepFault(event.key === "n" ? 1 : -1);
     showBench();
     sheetStop().focus({ preventScroll: true });
@@ -194,6 +197,7 @@ byId("tables").hidden = DATA.tables.length === 0;
 if (DATA.tables.length) {
   fillTableChoice();
   listen();
+  startReview();
   select({ table: (RANKED.find((finding) => finding.scope !== "table") ?? RANKED[0])?.table ?? DATA.tables[0] }, { remember: false });
   followLink();
 }

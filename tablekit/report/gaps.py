@@ -1,0 +1,91 @@
+"""What an audit did not read, did not check or checked only weakly, and how to do better."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from tablekit.model.arrays import Ints
+from tablekit.model.audit import NONE, Audit, Status
+from tablekit.model.info import Quantity
+from tablekit.report.data.records import listed_cells
+from tablekit.text.formatting import plural
+
+_NAMED = 6  # quantities in one sentence
+_GIVE_A_LAW = "Give the law with --formula, and name a matrix's keys with --rows and --cols."
+_WEAK = "which misses small slips and any error that is itself smooth, such as a wrong factor."
+
+
+def is_complete(audit: Audit) -> bool:
+    """Whether everything was read, and every value was checked."""
+    return not audit.info.notes and not len(_unchecked(audit))
+
+
+def gaps(audit: Audit) -> list[str]:
+    """A sentence for each gap, the unchecked values first."""
+    return [*unchecked_sentences(audit), *audit.info.notes]
+
+
+def gaps_of_all(audits: Sequence[Audit]) -> list[str]:
+    """The gaps of several tables, each named."""
+    named = len(audits) > 1
+    return [f"{audit.info.id}: {gap}" if named else gap for audit in audits for gap in gaps(audit)]
+
+
+def unchecked_sentences(audit: Audit) -> list[str]:
+    """One for each reason why values were not checked, or only for smoothness."""
+    cells, total = audit.cells, len(listed_cells(audit))
+    unchecked = _unchecked(audit)
+    reasons: dict[str, dict[str, int]] = {}
+    for index in np.unique(cells.quantity[unchecked]).tolist():
+        quantity = audit.info.quantities[index]
+        own = unchecked[cells.quantity[unchecked] == index]
+        findings = np.where(cells.finding[own] != NONE, cells.finding[own], cells.placement[own])
+        for told in (True, False):
+            if count := int(np.sum((findings != NONE) == told)):
+                reason = "The findings say why." if told else _reason(audit, quantity)
+                reasons.setdefault(reason, {})[quantity.name] = count
+    sentences = [
+        f"Not checked: {sum(counts.values()):,} of {plural(total, 'value')}, "
+        f"in {_names(counts)}. {why}"
+        for why, counts in reasons.items()
+    ]
+    if smooth := _weakly_checked(audit):
+        advice = "" if _GIVE_A_LAW in " ".join(reasons) else f" {_GIVE_A_LAW}"
+        sentences.append(f"Checked for smoothness only: {_names(smooth)}, {_WEAK}{advice}")
+    return sentences
+
+
+def _unchecked(audit: Audit) -> Ints:
+    listed = listed_cells(audit)
+    return listed[audit.cells.status[listed] == Status.UNCHECKED]
+
+
+def _weakly_checked(audit: Audit) -> list[str]:
+    cells = audit.cells
+    judged = set(np.unique(cells.quantity[cells.status != Status.UNCHECKED]).tolist())
+    return [
+        quantity.name
+        for index, quantity in enumerate(audit.info.quantities)
+        if index in judged and not quantity.echo and _kind(audit, quantity) == "smooth"
+    ]
+
+
+def _kind(audit: Audit, quantity: Quantity) -> str:
+    calibration = audit.calibrations.get(quantity.name)
+    return calibration.kind if calibration else "none"
+
+
+def _reason(audit: Audit, quantity: Quantity) -> str:
+    if quantity.textual:
+        return "They are text."
+    return {
+        "rejected": "The formula does not describe them; check its units and its columns.",
+        "none": f"No law is known for them. {_GIVE_A_LAW}",
+        "smooth": f"No law is known, and their neighbours cannot vouch for them. {_GIVE_A_LAW}",
+    }.get(_kind(audit, quantity), "The law could not test them; `explain` tells of each.")
+
+
+def _names(names: Iterable[str]) -> str:
+    listed = list(names)
+    more = f" and {len(listed) - _NAMED:,} more" if len(listed) > _NAMED else ""
+    return ", ".join(listed[:_NAMED]) + more
