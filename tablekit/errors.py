@@ -3,6 +3,9 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+# Marks a logged warning that the report repeats, so that the command line can say it once.
+IN_REPORT = "in_report"
+
 
 class TablekitError(Exception):
     """Base of every error that tablekit raises on purpose."""

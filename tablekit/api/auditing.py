@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+import logging
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, TypeAlias, TypedDict, Unpack
 
-from tablekit.api.paths import StrPath, origin_of
+from tablekit.api.paths import StrPath, digest_of, path_of
 from tablekit.api.reports import AuditReport
-from tablekit.errors import ReadError, SpecError
+from tablekit.errors import IN_REPORT, ReadError, SpecError
 from tablekit.model.audit import Audit
 from tablekit.model.grid import Document, Grid
 from tablekit.model.table import Table
@@ -22,6 +23,8 @@ if TYPE_CHECKING:
     from tablekit.spec import Options
 
 Source: TypeAlias = "StrPath | pd.DataFrame"
+
+log = logging.getLogger("tablekit")
 
 
 class TableOptions(TypedDict, total=False):
@@ -57,7 +60,7 @@ def check(
     source: Source, *, spec: StrPath | None = None, **options: Unpack[TableOptions]
 ) -> AuditReport:
     """Audit the table in a file or a DataFrame, as a spec or the other options describe it."""
-    return AuditReport(audit_source(source, spec, options), [origin_of(source)])
+    return AuditReport(audit_source(source, spec, options), [path_of(source), spec])
 
 
 def draft_spec(source: Source, **options: Unpack[TableOptions]) -> str:
@@ -69,7 +72,10 @@ def draft_spec(source: Source, **options: Unpack[TableOptions]) -> str:
 
 
 def audit_source(source: Source, spec: StrPath | None, options: TableOptions) -> list[Audit]:
-    return audit_tables(_tables(source, spec, options))
+    tables, digest = _tables(source, spec, options), digest_of(source)
+    for note in dict.fromkeys(note for table in tables for note in table.info.notes):
+        log.warning("%s", note, extra={IN_REPORT: True})
+    return audit_tables([replace(t, info=replace(t.info, source_digest=digest)) for t in tables])
 
 
 def audit_tables(tables: Sequence[Table]) -> list[Audit]:

@@ -18,8 +18,21 @@ def database_path(db: StrPath | None) -> Path:
     return Path(os.path.expanduser(chosen))  # noqa: PTH111, as Path's raises on an unknown user
 
 
+def path_of(source: object) -> StrPath | None:
+    """None for a source that is no file, such as a DataFrame."""
+    return source if isinstance(source, str | os.PathLike) else None
+
+
 def origin_of(source: object) -> str | None:
     """Tells a file from others of its name. A digest of its path, as databases get passed on."""
     if not isinstance(source, str | os.PathLike):
         return None
     return hashlib.sha256(os.fsencode(os.path.realpath(source))).hexdigest()
+
+
+def digest_of(source: object) -> str:
+    """Tells a file by its content, wherever it has moved; "" for what is no regular file."""
+    if not isinstance(source, str | os.PathLike) or not Path(source).is_file():
+        return ""
+    with Path(source).open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -8,10 +8,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, TextIO, TypeAlias
 
-from tablekit.api.paths import StrPath, origin_of
+from tablekit.api.guard import protect
+from tablekit.api.paths import StrPath
 from tablekit.errors import QueryError, WriteError, suggest
 from tablekit.model.audit import Audit, Status
 from tablekit.model.causes import REMARKS
+from tablekit.report import gaps
 from tablekit.report.data import records
 
 if TYPE_CHECKING:
@@ -43,9 +45,9 @@ def format_for(path: StrPath | None) -> ReportFormat:
 class AuditReport:
     """The verdicts on one table or several. `print` it for a ranked summary."""
 
-    def __init__(self, audits: Sequence[Audit], origins: Iterable[str | None] = ()) -> None:
+    def __init__(self, audits: Sequence[Audit], reads: Iterable[StrPath | None] = ()) -> None:
         self._audits = tuple(audits)
-        self._origins = frozenset(origins)
+        self._reads = tuple(Path(path).absolute() for path in reads if path is not None)
 
     @property
     def table_ids(self) -> tuple[str, ...]:
@@ -55,6 +57,16 @@ class AuditReport:
     def ok(self) -> bool:
         """True if nothing was found but remarks on how the table was computed."""
         return all(each.cause in REMARKS for audit in self._audits for each in audit.findings)
+
+    @property
+    def complete(self) -> bool:
+        """True if everything was read, and no value is unchecked."""
+        return all(map(gaps.is_complete, self._audits))
+
+    @property
+    def gaps(self) -> list[str]:
+        """What was not read, not checked or only weakly checked, and how to do better."""
+        return gaps.gaps_of_all(self._audits)
 
     @property
     def counts(self) -> dict[str, int]:
@@ -145,6 +157,30 @@ class AuditReport:
             return export_xlsx(self._audits, Path(folder))
         return export_csv(self._audits, Path(folder))
 
+    def plot(
+        self,
+        target: StrPath,
+        keys: Mapping[str, Amount] | None = None,
+        *,
+        table_id: str | None = None,
+        quantity: str | None = None,
+    ) -> None:
+        """Draw the clean values as an SVG or PNG chart. `keys` are held fixed."""
+        from tablekit.report.chart.curves import panels
+        from tablekit.report.chart.drawing import draw
+        from tablekit.report.output import atomic_bytes
+
+        suffix = Path(target).suffix.lower()
+        if suffix not in (".svg", ".png"):
+            raise WriteError(f"A chart is an .svg or a .png file, so it cannot be {target}.")
+        audit = self._one(table_id)
+        chosen = panels(audit, keys or {}, quantity)
+        protect_sources(self, [target])
+        with atomic_bytes(Path(target)) as out:
+            draw(
+                audit.info.title or audit.info.id, chosen, out, "svg" if suffix == ".svg" else "png"
+            )
+
     def _one(self, table_id: str | None) -> Audit:
         found = [audit for audit in self._audits if table_id in (None, audit.info.id)]
         if len(found) != 1:
@@ -170,8 +206,5 @@ def audits_of(report: AuditReport) -> tuple[Audit, ...]:
     return report._audits
 
 
-def protect_sources(report: AuditReport, targets: Iterable[Path]) -> None:
-    """An export has its table's name, and so may have that of the file it was read from."""
-    for target in targets:
-        if origin_of(target) in report._origins and target.is_file():
-            raise WriteError(f"Will not write over {target}, from which a table was read.")
+def protect_sources(report: AuditReport, targets: Iterable[StrPath | None]) -> None:
+    protect(targets, report._reads, {audit.info.source_digest for audit in report._audits})

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Exit, Option
 
 import tablekit
+from tablekit.api.guard import protect
+from tablekit.api.paths import database_path
 from tablekit.cli.common import (
     DbOption,
     FormatOption,
@@ -16,7 +18,6 @@ from tablekit.cli.common import (
     PageFormat,
     PageFormatOption,
     output_stream,
-    refuse_to_overwrite,
 )
 from tablekit.cli.table_options import Encoding, TableNumber, with_table_options
 from tablekit.errors import WriteError
@@ -58,6 +59,9 @@ def check(
     spec: SpecFile = None,
     *,
     options: "TableOptions",
+    strict: Annotated[
+        bool, Option("--strict", help="Also exit 1 if anything is unread or unchecked.")
+    ] = False,
     limit: LimitOption = 15,
     db: DbOption = None,
     format: PageFormatOption = None,
@@ -70,11 +74,11 @@ def check(
 
     Example: tablekit check loss.csv --rows Q --cols D --formula "J = k*Q^1.85/D^4.87" --fit k
     """
-    refuse_to_overwrite(output, file, spec)
+    protect([output], [file, spec, database_path(db)])
     write = _writer(format, output, limit)
     report = tablekit.check(file, spec=spec, **options)
     write(report)
-    if not report.ok:
+    if not report.ok or (strict and not report.complete):
         raise Exit(1)
 
 
@@ -98,9 +102,7 @@ def ingest(
 
     Example: tablekit ingest loss.csv --spec loss.toml --id my-table
     """
-    from tablekit.api.paths import database_path
-
-    refuse_to_overwrite(output, file, spec, database_path(db))
+    protect([output], [file, spec, database_path(db)])
     write = _writer(format, output, limit)
     report = tablekit.ingest(file, db=db, spec=spec, replace=replace, **options)
     warn(f"Stored {', '.join(report.table_ids)} in {database_path(db)}")
@@ -121,6 +123,7 @@ def init(
     """
     if output and output.is_file():
         raise WriteError(f"{output} exists, and a draft does not replace it. Choose another name.")
+    protect([output], [file, database_path(db)])
     draft = tablekit.draft_spec(file, **options)
     with output_stream(output) as out:
         out.write(draft)
@@ -135,6 +138,9 @@ def _writer(
     chosen = format.value if format else format_for(output)
 
     def write(report: "AuditReport") -> None:
+        if output or chosen != "text":
+            for gap in report.gaps:
+                warn(gap)
         with output_stream(output) as out:
             report.write(out, chosen, limit=limit or None)
 

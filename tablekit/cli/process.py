@@ -12,7 +12,7 @@ from typing import Any, TextIO, cast
 from typer.main import get_command
 
 from tablekit.cli.app import make_app
-from tablekit.errors import TablekitError, WriteError
+from tablekit.errors import IN_REPORT, TablekitError, WriteError
 from tablekit.report.terminal.console import warn
 
 BAD_INPUT = 2
@@ -61,7 +61,8 @@ class _Output:
 
 class _Warnings(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        warn(record.getMessage())
+        if not hasattr(record, IN_REPORT):
+            warn(record.getMessage())
 
 
 @contextmanager
