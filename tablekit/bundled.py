@@ -9,6 +9,7 @@ _PACKAGE = Path(__file__).resolve().parent
 # A wheel carries the files inside the package; a checkout keeps them beside it.
 _ROOT = _PACKAGE / "_bundled" if (_PACKAGE / "_bundled").is_dir() else _PACKAGE.parent
 
+RELEASE = __version__
 RAW = _ROOT / "data" / "raw"
 SPECS = _ROOT / "data" / "specs"
 MIGRATIONS = _ROOT / "migrations"

@@ -4,17 +4,19 @@ from __future__ import annotations
 
 import logging
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import TYPE_CHECKING, TypeAlias, TypedDict, Unpack
 
 from tablekit.api.paths import StrPath, digest_of, path_of
 from tablekit.api.reports import AuditReport
-from tablekit.errors import IN_REPORT, ReadError, SpecError
+from tablekit.errors import IN_REPORT, ReadError, SpecError, TablekitError
 from tablekit.model.audit import Audit
 from tablekit.model.grid import Document, Grid
 from tablekit.model.table import Table
 from tablekit.read import read_document
+from tablekit.read.select import select_grids
 from tablekit.report.terminal.progress import progress
 
 if TYPE_CHECKING:
@@ -25,6 +27,8 @@ if TYPE_CHECKING:
 Source: TypeAlias = "StrPath | pd.DataFrame"
 
 log = logging.getLogger("tablekit")
+
+_BESIDE_A_SPEC = ("id", "encoding", "pages", "all", "discover", "laws")
 
 
 class TableOptions(TypedDict, total=False):
@@ -37,23 +41,34 @@ class TableOptions(TypedDict, total=False):
     fit: str | Sequence[str] | None
     constants: Mapping[str, float] | None  # --set
     units: Mapping[str, str] | None  # --unit
-    table: int | None
+    table: int | str | None
+    all: bool
+    pages: str | None
     decimal: str | None
     id: str | None
     encoding: str | None
 
 
-def extract(file: StrPath, *, table: int | None = None, encoding: str | None = None) -> list[Grid]:
-    """The grids of text in a file that hold numeric tables, or only the `table`th of them."""
-    document = _read(file, encoding)
-    grids = list(document.grids)
-    if not grids:
-        raise ReadError(f"{document.name} holds no table of numbers.")
-    if table is None:
-        return grids
-    if not 1 <= table <= len(grids):
-        raise ReadError(f"{document.name} has no table {table}; it has {len(grids)}.")
-    return [grids[table - 1]]
+def extract(
+    file: StrPath,
+    *,
+    table: int | str | None = None,
+    encoding: str | None = None,
+    pages: str | None = None,
+) -> list[Grid]:
+    """The grids of text in a file that hold numeric tables, or only those that `table` names."""
+    return list(
+        numbered_grids(file, {"table": table, "encoding": encoding, "pages": pages}).values()
+    )
+
+
+def numbered_grids(file: StrPath, options: TableOptions) -> dict[int, Grid]:
+    document, choice = _read(file, options), options.get("table")
+    numbers = select_grids(document, "1-" if choice is None else choice)
+    grids = {number: document.grids[number - 1] for number in numbers}
+    for note in dict.fromkeys(chain(document.notes, *(grid.notes for grid in grids.values()))):
+        log.warning("%s", note)
+    return grids
 
 
 def check(
@@ -68,44 +83,77 @@ def draft_spec(source: Source, **options: Unpack[TableOptions]) -> str:
     from tablekit.spec import draft_spec as draft
 
     settings = _settings(options)
-    return draft(_read(source, options.get("encoding")), settings)
+    return draft(_read(source, options), settings)
 
 
 def audit_source(source: Source, spec: StrPath | None, options: TableOptions) -> list[Audit]:
-    tables, digest = _tables(source, spec, options), digest_of(source)
-    for note in dict.fromkeys(note for table in tables for note in table.info.notes):
+    settings, digest = _settings(options), digest_of(source)
+    if spec is not None:
+        audits = audit_tables(_specified(source, spec, options), options)
+    elif options.get("all"):
+        audits = _audit_all(_read(source, options), settings, options)
+    else:
+        from tablekit.spec import infer_table
+
+        audits = audit_tables([infer_table(_read(source, options), settings)], options)
+    for note in dict.fromkeys(note for audit in audits for note in audit.info.notes):
         log.warning("%s", note, extra={IN_REPORT: True})
-    return audit_tables([replace(t, info=replace(t.info, source_digest=digest)) for t in tables])
+    return [replace(audit, info=replace(audit.info, source_digest=digest)) for audit in audits]
 
 
-def audit_tables(tables: Sequence[Table]) -> list[Audit]:
-    from tablekit.reconcile import reconcile
-
-    audits = []
+def audit_tables(tables: Sequence[Table], options: TableOptions | None = None) -> list[Audit]:
+    """Audit tables as `check` does with these options; without any, as `build` does."""
+    audit, audits = _auditor(options), []
     with progress("Checking", len(tables)) as step:
         for table in tables:
             step(table.info.id)
-            audits.append(reconcile(table))
+            audits.append(audit(table))
     return audits
 
 
-def _tables(source: Source, spec_path: StrPath | None, options: TableOptions) -> list[Table]:
-    from tablekit.spec import build_tables, infer_table, load_spec
+def _auditor(options: TableOptions | None) -> Callable[[Table], Audit]:
+    from tablekit.reconcile import reconcile
+
+    return reconcile
+
+
+def _audit_all(document: Document, settings: Options, options: TableOptions) -> list[Audit]:
+    """Every table of a file. One that fails becomes a note on the others."""
+    from tablekit.spec import each_table, infer_table
+
+    select_grids(document, settings.table or "1-")  # refuses a file without tables
+    plans = each_table(document, settings)
+    audit, audits, failures = _auditor(options), [], []
+    with progress("Checking", len(plans)) as step:
+        for plan in plans:
+            step(plan.id or "")
+            try:
+                audits.append(audit(infer_table(document, plan)))
+            except Exception as error:
+                why = (
+                    error if isinstance(error, TablekitError) else f"tablekit has a bug: {error!r}."
+                )
+                failures.append(f"Table {plan.table} was not audited. {why}")
+    if not audits:
+        raise ReadError(f"No table of {document.name} could be audited. {failures[0]}")
+    return [replace(a, info=replace(a.info, notes=(*a.info.notes, *failures))) for a in audits]
+
+
+def _specified(source: Source, spec_path: StrPath, options: TableOptions) -> list[Table]:
+    from tablekit.spec import build_tables, load_spec
     from tablekit.spec.validate import validate_table
 
-    settings = _settings(options)
-    if spec_path is None:
-        return [infer_table(_read(source, options.get("encoding")), settings)]
     for name, value in options.items():
-        if name not in ("id", "encoding") and value not in (None, False, (), [], {}):
+        if name not in _BESIDE_A_SPEC and value is not False and value not in (None, (), [], {}):
             raise SpecError(f"The spec describes the table, so `{name}` cannot be given beside it.")
     spec = load_spec(os.fspath(spec_path))
-    if settings.id is not None:
+    if (table_id := options.get("id")) is not None:
         if len(spec.tables) > 1:
             raise SpecError(f"The spec holds {len(spec.tables)} tables; one id cannot name them.")
-        spec = replace(spec, table=(replace(spec.tables[0], id=settings.id),))
+        spec = replace(spec, table=(replace(spec.tables[0], id=table_id),))
         validate_table(spec.tables[0])
-    return build_tables(spec, _read(source, options.get("encoding") or spec.encoding))
+    encoding = options.get("encoding") or spec.encoding
+    return build_tables(spec, _read(source, options | {"encoding": encoding}))
 
 
 def _settings(options: TableOptions) -> Options:
@@ -123,6 +171,7 @@ def _settings(options: TableOptions) -> Options:
         table=options.get("table"),
         decimal=options.get("decimal"),
         id=options.get("id"),
+        throughout=options.get("throughout", False),
     )
 
 
@@ -130,7 +179,7 @@ def _several(texts: str | Iterable[str] | None) -> tuple[str, ...]:
     return (texts,) if isinstance(texts, str) else tuple(texts or ())
 
 
-def _read(source: Source, encoding: str | None) -> Document:
+def _read(source: Source, options: TableOptions) -> Document:
     if not isinstance(source, str | os.PathLike):
         import pandas as pd
 
@@ -142,7 +191,8 @@ def _read(source: Source, encoding: str | None) -> Document:
     with progress("Reading") as step:
         document = read_document(
             os.fspath(source),
-            encoding=encoding,
+            encoding=options.get("encoding"),
+            pages=options.get("pages"),
             progress=lambda done, pages: step(f"page {done} of {pages}"),
         )
     # A file's name need not be valid Unicode, and all that we store or print must be.

@@ -19,7 +19,7 @@ from tablekit.cli.common import (
     PageFormatOption,
     output_stream,
 )
-from tablekit.cli.table_options import Encoding, TableNumber, with_table_options
+from tablekit.cli.table_options import Encoding, Pages, TableChoice, with_table_options
 from tablekit.errors import WriteError
 from tablekit.report.terminal.console import Format, warn
 
@@ -28,17 +28,25 @@ if TYPE_CHECKING:
     from tablekit.api.reports import AuditReport
 
 File = Annotated[
-    Path, Argument(metavar="FILE", help="CSV, text, Markdown, HTML, xlsx, PDF or an image.")
+    Path,
+    Argument(
+        metavar="FILE",
+        help="CSV, text, Markdown, HTML, LaTeX, wikitext, xlsx, xls, ods, docx, PDF or an image; "
+        "- for standard input.",
+    ),
 ]
 SpecFile = Annotated[
     Path | None, Option("--spec", metavar="TOML", help="A spec, in place of the options below.")
 ]
+AllTables = Annotated[bool, Option("--all", help="Every table of the file, in one report.")]
 
 
 def extract(
     file: File,
-    table: TableNumber = None,
+    table: TableChoice = None,
+    pages: Pages = None,
     encoding: Encoding = None,
+    listing: Annotated[bool, Option("--list", help="One line for each table.")] = False,
     limit: Annotated[int, Option(min=0, help="The most rows of a grid as text; 0 for all.")] = 200,
     db: DbOption = None,
     format: FormatOption = Format.text,
@@ -47,10 +55,14 @@ def extract(
 
     Example: tablekit extract handbook.pdf --table 2 --format csv
     """
-    from tablekit.report.terminal.grids import write_grids
+    from tablekit.api.auditing import numbered_grids
+    from tablekit.report.terminal.grids import write_grids, write_listing
 
-    grids = tablekit.extract(file, table=table, encoding=encoding)
-    write_grids(dict(enumerate(grids, table or 1)), sys.stdout, format.value, limit or None)
+    grids = numbered_grids(file, {"table": table, "encoding": encoding, "pages": pages})
+    if listing:
+        write_listing(grids, sys.stdout, format.value)
+    else:
+        write_grids(grids, sys.stdout, format.value, limit or None)
 
 
 @with_table_options
@@ -59,6 +71,7 @@ def check(
     spec: SpecFile = None,
     *,
     options: "TableOptions",
+    every: AllTables = False,
     strict: Annotated[
         bool, Option("--strict", help="Also exit 1 if anything is unread or unchecked.")
     ] = False,
@@ -76,6 +89,7 @@ def check(
     """
     protect([output], [file, spec, database_path(db)])
     write = _writer(format, output, limit)
+    options["all"] = every
     report = tablekit.check(file, spec=spec, **options)
     write(report)
     if not report.ok or (strict and not report.complete):
@@ -88,6 +102,7 @@ def ingest(
     spec: SpecFile = None,
     *,
     options: "TableOptions",
+    every: AllTables = False,
     replace: Annotated[
         bool, Option("--replace", help="Replace a different table that has this id.")
     ] = False,
@@ -104,6 +119,7 @@ def ingest(
     """
     protect([output], [file, spec, database_path(db)])
     write = _writer(format, output, limit)
+    options["all"] = every
     report = tablekit.ingest(file, db=db, spec=spec, replace=replace, **options)
     warn(f"Stored {', '.join(report.table_ids)} in {database_path(db)}")
     write(report)

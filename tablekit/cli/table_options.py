@@ -27,7 +27,13 @@ Constants = Annotated[list[str] | None, Option("--set", metavar="NAME=VALUE", he
 Units = Annotated[
     list[str] | None, Option("--unit", metavar="NAME=UNIT", help="The unit of a variable.")
 ]
-TableNumber = Annotated[int | None, Option(metavar="N", help="Which table of the file, from 1.")]
+TableChoice = Annotated[
+    str | None,
+    Option(
+        metavar="WHICH", help="3, 6-7, page=12, sheet=Name, lines=40-90, or words of a caption."
+    ),
+]
+Pages = Annotated[str | None, Option(metavar="RANGE", help="Read only these pages, as 12-14,20.")]
 Decimal = Annotated[str | None, Option(metavar="MARK", help="The decimal mark, if it is in doubt.")]
 Encoding = Annotated[str | None, Option(metavar="NAME", help="The encoding, if it is in doubt.")]
 Id = Annotated[str | None, Option("--id", metavar="ID", help="Else made from the file's name.")]
@@ -41,7 +47,8 @@ def _table_options(
     fit: Fit = None,
     constants: Constants = None,
     units: Units = None,
-    table: TableNumber = None,
+    table: TableChoice = None,
+    pages: Pages = None,
     decimal: Decimal = None,
     encoding: Encoding = None,
     id: Id = None,
@@ -54,7 +61,8 @@ def _table_options(
         "fit": fit,
         "constants": {name: _constant(name, text) for name, text in assignments(constants).items()},
         "units": assignments(units),
-        "table": table,
+        "table": int(table) if table and table.isdecimal() else table,
+        "pages": pages,
         "decimal": decimal,
         "encoding": encoding,
         "id": id,

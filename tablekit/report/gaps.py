@@ -7,7 +7,7 @@ import numpy as np
 from tablekit.model.arrays import Ints
 from tablekit.model.audit import NONE, Audit, Status
 from tablekit.model.info import Quantity
-from tablekit.report.data.records import listed_cells
+from tablekit.report.data.records import by_source, listed_cells
 from tablekit.text.formatting import plural
 
 _NAMED = 6  # quantities in one sentence
@@ -26,9 +26,21 @@ def gaps(audit: Audit) -> list[str]:
 
 
 def gaps_of_all(audits: Sequence[Audit]) -> list[str]:
-    """The gaps of several tables, each named."""
-    named = len(audits) > 1
-    return [f"{audit.info.id}: {gap}" if named else gap for audit in audits for gap in gaps(audit)]
+    """The gaps of several tables, each once, with the tables or the file that it belongs to."""
+    if len(audits) == 1:
+        return gaps(audits[0])
+    whole, own = [], []
+    for source, tables in by_source(audits).items():
+        having: dict[str, list[str]] = {}
+        for audit in tables:
+            for gap in gaps(audit):
+                having.setdefault(gap, []).append(audit.info.id)
+        for gap, ids in having.items():
+            if len(ids) == len(tables) > 1 and gap in tables[0].info.notes:
+                whole.append(f"{source}: {gap}")
+            else:
+                own.append(f"{_names(ids)}: {gap}")
+    return whole + own
 
 
 def unchecked_sentences(audit: Audit) -> list[str]:

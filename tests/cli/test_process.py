@@ -56,7 +56,7 @@ def test_an_error_cannot_send_escape_codes(cli):
 
 
 def test_a_bug_is_not_mistaken_for_a_finding(cli, monkeypatch):
-    monkeypatch.setattr("tablekit.api.auditing.extract", lambda *_, **__: 1 / 0)
+    monkeypatch.setattr("tablekit.api.auditing.numbered_grids", lambda *_, **__: 1 / 0)
     assert cli("extract", "a.csv").code == 70
 
 
