@@ -55,6 +55,15 @@ def _log(value: Floats, base: Floats | float = math.e) -> Floats:
     return np.log(value) / np.log(base)
 
 
+def _binomial_cdf(successes: Floats, trials: Floats, chance: Floats) -> Floats:
+    """As an incomplete beta function, since SciPy's own wants a whole number of trials."""
+    from scipy.special import betainc
+
+    most = np.floor(successes)
+    below = betainc(trials - most, most + 1, 1 - chance)
+    return np.where(most >= trials, 1.0, np.where(most < 0, 0.0, below))
+
+
 def _special(name: str, count: int = 1) -> Function:
     def apply(*arguments: Floats) -> Any:
         import scipy.special
@@ -96,13 +105,20 @@ _FROM_SCIPY = {
     "erf": "erf", "erfc": "erfc", "erfinv": "erfinv", "gamma": "gamma", "lgamma": "gammaln",
     "factorial": "factorial", "normal_cdf": "ndtr", "phi": "ndtr", "φ": "ndtr",
     "normal_quantile": "ndtri", "j0": "j0", "j1": "j1", "ellipk": "ellipk", "ellipe": "ellipe",
+    "y0": "y0", "y1": "y1", "i0": "i0", "i1": "i1", "k0": "k0", "k1": "k1", "expint": "exp1",
 }  # fmt: skip
 
 FUNCTIONS: dict[str, Function] = {
     **{name: Function(getattr(np, name)) for name in _FROM_NUMPY.split()},
     **{name: _special(special) for name, special in _FROM_SCIPY.items()},
     "t_quantile": _special("stdtrit", 2),
+    "t_cdf": _special("stdtr", 2),
     "chi2_upper": _special("chdtri", 2),
+    "chi2_cdf": _special("chdtr", 2),
+    "f_quantile": _special("fdtri", 3),
+    "poisson_cdf": _special("pdtr", 2),
+    "binomial_cdf": Function(_binomial_cdf, 3, 3),
+    "comb": _special("binom", 2),
     "ln": Function(np.log),
     "log": Function(_log, 1, 2),
     "cot": Function(lambda x: 1 / np.tan(x)),
@@ -110,6 +126,7 @@ FUNCTIONS: dict[str, Function] = {
     "csc": Function(lambda x: 1 / np.sin(x)),
     "atan2": Function(np.arctan2, 2, 2),
     "hypot": Function(np.hypot, 2, 2),
+    "copysign": Function(np.copysign, 2, 2),
     "pow": Function(np.power, 2, 2),
     "mod": Function(np.mod, 2, 2),
     "round": Function(_round, 1, 2),
