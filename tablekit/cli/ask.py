@@ -59,7 +59,7 @@ def lookup(
     if batch is not None:
         from tablekit.query.sheets import read_sheet
 
-        sheet = read_sheet(batch)
+        sheet = read_sheet(batch, found)
         many = found.lookup_many(
             sheet.points(found, given),
             quantities=quantity,
