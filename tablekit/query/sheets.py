@@ -71,7 +71,7 @@ def read_sheet(path: Path, table: LookupTable | None = None) -> Sheet:
         raise ReadError(f"{name} has no headings.")
     named = [len(key_headings(keys, g.rows[at])) if keys else 0 for g, at in tops]
     if not any(named):  # the refusal will quote the first row that is no title
-        named = [sum(map(bool, g.rows[at])) > 1 for g, at in tops]
+        named = [sum(map(str.isalpha, g.rows[at])) > 1 for g, at in tops]
     grid, top = tops[named.index(max(named))]
     headings = list(grid.rows[top])
     while not headings[-1]:
