@@ -11,6 +11,7 @@ from tablekit.units.conversion import factor
 
 _SPEEDS = {"m/s": (0.1, 0.25, 0.5, 1, 1.5, 2, 3, 5, 10), "ft/s": (0.5, 1, 2, 3, 5, 7, 10, 15, 30)}
 _CUSTOMARY = ("in", "inch", '"', "ft")  # a table with such bores thinks in feet per second
+_FEWEST_PIPES = 3  # a line across fewer is a stub whose label only gets in the way
 _REACH = 0.02  # relative; a curve that ends this near a velocity still counts as crossing it
 
 
@@ -39,6 +40,6 @@ def equal_velocities(
                 and flows[0] - _REACH <= np.log(flow) <= flows[-1] + _REACH
             ):
                 points.append((flow, np.exp(np.interp(np.log(flow), flows, losses))))
-        if len(points) > 1:
+        if len(points) >= min(_FEWEST_PIPES, max(len(pipes), 2)):
             lines.append((float(speed), unit, np.array(points)[:, 0], np.array(points)[:, 1]))
     return lines

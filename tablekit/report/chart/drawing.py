@@ -85,7 +85,7 @@ def _draw_curves(axes: Axes, panel: Panel) -> None:
             frameon=False,
             fontsize=8,
         )
-    curves = f"A curve for each {panel.legend}" if panel.legend else ""
+    curves = f"Curves: {panel.legend}" if panel.legend else ""
     _finish(axes, panel.x_title, panel.y_title, "; ".join(filter(None, (curves, panel.held))))
 
 
