@@ -2,30 +2,35 @@
 
 from __future__ import annotations
 
+import logging
 import sqlite3
-from collections.abc import Mapping
-from contextlib import closing
+from collections.abc import Iterator, Mapping
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from tablekit.api.building import is_outdated, keep_built, warn_outdated
+from tablekit.api.design import Design
 from tablekit.api.paths import StrPath, database_path
 from tablekit.store import catalog
-from tablekit.store.clean import load_clean
+from tablekit.store.clean import Selection, load_clean
 from tablekit.store.connection import connect, reading
-from tablekit.store.sql import Parameters, run_query
+from tablekit.store.file import file_state
+from tablekit.store.load import load_audit, load_excerpt
+from tablekit.store.sql.query import Parameters, run_query
+from tablekit.store.sql.tables import count_cells
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from tablekit.api.locate import Address
     from tablekit.api.reports import AuditReport
     from tablekit.api.review import Review
-    from tablekit.hydraulics.comparison import Comparison
-    from tablekit.hydraulics.runs import Run
-    from tablekit.hydraulics.sizing import Sizing
-    from tablekit.query.amounts import Amount
+    from tablekit.model.audit import Audit
     from tablekit.query.table import LookupTable
+
+log = logging.getLogger("tablekit")
 
 
 @dataclass(frozen=True)
@@ -41,6 +46,9 @@ class TableSummary:
     findings: int
     view: str
     bundled: bool
+    audited_by: str  # the release that made its verdicts
+    outdated: bool  # that is an earlier one than this
+    options: Mapping[str, Any] | None  # that it was ingested with, where those are known
 
 
 def open(db: StrPath | None = None) -> Database:
@@ -53,44 +61,50 @@ def open(db: StrPath | None = None) -> Database:
     return Database(path)
 
 
-class Database:
+class Database(Design):
     """Made by `tablekit.open`. It holds no connection, so there is nothing to close."""
 
     def __init__(self, path: Path) -> None:
         self.path = path.absolute()
         self._tables: dict[str, LookupTable] = {}
         self._state: object = None
+        self._warned: set[str] = set()
 
     def __repr__(self) -> str:
         return f"<Database {self.path}>"
 
     def tables(self) -> list[TableSummary]:
         """The bundled tables, then the ingested ones."""
-        with reading(self.path) as connection:
+        with self._reading() as connection:
             return [_summary(connection, entry) for entry in catalog.load_entries(connection)]
 
     def table(self, table_id: str) -> LookupTable:
         """A table's clean values as they stand now, for look-ups and inverse questions."""
         from tablekit.query.table import LookupTable
 
-        state = _file_state(self.path)
+        state = file_state(self.path)
         if state != self._state:
             self._tables, self._state = {}, state
         if table_id not in self._tables:
-            with reading(self.path) as connection:
+            with self._reading(table_id) as connection:
                 self._tables[table_id] = LookupTable(load_clean(connection, table_id))
         return self._tables[table_id]
+
+    def table_near(self, table_id: str, select: Selection) -> LookupTable:
+        """For the command line: a table of only the cells that one question needs."""
+        from tablekit.query.table import LookupTable
+
+        with self._reading(table_id) as connection:
+            return LookupTable(load_clean(connection, table_id, select))
 
     def audit(self, *table_ids: str) -> AuditReport:
         """The verdicts on these tables, or on all, with review decisions applied."""
         from tablekit.api.reports import AuditReport
-        from tablekit.store.load import load_audit
 
-        with reading(self.path) as connection:
+        with self._reading(*table_ids) as connection:
             chosen = dict.fromkeys(table_ids) or catalog.table_ids(connection)
             audits = [load_audit(connection, table_id) for table_id in chosen]
-            places = [entry.origin or "" for entry in catalog.load_entries(connection)]
-        return AuditReport(audits, [place.partition("#")[0] for place in places])
+        return AuditReport(audits, [self.path])
 
     @property
     def review(self) -> Review:
@@ -118,121 +132,56 @@ class Database:
 
     def connect(self, *, lookup: bool = False) -> sqlite3.Connection:
         """A read-only connection for the caller to close; `lookup` adds that SQL function."""
-        connection = connect(self.path)
+        with self._reading():
+            connection = connect(self.path)
         if lookup:
             from tablekit.query.sql import register_lookup
 
             register_lookup(connection)
         return connection
 
-    def size(
-        self,
-        table_id: str,
-        inputs: Mapping[str, Amount] | None = None,
-        /,
-        *,
-        max_loss: Amount | None = None,
-        max_velocity: Amount | None = None,
-        units: Mapping[str, str] | None = None,
-        printed_only: bool = False,
-        **keys: Amount,
-    ) -> Sizing:
-        """The smallest listed pipe that carries a flow within the limits."""
-        from tablekit.hydraulics.sizing import size
-
-        return size(
-            self.table(table_id),
-            {**(inputs or {}), **keys},
-            max_loss=max_loss,
-            max_velocity=max_velocity,
-            units=units,
-            printed_only=printed_only,
-        )
-
-    def run(
-        self,
-        table_id: str,
-        inputs: Mapping[str, Amount] | None = None,
-        /,
-        *,
-        length: Amount,
-        fittings: Mapping[str, float] | None = None,
-        material: str | None = None,
-        unit: str = "m",
-        printed_only: bool = False,
-        extrapolate: bool = False,
-        **keys: Amount,
-    ) -> Run:
-        """The head lost along a pipe with its fittings."""
-        from tablekit.hydraulics.runs import run
-
-        return run(
-            self.table(table_id),
-            {**(inputs or {}), **keys},
-            length=length,
-            fittings=fittings,
-            material=material,
-            unit=unit,
-            printed_only=printed_only,
-            extrapolate=extrapolate,
-            load=self.table,
-        )
-
-    def compare(
-        self,
-        flow: Amount,
-        bore: Amount,
-        inputs: Mapping[str, Amount] | None = None,
-        /,
-        *,
-        roughness: Amount | None = None,
-        viscosity: Amount | None = None,
-        unit: str = "m/100m",
-        **keys: Amount,
-    ) -> Comparison:
-        """One flow and bore in every pipe table that covers them, beside Colebrook."""
-        from tablekit.hydraulics.comparison import compare
-
+    @contextmanager
+    def _reading(self, *table_ids: str) -> Iterator[sqlite3.Connection]:
+        """Says once of each of these tables, or of all, if its verdicts are outdated."""
         with reading(self.path) as connection:
-            pipes = [info.id for info in catalog.load_infos(connection) if info.pipe]
-        return compare(
-            map(self.table, pipes),
-            flow,
-            bore,
-            {**(inputs or {}), **keys},
-            roughness=roughness,
-            viscosity=viscosity,
-            unit=unit,
-        )
+            outdated = [
+                each for each in catalog.outdated_ids(connection) if each not in self._warned
+            ]
+            if outdated := [each for each in outdated if each in table_ids or not table_ids]:
+                self._warned.update(outdated)
+                log.warning(
+                    "The verdicts on %s come from an earlier release, and may be wrong; "
+                    "`tablekit reaudit --db %s` renews them.",
+                    *(", ".join(outdated), self.path),
+                )
+            yield connection
 
     def _forget(self) -> None:
         self._state = None
 
 
-def _file_state(path: Path) -> object:
-    """Something that differs after a write."""
-    try:
-        status = path.stat()
-    except OSError:
-        return object()
-    return status.st_ino, status.st_mtime_ns, status.st_size
+def cells_at(database: Database, table_id: str, address: Address) -> tuple[Audit, list[int]]:
+    """For the command line: the cells at an address, in as much of the audit as explains them."""
+    from tablekit.api.locate import find_among
+
+    with database._reading(table_id) as connection:
+        return load_excerpt(connection, table_id, lambda *table: find_among(*table, address))
 
 
 def _summary(connection: sqlite3.Connection, entry: catalog.Entry) -> TableSummary:
     info = entry.info
-
-    def count(view: str) -> Any:
-        query = f"SELECT count(*) FROM {view} WHERE table_id = ?"
-        return connection.execute(query, (info.id,)).fetchone()[0]
-
+    query = "SELECT count(*) FROM tk_findings WHERE table_id = ?"
     return TableSummary(
         id=info.id,
         title=info.title,
         source=info.source,
         keys={key.name: key.unit for key in info.keys if not key.follows},
         quantities={each.name: each.unit for each in info.quantities if not each.echo},
-        cells=count("cells"),
-        findings=count("findings"),
+        cells=count_cells(connection, entry),
+        findings=connection.execute(query, (info.id,)).fetchone()[0],
         view=entry.view_name,
         bundled=entry.bundled,
+        audited_by=entry.audited_by,
+        outdated=catalog.is_earlier(entry.audited_by),
+        options=entry.options,
     )

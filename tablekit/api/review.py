@@ -4,24 +4,26 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, TypedDict, Unpack
 
-from tablekit.api.locate import Address, describe_cell, find_one_cell
+from tablekit.api.changes import Change, changes_between
+from tablekit.api.guard import protect
+from tablekit.api.locate import Address, describe, find_home, find_target, key_words
 from tablekit.api.paths import StrPath
 from tablekit.errors import QueryError, ReadError
 from tablekit.model.audit import Audit
 from tablekit.read.decoding import decode
 from tablekit.read.guards import check_size
 from tablekit.report.output import atomic_text
-from tablekit.store.catalog import table_ids
 from tablekit.store.connection import reading
-from tablekit.store.load import load_verdicts
+from tablekit.store.review import actions
 from tablekit.store.review import decisions as stored
-from tablekit.store.review.actions import cell_marks, finding_marks
-from tablekit.store.review.exchange import decision_lines, parse_decisions
+from tablekit.store.review.exchange import Request, decision_lines, parse_decisions
+from tablekit.store.review.ledger import Ledger, reviewing
 from tablekit.store.review.marks import Finder
+from tablekit.store.review.places import Place
 from tablekit.text.formatting import format_number, shown
 
 if TYPE_CHECKING:
@@ -46,16 +48,19 @@ class Decision:
     note: str
     made: str
     undone: str | None
+    # What making or undoing it did to each cell. The history does not repeat this.
+    changes: Sequence[Change] = field(default=(), compare=False, repr=False)
 
 
 class Subject(TypedDict, total=False):
-    """What a decision is on, besides a cell's keys, and the note that goes with it."""
+    """What a decision is on, besides a cell's keys, and how it is made."""
 
     quantity: str | None
     line: int | None
     field: int | None
     finding: int | None
     note: str
+    dry_run: bool  # only work out the changes
 
 
 class Review:
@@ -67,105 +72,193 @@ class Review:
     def accept(
         self, table_id: str, keys: Mapping[str, Amount] | None = None, **subject: Unpack[Subject]
     ) -> Decision:
-        """Agree with the repair. A suspect cell takes the repair that was only proposed."""
-        return self._decide(table_id, "accept", None, keys, subject)
+        """Agree with the repair. A cell for which one was only proposed takes that."""
+        return self._decide(table_id, "accept", keys, subject)
 
     def keep(
         self, table_id: str, keys: Mapping[str, Amount] | None = None, **subject: Unpack[Subject]
     ) -> Decision:
         """Declare the print right."""
-        return self._decide(table_id, "keep", None, keys, subject)
+        return self._decide(table_id, "keep", keys, subject)
 
     def set(
         self,
         table_id: str,
         keys: Mapping[str, Amount] | None = None,
         *,
-        value: float | str,
+        value: float | str | None = None,
+        law: bool = False,
         **subject: Unpack[Subject],
     ) -> Decision:
-        """Give another value, in the table's unit. As text, it keeps its trailing zeros."""
-        return self._decide(table_id, "set", str(value), keys, subject)
+        """Give a `value` in the table's unit, or take the `law`'s. Text keeps trailing zeros."""
+        return self._decide(table_id, "set", keys, subject, value=value, law=law)
 
-    def undo(self, number: int | None = None) -> Decision:
+    def move(
+        self,
+        table_id: str,
+        keys: Mapping[str, Amount] | None = None,
+        *,
+        to: Mapping[str, Amount],
+        **subject: Unpack[Subject],
+    ) -> Decision:
+        """Put one printed value under other keys of its page."""
+        return self._decide(table_id, "set", keys, subject, to=to)
+
+    def undo(self, number: int | None = None, *, dry_run: bool = False) -> Decision:
         """Withdraw a decision, by default the latest. It stays in the history."""
-        from tablekit.store.review.record import undo
-
-        return self._entry(undo(self._path, number))
+        with reviewing(self._path, dry_run=dry_run) as ledger:
+            decision = ledger.undo(number)
+        self._changed()
+        return replace(_public(decision, "undone"), changes=_changes(ledger, []))
 
     def history(self, table_id: str | None = None) -> list[Decision]:
         """Every decision, oldest first, with whether it is applied."""
-        with reading(self._path) as connection:
-            history = stored.load_decisions(connection, table_id)
-            present = table_ids(connection)
-            tables = {each.table_id for each in history} & {*present}
+        with reviewing(self._path, dry_run=True) as ledger:
+            history = ledger.history(table_id)
             if table_id is not None and not history:
-                tables = {table_id}  # so that a misspelt id is refused
-            finders = {name: Finder(load_verdicts(connection, name)) for name in tables}
-        return list(map(_public, history, _states(history, finders)))
+                ledger.verdicts(table_id)  # so that a misspelt id is refused
+            return list(map(_public, history, _states(ledger, history)))
 
     def export_file(self, path: StrPath) -> int:
         """Write the whole history as text, and return the number of decisions."""
         with reading(self._path) as connection:
             history = stored.load_decisions(connection)
+        protect([path], [self._path])
         with atomic_text(Path(path)) as out:
             out.writelines(decision_lines(history))
         return len(history)
 
-    def import_file(self, path: StrPath) -> int:
-        """Merge an exported history into this one, and return how many entries were new."""
-        from tablekit.store.review.record import merge
-
-        file = Path(path)
-        try:
-            check_size(file.stat().st_size, file.name)
-            text = decode(file.read_bytes(), file.name)
-        except OSError as error:
-            raise ReadError(f"Cannot read {file}: {error.strerror}.") from error
-        count = merge(self._path, parse_decisions(text, file.name))
+    def import_file(self, path: StrPath, *, dry_run: bool = False) -> int:
+        """Merge an exported history or an errata page's file; return how many entries were new."""
+        count, _ = import_decisions(self._path, Path(path), dry_run)
         self._changed()
-        if stale := [str(each.number) for each in self.history() if each.state == "stale"]:
-            log.warning("Stale and not applied, as the source text differs: %s.", ", ".join(stale))
         return count
 
     def _decide(
         self,
         table_id: str,
         action: stored.Action,
-        value: str | None,
         keys: Mapping[str, Amount] | None,
         subject: Subject,
+        *,
+        value: float | str | None = None,
+        law: bool = False,
+        to: Mapping[str, Amount] | None = None,
     ) -> Decision:
-        from tablekit.store.review.record import record
-
         if unknown := subject.keys() - Subject.__annotations__.keys():
             raise TypeError(f"unexpected keyword argument {min(unknown)!r}; keys go in a dict")
         finding = subject.get("finding")
-        address = Address(
-            keys or {}, subject.get("quantity"), subject.get("line"), subject.get("field")
+        request = Request(
+            *(table_id, action, subject.get("line"), subject.get("field")),
+            quantity=subject.get("quantity"),
+            finding=finding,
+            value=value,
+            law=law,
+            note=subject.get("note"),
         )
-        if (finding is None) == (address == Address({})):
+        if (finding is None) == (_address(request, keys) == Address({})):
             raise QueryError(
                 "Name either a cell, by its keys or --line and --field, or a --finding."
             )
-
-        def rule(verdicts: Audit, decided: Audit) -> tuple[str, list[stored.Mark]]:
-            if finding is None:
-                cell = find_one_cell(decided, address)
-                marks = cell_marks(verdicts, decided, cell, action, value)
-                return describe_cell(decided, cell), marks
-            marks = finding_marks(verdicts, finding, action, value)
-            cause = verdicts.findings[finding - 1].cause
-            return f"finding {finding} ({cause}, line {marks[0].line})", marks
-
-        return self._entry(record(self._path, table_id, action, subject.get("note", ""), rule))
-
-    def _entry(self, decision: stored.Decision) -> Decision:
+        with reviewing(self._path, dry_run=subject.get("dry_run", False)) as ledger:
+            decision = ledger.record(_resolve(ledger, request, keys, to))
         self._changed()
-        return _public(decision, "undone" if decision.undone else "applied")
+        return replace(_public(decision, "applied"), changes=_changes(ledger, [decision]))
 
 
-def _states(history: Sequence[stored.Decision], finders: Mapping[str, Finder]) -> list[State]:
+def import_decisions(path: Path, file: Path, dry_run: bool) -> tuple[int, list[Change]]:
+    """How many of a file's entries were new, and what they change."""
+    try:
+        check_size(file.stat().st_size, file.name)
+        entries = parse_decisions(decode(file.read_bytes(), file.name), file.name)
+    except OSError as error:
+        raise ReadError(f"Cannot read {file}: {error.strerror}.") from error
+    news = []
+    with reviewing(path, dry_run=dry_run) as ledger:
+        for number, entry in entries.items():
+            if isinstance(entry, stored.Decision):
+                news += [entry] * ledger.merge(entry)
+            elif entry.uid not in ledger:
+                try:
+                    news.append(ledger.record(replace(_resolve(ledger, entry), uid=entry.uid)))
+                except QueryError as error:
+                    message = f"{file.name}, line {number}: {error} Nothing was imported."
+                    raise QueryError(message) from error
+        history = ledger.history()
+        states = zip(history, _states(ledger, history), strict=True)
+        if stale := [str(each.number) for each, state in states if state == "stale"]:
+            log.warning("Stale and not applied, as the source text differs: %s.", ", ".join(stale))
+    return len(news), _changes(ledger, news)
+
+
+def _address(request: Request, keys: Mapping[str, Amount] | None) -> Address:
+    place = (request.line, request.field, request.part, request.printed)
+    return Address(keys or {}, request.quantity, *place)
+
+
+def _resolve(
+    ledger: Ledger,
+    request: Request,
+    keys: Mapping[str, Amount] | None = None,
+    to: Mapping[str, Amount] | None = None,
+) -> stored.Decision:
+    """The decision that a request amounts to."""
+    if (request.value is not None) + request.law + (to is not None) != (request.action == "set"):
+        raise QueryError("`set` takes either a --value or --law, and no other action takes one.")
+    verdicts, decided = ledger.verdicts(request.table_id), ledger.decided(request.table_id)
+    typed = None if request.value is None else str(request.value)
+    act = actions.Act(verdicts, decided, request.action, typed)
+    target = None if request.finding is not None else find_target(decided, _address(request, keys))
+    subject = "" if target is None else describe(decided, target)
+    if to is not None:
+        if not isinstance(target, int):
+            raise QueryError("Only a printed value can be moved. Name its cell.")
+        home = find_home(decided, target, to)
+        marks = actions.move_marks(verdicts, target, home)
+        subject += f" to {key_words(to)}"
+    elif target is None:
+        number = _finding_number(verdicts, request)
+        marks = actions.finding_marks(act, number)
+        subject = f"finding {number} ({verdicts.findings[number - 1].cause}, line {marks[0].line})"
+    elif isinstance(target, Place):
+        marks = actions.blank_marks(act, target)
+    elif isinstance(target, tuple):
+        marks = actions.key_marks(act, *target)
+    else:
+        marks = actions.cell_marks(act, target)
+    about = (subject, request.note or "", request.made, tuple(marks))
+    return stored.Decision("", request.table_id, request.action, *about)
+
+
+def _finding_number(verdicts: Audit, request: Request) -> int:
+    """A page may have been written before the table was audited again."""
+    number, seen = request.finding or 0, (request.cause, request.line)
+    if request.cause is None:
+        return number
+    alike = [n for n, each in enumerate(verdicts.findings, 1) if (each.cause, each.line) == seen]
+    if number not in alike:
+        raise QueryError(
+            f"Finding {number} of {verdicts.info.id} is no longer the {request.cause} that was "
+            "reviewed. Write the errata page again."
+        )
+    return number
+
+
+def _changes(ledger: Ledger, decisions: Sequence[stored.Decision]) -> list[Change]:
+    """What differs, and every other cell that these decisions settle."""
+    found = []
+    for before, after in ledger.changed():
+        finder = Finder(ledger.verdicts(after.info.id))
+        own = (each for each in decisions if each.table_id == after.info.id and not each.undone)
+        marks = (m for each in own if not finder.is_stale(each) for m in each.marks)
+        cells = (finder.cell(mark) for mark in marks if mark.aspect in ("number", "place"))
+        found += changes_between(before, after, [cell for cell in cells if cell is not None])
+    return found
+
+
+def _states(ledger: Ledger, history: Sequence[stored.Decision]) -> list[State]:
+    tables = {each.table_id for each in history}.intersection(ledger.tables)
+    finders = {table_id: Finder(ledger.verdicts(table_id)) for table_id in tables}
     states: list[State] = []
     decided_later: set[object] = set()
     for decision in reversed(history):
@@ -175,12 +268,9 @@ def _states(history: Sequence[stored.Decision], finders: Mapping[str, Finder]) -
         elif finder is None or finder.is_stale(decision):
             states.append("stale")
         else:
-            subjects = {
-                (decision.table_id, mark.aspect, mark.name, mark.line, mark.field, mark.part)
-                for mark in decision.marks
-            }
-            states.append("replaced" if subjects <= decided_later else "applied")
-            decided_later |= subjects
+            targets = {(decision.table_id, finder.target(mark)) for mark in decision.marks}
+            states.append("replaced" if targets <= decided_later else "applied")
+            decided_later |= targets
     return states[::-1]
 
 
@@ -188,7 +278,7 @@ def _public(decision: stored.Decision, state: State) -> Decision:
     printed = value = None
     if len(decision.marks) == 1:
         (mark,) = decision.marks
-        printed = mark.text
+        printed, value = "" if mark.aspect == "blank" else mark.text, mark.words
         if mark.value is not None:
             key = mark.aspect == "key"
             value = shown(mark.value, digits=15) if key else format_number(mark.value, mark.last)

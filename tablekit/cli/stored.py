@@ -24,7 +24,6 @@ from tablekit.cli.common import (
     assignments,
     open_database,
     output_stream,
-    refuse_to_overwrite,
 )
 from tablekit.report.terminal.console import Format, print_rows, say, warn
 
@@ -125,13 +124,13 @@ def explain(
 
     Example: tablekit explain pvc-pn10 Q=8 D=110
     """
-    from tablekit.api.locate import Address, find_cells
-    from tablekit.api.reports import audits_of
+    from tablekit.api.database import cells_at
+    from tablekit.api.locate import Address
     from tablekit.report.explain import write_explanation
 
     address = Address(assignments(keys), quantity, line, field)
-    (audit,) = audits_of(open_database(db).audit(table))
-    write_explanation(audit, find_cells(audit, address), sys.stdout, format.value)
+    audit, cells = cells_at(open_database(db), table, address)
+    write_explanation(audit, cells, sys.stdout, format.value)
 
 
 def errata(
@@ -148,9 +147,7 @@ def errata(
     from tablekit.api.reports import audits_of, format_for, protect_sources
     from tablekit.report.data.streams import write_findings
 
-    database = open_database(db)
-    refuse_to_overwrite(output, database.path)
-    report = database.audit(*tables or ())
+    report = open_database(db).audit(*tables or ())
     protect_sources(report, [output] if output else [])
     chosen = format.value if format else format_for(output)
     with output_stream(output) as out:
@@ -189,7 +186,7 @@ def sql(
 
     Example: tablekit sql "SELECT status, count(*) FROM cells GROUP BY 1"
     """
-    from tablekit.store.sql import run_query
+    from tablekit.store.sql.query import run_query
 
     text = sys.stdin.buffer.read().decode("utf-8-sig", "surrogateescape") if query == "-" else query
     with (

@@ -1,12 +1,17 @@
 """Which tables a database holds."""
 
+import json
+import re
 import sqlite3
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
+from tablekit.bundled import RELEASE
 from tablekit.errors import QueryError, suggest
 from tablekit.model.audit import Calibration
 from tablekit.model.info import TableInfo
-from tablekit.store.encode import decode
+from tablekit.store.packed.records import decode
 
 
 @dataclass(frozen=True)
@@ -18,15 +23,40 @@ class Entry:
     view_name: str
     bundled: bool
     origin: str | None  # of an ingested file: a digest of its path, `#`, and the table's number
+    number: int  # under which its rows are filed in the derived tables
+    position: int  # in listings
+    audited_by: str  # the release that made its verdicts
+    options: Mapping[str, Any] | None  # that it was ingested with, where those are known
 
 
-_ENTRIES = "SELECT info, calibrations, view_name, bundled, origin FROM tk_tables"
+_ENTRIES = (
+    "SELECT info, calibrations, options, view_name, bundled, origin, number, position, audited_by "
+    "FROM tk_tables"
+)
 _ORDER = "ORDER BY bundled DESC, position"
 
 
-def _entry(info: str, calibrations: str, view: str, bundled: int, origin: str | None) -> Entry:
-    laws = decode(dict[str, Calibration], calibrations)
-    return Entry(decode(TableInfo, info), laws, view, bool(bundled), origin)
+def _entry(info: str, laws: str, options: str | None, view: str, bundled: int, *rest: Any) -> Entry:
+    origin, number, position, audited_by = rest
+    return Entry(
+        *(decode(TableInfo, info), decode(dict[str, Calibration], laws), view, bool(bundled)),
+        *(origin, number, position, audited_by, json.loads(options or "null")),
+    )
+
+
+def is_earlier(release: str) -> bool:
+    """Whether a release of tablekit came before this one."""
+    return _release(release) < _release(RELEASE)
+
+
+def outdated_ids(connection: sqlite3.Connection) -> list[str]:
+    """The ingested tables whose verdicts come from an earlier release."""
+    rows = connection.execute(f"SELECT id, audited_by FROM tk_tables WHERE NOT bundled {_ORDER}")
+    return [table_id for table_id, release in rows if is_earlier(release)]
+
+
+def _release(version: str) -> list[int]:
+    return [int(number) for number in re.findall(r"\d+", version)[:3]]
 
 
 def load_entries(connection: sqlite3.Connection) -> list[Entry]:

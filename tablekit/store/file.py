@@ -1,13 +1,14 @@
 """The database file: opening it, and telling ours from any other."""
 
+import os
 import sqlite3
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Literal
 
 from tablekit.errors import StoreError
 
-REVISION = "0001"  # the newest migration, known here so that a read need not load Alembic
+REVISION = "0002"  # the newest migration, known here so that a read need not load Alembic
 BUSY_SECONDS = 60.0  # longer than another process takes to store a million cells
 
 _CAUSES = {
@@ -52,8 +53,7 @@ def revision_of(path: Path) -> str | None:
             raise StoreError(f"Cannot use the database {path}: it is not a file.")
         # Only a connection that may write can roll back the journal of a writer that was killed.
         # But it would also fold a write-ahead log, which is some other program's, into the file.
-        logged = path.with_name(f"{path.name}-wal").exists()
-        with closing(open_file(path, "ro" if logged else "rw")) as connection:
+        with closing(open_file(path, "ro" if _log_of(path).exists() else "rw")) as connection:
             revision = revision_in(connection, path)
         # SQLite takes a file of one byte for an empty database, and would write over it.
         if revision is None and path.stat().st_size == 1:
@@ -61,6 +61,20 @@ def revision_of(path: Path) -> str | None:
     except (sqlite3.Error, OSError) as error:
         raise failure(path, error) from error
     return revision
+
+
+def file_state(path: Path) -> object:
+    """Something that differs after a write, also one that so far is only in the write-ahead log."""
+    state = []
+    for each in (path, _log_of(path)):
+        with suppress(OSError):
+            if (status := each.stat()).st_size:  # a mere reader may make an empty log
+                state.append((status.st_ino, status.st_mtime_ns, status.st_size))
+    return tuple(state)
+
+
+def _log_of(path: Path) -> Path:
+    return Path(f"{os.path.realpath(path)}-wal")
 
 
 def _not_ours(path: Path) -> StoreError:

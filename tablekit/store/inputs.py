@@ -1,24 +1,27 @@
-"""The keys of cells as JSON text, made for all the cells at once."""
+"""What the views and the exports both make of cells, for all the cells at once."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tablekit.model.arrays import Bools, Floats, Ints, Texts
-from tablekit.model.audit import Audit
+from tablekit.model.audit import Audit, Cells
 from tablekit.store.jsontext import dumps, key_text
 
 
-def key_lists(audit: Audit, indices: Ints) -> Texts:
-    """Every key of these cells, each cell's as a JSON array with null where one does not apply."""
-    texts = np.full(len(indices), "[", dtype=object)
-    for position, key in enumerate(audit.info.keys):
-        distinct, codes = factorize(audit.cells.inputs[key.name][indices])
-        items = ["," * bool(position) + dumps(value if value != "" else None) for value in distinct]
-        texts += np.array(items, dtype=object)[codes]
-    return np.asarray(texts + "]")
+def listed_cells(audit: Audit) -> Ints:
+    """Indices of the cells that are rows of `cells`: all but those that restate a key."""
+    echo = np.array([quantity.echo for quantity in audit.info.quantities], dtype=bool)
+    return np.flatnonzero(~echo[audit.cells.quantity])
+
+
+def clean_texts(cells: Cells) -> Texts:
+    """The printed texts, but a reviewer's in place of each that was corrected."""
+    if cells.clean_text is None:
+        return cells.text
+    return np.where(cells.clean_text == "", cells.text, cells.clean_text)
 
 
 def inputs_json(audit: Audit, indices: Ints) -> Texts:
@@ -62,3 +65,22 @@ def factorize(values: NDArray[Any]) -> tuple[list[Any], Ints]:
     items = values.tolist()
     places = {item: index for index, item in enumerate(dict.fromkeys(items))}
     return list(places), np.fromiter(map(places.__getitem__, items), np.intp, len(items))
+
+
+def groups(columns: Iterable[NDArray[Any]], count: int) -> Ints:
+    """A number below `count` for each row of the columns, which equal rows share."""
+    numbers: Ints = np.zeros(count, dtype=np.int64)
+    for column in columns:
+        distinct, codes = factorize(column)
+        numbers = numbers * len(distinct) + codes
+        if numbers.max(initial=0) >= count:
+            numbers = np.unique(numbers, return_inverse=True)[1]
+    return numbers
+
+
+def earlier_alike(values: Ints) -> Ints:
+    """For each value, how many before it are equal to it."""
+    order = np.argsort(values, kind="stable")
+    counts = np.empty(len(values), dtype=np.int64)
+    counts[order] = np.arange(len(values)) - np.searchsorted(values[order], values[order])
+    return counts

@@ -1,93 +1,97 @@
-"""Loading a whole audit back."""
+"""Loading an audit back: whole, or only around a few cells."""
 
 import json
 import sqlite3
-from collections.abc import Iterable, Sequence
-from dataclasses import fields
-from typing import Any
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any, cast
 
 import numpy as np
 
-from tablekit.model.audit import Audit, Cells, Finding, KeyCells, PageSpan
+from tablekit.model.arrays import Ints
+from tablekit.model.audit import NONE, Audit, Cells, Finding, PageSpan
 from tablekit.model.info import TableInfo
-from tablekit.store.catalog import load_entry
-from tablekit.store.encode import decode, decode_grid
-from tablekit.store.review.apply import apply_decisions
-from tablekit.store.review.decisions import load_decisions
-
-VERDICT_ARRAYS = tuple(
-    field.name
-    for field in fields(Cells)
-    if field.name not in ("inputs", "decision", "note", "clean_text")
-)
-FINDING_FIELDS = tuple(field.name for field in fields(Finding) if field.name != "origin")
-_TYPES: dict[str, type] = {
-    **dict.fromkeys(("printed", "computed", "value", "confidence", "proposal"), np.float64),
-    **dict.fromkeys(("text", "cause", "decision"), object),
-    "moved": bool,
-}
-_BATCH = 50_000  # rows held as Python objects at a time
+from tablekit.store.catalog import Entry, load_entry
+from tablekit.store.packed.arrays import StoredArrays
+from tablekit.store.packed.audits import read_cells, read_grid, read_inputs, read_key_cells
+from tablekit.store.packed.records import convert, decode
 
 
 def load_verdicts(connection: sqlite3.Connection, table_id: str) -> Audit:
     """The audit as the reconciler made it."""
-    entry = load_entry(connection, table_id)
-    pages, key_cells, grid, image_data = connection.execute(
-        "SELECT pages, key_cells, grid, image_data FROM tk_layouts WHERE table_id = ?", (table_id,)
-    ).fetchone()
-    findings = connection.execute(
-        f"SELECT {', '.join(FINDING_FIELDS)} FROM tk_findings WHERE table_id = ? ORDER BY number",
-        (table_id,),
-    )
-    return Audit(
-        info=entry.info,
-        findings=tuple(Finding(*row) for row in findings),
-        cells=Cells(**read_columns(connection, "tk_cells", entry.info, VERDICT_ARRAYS)),
-        calibrations=entry.calibrations,
-        pages=decode(tuple[PageSpan, ...], pages),
-        key_cells=decode(tuple[KeyCells, ...], key_cells),
-        grid=decode_grid(grid),
-        image_data=image_data,
-    )
+    return _load(StoredArrays(connection, table_id, False), load_entry(connection, table_id))
 
 
 def load_audit(connection: sqlite3.Connection, table_id: str) -> Audit:
     """The audit with the standing review decisions applied."""
-    verdicts = load_verdicts(connection, table_id)
-    return apply_decisions(verdicts, load_decisions(connection, table_id))
+    return _load(StoredArrays(connection, table_id, True), load_entry(connection, table_id))
 
 
-def read_columns(
-    connection: sqlite3.Connection, source: str, info: TableInfo, names: Iterable[str]
-) -> dict[str, Any]:
-    """An array for each of the columns `names` of `source`, and the keys as `inputs`."""
-    types = {name: _TYPES.get(name, np.int64) for name in names}
-    selected = ", ".join(
-        f"coalesce(\"{name}\", '')" if kind is object else f'"{name}"'
-        for name, kind in types.items()
+def load_excerpt(
+    connection: sqlite3.Connection, table_id: str, find: Callable[[TableInfo, Cells], Sequence[int]]
+) -> tuple[Audit, list[int]]:
+    """An audit of the cells that `find` picks and the rest of their rows; their indices in it."""
+    entry, arrays = load_entry(connection, table_id), StoredArrays(connection, table_id, True)
+    cells = cast(Cells, _LazyCells(arrays, entry.info))
+    found = np.array(find(entry.info, cells))
+    page, row = arrays.read("cells.page"), arrays.read("cells.home_row")
+    near = np.zeros(len(page), dtype=bool)
+    for own_page, own_row in {(page[cell], row[cell]) for cell in found if row[cell] != NONE}:
+        near |= (page == own_page) & (row == own_row)
+    near[found] = True
+    at = np.flatnonzero(near)
+    lines = arrays.read("cells.line", np.sort(found)).tolist()
+    return _load(arrays, entry, at, lines), np.searchsorted(at, found).tolist()
+
+
+def load_findings(
+    connection: sqlite3.Connection, table_id: str, cited: Sequence[int] | None = None
+) -> dict[int, Finding]:
+    """The findings by index: all, or those `cited` and those on the table as a whole."""
+    rows = connection.execute(
+        "SELECT * FROM tk_findings WHERE table_id = :table AND (:cited IS NULL OR scope = 'table' "
+        "OR number - 1 IN (SELECT value FROM json_each(:cited))) ORDER BY number",
+        {"table": table_id, "cited": None if cited is None else json.dumps(cited)},
     )
-    cursor = connection.execute(
-        f"SELECT keys, {selected} FROM {source} WHERE table_id = ? ORDER BY cell", (info.id,)
-    )
-    inputs = [_keys([], info)]
-    batches: dict[str, list[Any]] = {name: [np.empty(0, kind)] for name, kind in types.items()}
-    while rows := cursor.fetchmany(_BATCH):
-        keys, *columns = zip(*rows, strict=True)
-        inputs.append(_keys(keys, info))
-        for (name, kind), column in zip(types.items(), columns, strict=True):
-            batches[name].append(np.array(column, dtype=kind))
+    names = [column[0] for column in rows.description]
+    records = (dict(zip(names, row, strict=True)) for row in rows)
     return {
-        "inputs": {name: np.concatenate([each[name] for each in inputs]) for name in inputs[0]},
-        **{name: np.concatenate(arrays) for name, arrays in batches.items()},
+        each["number"] - 1: convert(Finding, each | json.loads(each["more"] or "{}"))
+        for each in records
     }
 
 
-def _keys(lists: Sequence[str], info: TableInfo) -> dict[str, Any]:
-    """One array for each key, from the cells' `inputs.key_lists`."""
-    rows = json.loads("[" + ",".join(lists) + "]")
-    return {
-        key.name: np.array([row[at] or "" for row in rows], dtype=object)
-        if key.label
-        else np.array([row[at] for row in rows], dtype=np.float64)
-        for at, key in enumerate(info.keys)
-    }
+class _LazyCells:
+    """Stands in for `Cells`, and reads each array when it is first used."""
+
+    def __init__(self, arrays: StoredArrays, info: TableInfo) -> None:
+        self._arrays, self._info = arrays, info
+
+    @cached_property
+    def inputs(self) -> dict[str, Any]:
+        return read_inputs(self._arrays, self._info)
+
+    def __getattr__(self, name: str) -> Any:
+        return vars(self).setdefault(name, self._arrays.read(f"cells.{name}"))
+
+    def __len__(self) -> int:
+        return len(self.quantity)
+
+
+def _load(
+    arrays: StoredArrays, entry: Entry, at: Ints | None = None, lines: Sequence[int] | None = None
+) -> Audit:
+    pages, key_cells, grid, image_data = arrays.connection.execute(
+        "SELECT pages, key_cells, grid, image_data FROM tk_layouts WHERE table_id = ?",
+        (entry.info.id,),
+    ).fetchone()
+    return Audit(
+        info=entry.info,
+        findings=tuple(load_findings(arrays.connection, entry.info.id).values()),
+        cells=read_cells(arrays, entry.info, at),
+        calibrations=entry.calibrations,
+        pages=decode(tuple[PageSpan, ...], pages),
+        key_cells=read_key_cells(arrays, key_cells),
+        grid=read_grid(arrays, grid, lines),
+        image_data=image_data,
+    )

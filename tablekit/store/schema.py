@@ -46,6 +46,9 @@ tables = Table(
     *_required(Integer, "bundled position"),
     *_required(Text, "view_name title source citation info calibrations key_texts"),
     *_optional(Text, "origin"),  # tells one ingested file from another of the same name
+    Column("number", Integer, nullable=False, server_default="0"),
+    Column("audited_by", Text, nullable=False, server_default="0.1.0"),
+    *_optional(Text, "options"),
     sqlite_with_rowid=False,
 )
 
@@ -63,16 +66,20 @@ variables = _part_of_table(
     "tk_variables",
     "position",
     *_required(Text, "name role unit title original"),
-    *_optional(Text, "view_column formula law"),
+    *_optional(Text, "view_column formula law law_name law_citation"),
+    *_optional(Integer, "borne_out"),
 )
 
-cells = _part_of_table(
-    "tk_cells",
-    "cell",
-    *_required(Integer, "quantity page row column home_row home_column line field part"),
-    *_required(Integer, "last status moved finding placement"),
-    *_required(Text, "text cause inputs keys"),
-    *_optional(REAL, "printed computed value confidence proposal"),
+# The verdicts on the cells, the printed keys and the grid: see store.packed.
+arrays = Table(
+    "tk_arrays",
+    metadata,
+    Column("table_id", Text, ForeignKey("tk_tables.id"), primary_key=True),
+    Column("name", Text, primary_key=True),
+    Column("start", Integer, primary_key=True),
+    Column("decided", Integer, primary_key=True),
+    *_required(Text, "type"),
+    *_required(LargeBinary, "data"),
 )
 
 findings = _part_of_table(
@@ -83,6 +90,7 @@ findings = _part_of_table(
     *_optional(Integer, "line field"),
     *_required(Integer, "cell_count"),
     *_optional(REAL, "confidence effect"),
+    *_optional(Text, "origin more"),  # `more` is JSON of the fields that have no column
 )
 
 # No foreign key: decisions outlive the verdicts, and even the table, that they were made on.
@@ -95,11 +103,20 @@ decisions = Table(
     *_optional(Text, "undone"),
 )
 
-# What the standing decisions make of the cells that they touch; derived, for the views.
-overrides = _part_of_table(
-    "tk_overrides",
-    "cell",
-    *_required(Integer, "last status moved"),
-    *_required(Text, "inputs keys decision note"),
-    *_optional(REAL, "computed value"),
+# The rest is derived, for the views: see store.sql. So is one `tk_clean_N` for each table.
+cells = Table(
+    "tk_cells",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    # `head` and `tail` are rows of tk_inputs. `value` is stored only if `changed` from the print.
+    *_required(Integer, "quantity line field part head tail status moved changed"),
+    *_required(Text, "text"),
+    *_optional(REAL, "printed computed value"),
+    *_optional(Text, "cause decision note clean_text"),
 )
+
+inputs = Table(
+    "tk_inputs", metadata, Column("id", Integer, primary_key=True), *_required(Text, "text")
+)
+
+views = Table("tk_views", metadata, Column("name", Text, primary_key=True), *_required(Text, "sql"))

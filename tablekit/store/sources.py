@@ -10,6 +10,8 @@ from pathlib import Path
 
 from tablekit.errors import TablekitError
 from tablekit.store.file import open_file, revision_of
+from tablekit.store.packed.arrays import StoredArrays
+from tablekit.store.packed.audits import read_grid
 
 _EXPORTED_SHEETS = {"Clean", "Print"}  # a workbook with these holds the print, yet is no source
 
@@ -74,6 +76,8 @@ def _holds_print(connection: sqlite3.Connection, table_id: str, content: _Conten
     if image_data:
         return bool(image_data == content.data)
     grid = json.loads(stored)
+    if not grid["rows"]:  # the database has been migrated
+        grid = vars(read_grid(StoredArrays(connection, table_id, False), stored))
     if lines := {line.strip() for raw in grid["raw"] for line in raw.splitlines()} - {""}:
         return lines <= content.lines
     rows = set(map(_filled, grid["rows"])) - {()}

@@ -12,7 +12,8 @@ from sqlalchemy.exc import DBAPIError
 from tablekit import bundled
 from tablekit.errors import StoreError
 from tablekit.store import file
-from tablekit.store.views import create_views, drop_views
+from tablekit.store.derive import derive_all
+from tablekit.store.sql.custom import keeping_custom, lift_triggers
 
 # Once changed pages outgrow the cache, SQLite locks readers out until the commit.
 _CACHE_KIB = 256 * 1024
@@ -39,7 +40,8 @@ def writing(path: Path) -> Iterator[Connection]:
             connection.exec_driver_sql("BEGIN IMMEDIATE")
             revision = file.revision_in(driver(connection), path)
             if revision != file.REVISION:
-                _migrate(connection, path, revision)
+                with keeping_custom(driver(connection)):
+                    _migrate(connection, path, revision)
             yield connection
     except DBAPIError as error:
         raise file.failure(path, error.orig or error) from error
@@ -61,6 +63,6 @@ def _migrate(connection: Connection, path: Path, revision: str | None) -> None:
                 f"The database {path} was written by a newer release of tablekit (schema "
                 f"{revision}; this one knows up to {file.REVISION}). Upgrade tablekit to use it."
             )
-        drop_views(driver(connection))  # SQLite cannot rebuild a table that a view reads
+        lift_triggers(driver(connection))
     command.upgrade(config, "head")
-    create_views(driver(connection))
+    derive_all(driver(connection))

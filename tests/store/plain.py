@@ -16,3 +16,10 @@ def column_names(path, view):
 def dump(path):
     with closing(sqlite3.connect(path)) as connection:
         return list(connection.iterdump())
+
+
+def content(path):
+    """All that the views and the history show, however the rows behind them are filed."""
+    views = rows(path, "SELECT name FROM sqlite_master WHERE type = 'view'")
+    names = [*(name for (name,) in views), "tk_decisions"]
+    return {name: rows(path, f'SELECT * FROM "{name}"') for name in names}

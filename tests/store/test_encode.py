@@ -2,7 +2,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from tablekit.model.audit import Status
-from tablekit.store.encode import decode, encode
+from tablekit.store.packed.records import decode, encode
 
 
 @dataclass(frozen=True)

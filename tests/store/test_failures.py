@@ -52,7 +52,7 @@ def kill_before_commit(path, statement):
     done = run(
         path,
         "transaction._CACHE_KIB = 1\n"
-        f"write.create_views = lambda _: os.kill(os.getpid(), signal.SIGKILL)\n{statement}",
+        f"write.derive = lambda *_: os.kill(os.getpid(), signal.SIGKILL)\n{statement}",
     )
     assert done.returncode == -signal.SIGKILL, done.stderr
 
@@ -92,7 +92,7 @@ def test_a_write_that_runs_out_of_room_changes_nothing(path):
 
 def test_an_error_midway_changes_nothing(path, monkeypatch):
     before = dump(path)
-    monkeypatch.setattr(write, "create_views", lambda _: 1 / 0)
+    monkeypatch.setattr(write, "derive", lambda *_: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         store_bundled(path, [sample("one")], "a")
     assert dump(path) == before
@@ -125,13 +125,13 @@ def test_a_writer_that_cannot_get_the_lock_says_so(path, monkeypatch):
 
 def test_a_reader_during_a_rebuild_sees_the_old_tables_whole(path, monkeypatch):
     store_bundled(path, [sample("old")], "a")
-    seen, create_views = [], write.create_views
+    seen, derive = [], write.derive
 
-    def look_then_finish(writer):
+    def look_then_finish(*arguments):
         seen.extend([ids(path), rows(path, "SELECT count(*) FROM old")])
-        create_views(writer)
+        return derive(*arguments)
 
-    monkeypatch.setattr(write, "create_views", look_then_finish)
+    monkeypatch.setattr(write, "derive", look_then_finish)
     store_bundled(path, [sample("new")], "b")
     assert seen == [["old", "sample"], [(8,)]]
     assert ids(path) == ["new", "sample"]
@@ -165,7 +165,7 @@ def test_a_read_only_database_is_read_and_refuses_writes(open_folder):
     # Root may write anything, so the script drops to an ordinary user once it has loaded its code.
     done = run(
         path,
-        "import sqlalchemy.dialects.sqlite\n"
+        "import sqlalchemy.dialects.sqlite, tablekit.text.numbers\n"
         "if os.geteuid() == 0: os.setuid(65534)\n"
         "with reading(path) as reader: print(*reader.execute('SELECT count(*) FROM cells'))\n"
         f"try: {WRITES['ingest']}\nexcept StoreError as error: print(error)",

@@ -58,6 +58,12 @@ def release(tmp_path, monkeypatch):
     return install
 
 
+def differences(database):
+    """From the declared schema, which has no part in each table's own clean rows."""
+    options = {"include_name": lambda name, *_: not (name or "").startswith("tk_clean_")}
+    return compare_metadata(MigrationContext.configure(database, opts=options), schema.metadata)
+
+
 def assert_whole(path):
     database = Database(path)
     assert database.audit("sample").counts["confirmed"] == 9
@@ -74,13 +80,13 @@ def test_the_known_revision_is_the_newest_migration():
 
 def test_the_migrations_make_the_declared_schema(path):
     with writing(path) as database:
-        assert compare_metadata(MigrationContext.configure(database), schema.metadata) == []
+        assert differences(database) == []
 
 
 def test_the_first_schema_opens_whole(old):
     assert_whole(old)
     with writing(old) as database:
-        assert compare_metadata(MigrationContext.configure(database), schema.metadata) == []
+        assert differences(database) == []
 
 
 def test_an_older_database_migrates_on_opening(old, release):

@@ -1,4 +1,5 @@
 import json
+from dataclasses import asdict
 
 import numpy as np
 import pytest
@@ -7,12 +8,11 @@ from hypothesis import strategies as st
 
 from tablekit.api.database import Database
 from tablekit.errors import QueryError, ReadError
-from tablekit.store.clean import load_clean
+from tablekit.store.clean import clean_table, load_clean
 from tablekit.store.connection import reading
-from tablekit.store.load import load_audit
+from tablekit.store.load import load_audit, load_verdicts
 from tablekit.store.write import remove_table, store_bundled, store_ingested
-from tests.store.in_memory import clean_table
-from tests.store.plain import dump, rows
+from tests.store.plain import content, dump, rows
 from tests.store.samples import DOUBT, HEADER, REMARK, SHIFT, SLIP, TAIL, edited, sample
 
 SLIPPED = {"x": 1, "D": 20}
@@ -46,9 +46,9 @@ def test_accept_keep_and_set(path, review):
 
 
 def test_decisions_leave_the_verdicts_alone(path, review):
-    before = rows(path, "SELECT * FROM tk_cells")
     review.keep("sample", finding=HEADER)
-    assert rows(path, "SELECT * FROM tk_cells") == before
+    with reading(path) as connection:
+        np.testing.assert_equal(asdict(load_verdicts(connection, "sample")), asdict(sample()))
 
 
 def test_a_kept_value_has_its_printed_digits(path, review):
@@ -152,9 +152,9 @@ def test_what_cannot_be_set_is_refused(path, review, subject, message):
 def test_decisions_survive_a_rebuild(path, review):
     store_bundled(path, [sample("one")], "a")
     review.keep("one", finding=SLIP)
-    before = dump(path)
+    before = content(path)
     store_bundled(path, [sample("one")], "a")
-    assert dump(path) == before
+    assert content(path) == before
 
 
 @pytest.mark.parametrize(
@@ -202,7 +202,7 @@ def test_export_and_import_carry_the_whole_history(path, review, tmp_path):
     review.export_file(file)
     file.write_bytes(file.read_text("utf-8").replace("\n", "\r\n").encode("utf-16"))
     assert Database(other).review.import_file(file) == 1
-    assert dump(other) == dump(path)
+    assert content(other) == content(path)
 
 
 @pytest.mark.parametrize(

@@ -7,11 +7,10 @@ import pytest
 from tablekit.errors import QueryError, StoreError
 from tablekit.model.audit import Status
 from tablekit.store.catalog import table_ids
-from tablekit.store.clean import load_clean
+from tablekit.store.clean import clean_table, load_clean
 from tablekit.store.connection import reading
 from tablekit.store.load import load_audit
 from tablekit.store.write import remove_table, store_bundled, store_ingested
-from tests.store.in_memory import clean_table
 from tests.store.plain import column_names, dump, rows
 from tests.store.samples import ROWS, edited, sample, texts
 
@@ -52,11 +51,11 @@ def test_infinite_keys_and_bounds_survive(tmp_path):
 def test_the_views_have_the_public_columns(path):
     assert " ".join(column_names(path, "cells")) == (
         "table_id quantity unit source line field part inputs printed_text printed computed value "
-        "status moved cause decision note"
+        "status moved cause decision note clean_text"
     )
     assert " ".join(column_names(path, "findings")) == (
         "table_id source line field scope cause printed_text corrected_text cell_count "
-        "confidence message number"
+        "confidence message number origin"
     )
 
 

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from tablekit.model.arrays import Ints
 from tablekit.model.audit import NONE, Audit, Finding, Status
 from tablekit.store.inputs import inputs_json
+from tablekit.store.inputs import listed_cells as listed_cells
 
 CELL_COLUMNS = (
     *("table_id", "quantity", "unit", "source", "line", "field", "part", "inputs"),
@@ -54,12 +55,6 @@ def by_source(audits: Sequence[Audit]) -> dict[str, list[Audit]]:
     for audit in audits:
         grouped.setdefault(audit.info.source, []).append(audit)
     return grouped
-
-
-def listed_cells(audit: Audit) -> Ints:
-    """Indices of the cells that are rows of `cells`: all but those that restate a key."""
-    echo = np.array([quantity.echo for quantity in audit.info.quantities], dtype=bool)
-    return np.flatnonzero(~echo[audit.cells.quantity])
 
 
 def status_counts(audit: Audit) -> Ints:

@@ -5,17 +5,18 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
-from tablekit.store.encode import decode
+from tablekit.store.packed.records import decode, encode
 
 Action: TypeAlias = Literal["accept", "keep", "set"]
 
 
 @dataclass(frozen=True)
 class Mark:
-    """One printed number under a decision, and what is to become of it."""
+    """One printed thing under a decision, and what is to become of it."""
 
     # number: what a cell holds. place: where a cell belongs. key: a header, caption or row key.
-    aspect: Literal["number", "place", "key"]
+    # blank: a place that no printed value belongs in.
+    aspect: Literal["number", "place", "key", "blank"]
     name: str  # of its quantity or key
     line: int
     field: int
@@ -26,6 +27,11 @@ class Mark:
     last: int = 0
     # For a place: rows down and columns to the right of the print. None for nowhere.
     shift: tuple[int, int] | None = None
+    home: Mapping[str, str] | None = None  # the headings there, in case rows or columns are added
+    words: str | None = None  # in place of `value`, for a text cell or a label
+    by_law: bool = False  # `value` is the law's
+    alone: bool = False  # for a key: no other of its values was printed alike
+    sound: bool = False  # for a key: the audit had found no fault in it
 
 
 @dataclass(frozen=True)
@@ -54,3 +60,14 @@ def load_decisions(connection: sqlite3.Connection, table_id: str | None = None) 
         Decision(uid, table, action, subject, note, made, decode(tuple[Mark, ...], marks), *rest)
         for uid, table, action, subject, note, made, marks, *rest in rows
     ]
+
+
+def save_decision(connection: sqlite3.Connection, decision: Decision) -> None:
+    """Add a decision, or bring the stored one with its number up to date."""
+    connection.execute(
+        "INSERT INTO tk_decisions "
+        "(number, uid, table_id, action, subject, note, made, marks, undone) "
+        "VALUES (:number, :uid, :table_id, :action, :subject, :note, :made, :marks, :undone) "
+        "ON CONFLICT (number) DO UPDATE SET marks = :marks, undone = :undone",
+        vars(decision) | {"marks": encode(decision.marks)},
+    )

@@ -1,45 +1,32 @@
 """Tying a decision to printed text, so that it holds as long as that text does."""
 
-from collections.abc import Iterable, Iterator
-from itertools import chain
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from functools import cached_property, lru_cache
 
 import numpy as np
 
-from tablekit.model.arrays import Bools
-from tablekit.model.audit import Audit, KeyCells
+from tablekit.model.arrays import Bools, Ints
+from tablekit.model.audit import NONE, Audit, KeyCells
 from tablekit.store.review.decisions import Decision, Mark
+from tablekit.store.review.places import Place, headings, places_where, printed_place, text_at
 
-# The cells in one field of their lines: by quantity, part and text, and then by line.
-_Index = dict[tuple[str, int, str], dict[int, list[int]]]
-
-
-def keys_at(audit: Audit, cell: int, row: int, column: int) -> Iterator[tuple[KeyCells, int]]:
-    """The printed keys that a cell would have at a place on its page, with its index in each."""
-    own = audit.info.quantities[audit.cells.quantity[cell]].keys
-    for key_cells in audit.key_cells:
-        if key_cells.page != audit.cells.page[cell]:
-            continue
-        index = {"page": 0, "row": row, "column": column}[key_cells.along]
-        if leader(audit, key_cells.key) in own and 0 <= index < len(key_cells.text):
-            yield key_cells, index
+_FIELD_BITS = 32
 
 
-def leader(audit: Audit, name: str) -> str:
-    """The key that determines this one, or else itself."""
-    follows = audit.info.key(name).follows
-    return leader(audit, follows) if follows else name
+def plain_text(text: str, decimal: str) -> str:
+    """`text` without what saving it from a spreadsheet changes: `2.0` is `2`, `0.50` is `.5`."""
+    return _padding(decimal).sub(lambda match: match["kept"] or "", text)
 
 
-def headings(audit: Audit, cell: int) -> dict[str, str]:
-    """The keys that a cell is printed under, as they are printed."""
-    keys = keys_at(audit, cell, audit.cells.row[cell], audit.cells.column[cell])
-    return {each.key: str(each.text[index]) for each, index in keys}
-
-
-def printed_here(key_cells: KeyCells, mark: Mark) -> Bools:
-    """Which of a page's values of a key are the one that a mark was made on."""
-    same = (key_cells.line == mark.line) & (key_cells.field == mark.field)
-    return np.asarray(same & (key_cells.text == mark.text) & (key_cells.key == mark.name))
+@lru_cache
+def _padding(decimal: str) -> re.Pattern[str]:
+    mark = re.escape(decimal)
+    return re.compile(
+        rf"(?<![\d.,])0(?={mark}0*[1-9])|(?<=\d){mark}0*(?![\d.,])"
+        rf"|(?P<kept>{mark}\d*[1-9])0+(?![\d.,])"
+    )
 
 
 class Finder:
@@ -47,37 +34,133 @@ class Finder:
 
     def __init__(self, audit: Audit) -> None:
         self._audit = audit
-        self._fields: dict[int, _Index] = {}
+        self._quantities = {each.name: at for at, each in enumerate(audit.info.quantities)}
 
     def cell(self, mark: Mark) -> int | None:
         """The cell with the same text under the same headings.
 
-        It may have moved to another line, as when a title is added to the file.
+        It may have moved to another line or field, as when a title or a column is added.
         """
-        lines = self._field(mark.field).get((mark.name, mark.part, mark.text), {})
-        found = self._under(mark, lines.get(mark.line, []))
-        # A cell that was struck out may be the copy of one that must stay.
-        if not found and not (mark.aspect == "place" and mark.shift is None):
-            found = self._under(mark, chain.from_iterable(lines.values()))
+        position = (mark.line << _FIELD_BITS) + mark.field
+        order, positions = self._by_position
+        low, high = np.searchsorted(positions, [position, position + 1])
+        found = self._alike(mark, order[low:high].tolist())
+        if not found:
+            anywhere = self._alike(mark, self._by_text.get(self._plain(mark.text), []))
+            found = [cell for cell in anywhere if self._audit.cells.line[cell] == mark.line]
+            # A cell that was struck out may be the copy of one that must stay.
+            if not found and not (mark.aspect == "place" and mark.shift is None):
+                found = anywhere
         return found[0] if len(found) == 1 else None
+
+    def key(self, mark: Mark) -> list[tuple[KeyCells, int]]:
+        """The entries, on each page, of the one printed key that a mark was made on.
+
+        A misread key may read like another that is right, and must not be taken for that one.
+        """
+        alike: dict[tuple[int, int], list[tuple[KeyCells, int]]] = {}
+        for keys in (each for each in self._audit.key_cells if each.key == mark.name):
+            for at in np.flatnonzero(self._reads(keys, mark.text)).tolist():
+                alike.setdefault((keys.line[at], keys.field[at]), []).append((keys, at))
+        faulty = [p for p, own in alike.items() if any(k.finding[at] != NONE for k, at in own)]
+        candidates = list(alike) if mark.alone else faulty
+        exact = (mark.line, mark.field)
+        in_line = [p for p in candidates if p[0] == mark.line or p[1] == mark.field]
+        # A right twin can slide into the very position, and then the misread one stands beside it.
+        if exact in alike and (exact in faulty or mark.sound or len(in_line) != 1):
+            return alike[exact]
+        return alike[in_line[0]] if len(in_line) == 1 else []
+
+    def blank(self, mark: Mark) -> Place | None:
+        """The place under the same headings, if the same is printed there as before."""
+        found = self._under(mark.name, mark.headings)
+        if len(found) > 1:
+            pages = self._audit.pages
+            found = [
+                p for p in found if pages[p.page].first_line <= mark.line <= pages[p.page].last_line
+            ]
+        same = len(found) == 1 and self._same(text_at(self._audit, found[0]), mark.text)
+        return found[0] if same else None
+
+    def home(self, mark: Mark, cell: int) -> Place | None:
+        """Where a mark puts its cell. None for nowhere, or for a place that has gone."""
+        if mark.shift is None:
+            return None
+        own = printed_place(self._audit, cell)
+        shifted = own._replace(row=own.row + mark.shift[0], column=own.column + mark.shift[1])
+        if mark.home is None or self._agree(headings(self._audit, shifted), mark.home):
+            return shifted
+        found = [place for place in self._under(mark.name, mark.home) if place.page == own.page]
+        return found[0] if len(found) == 1 else None
+
+    def target(self, mark: Mark) -> object:
+        """What a mark is on, such that two marks on one thing have equal targets; None if gone."""
+        if mark.aspect == "key":
+            return tuple((keys.page, keys.key, at) for keys, at in self.key(mark)) or None
+        if mark.aspect == "blank":
+            return self.blank(mark)
+        cell = self.cell(mark)
+        lost = cell is None or (mark.shift is not None and self.home(mark, cell) is None)
+        return None if lost else (mark.aspect, cell)
 
     def is_stale(self, decision: Decision) -> bool:
         """Whether any of the text under a decision has changed or gone."""
-        return not all(map(self._stands, decision.marks))
+        return None in map(self.target, decision.marks)
 
-    def _stands(self, mark: Mark) -> bool:
-        if mark.aspect == "key":
-            return any(printed_here(each, mark).any() for each in self._audit.key_cells)
-        return self.cell(mark) is not None
+    def anchored(self, decision: Decision) -> Decision:
+        """With the headings of each new place, which the first release did not record."""
 
-    def _under(self, mark: Mark, cells: Iterable[int]) -> list[int]:
-        return [cell for cell in cells if headings(self._audit, cell) == mark.headings]
+        def anchor(mark: Mark) -> Mark:
+            cell = self.cell(mark) if mark.shift and mark.home is None else None
+            home = None if cell is None else self.home(mark, cell)
+            return replace(mark, home=headings(self._audit, home)) if home else mark
 
-    def _field(self, field: int) -> _Index:
-        if field not in self._fields:
-            cells, index = self._audit.cells, self._fields.setdefault(field, {})
-            names = [quantity.name for quantity in self._audit.info.quantities]
-            for cell in np.flatnonzero(cells.field == field).tolist():
-                alike = (names[cells.quantity[cell]], int(cells.part[cell]), cells.text[cell])
-                index.setdefault(alike, {}).setdefault(int(cells.line[cell]), []).append(cell)
-        return self._fields[field]
+        return replace(decision, marks=tuple(map(anchor, decision.marks)))
+
+    @cached_property
+    def _by_position(self) -> tuple[Ints, Ints]:
+        cells = self._audit.cells
+        positions = (cells.line.astype(np.int64) << _FIELD_BITS) + cells.field
+        order = np.argsort(positions, kind="stable")
+        return order, positions[order]
+
+    @cached_property
+    def _by_text(self) -> dict[str, list[int]]:
+        index: dict[str, list[int]] = {}
+        for cell, text in enumerate(self._audit.cells.text.tolist()):
+            index.setdefault(self._plain(text), []).append(cell)
+        return index
+
+    def _alike(self, mark: Mark, candidates: Iterable[int]) -> list[int]:
+        audit, cells = self._audit, self._audit.cells
+        return [
+            cell
+            for cell in candidates
+            if (cells.quantity[cell], cells.part[cell])
+            == (self._quantities.get(mark.name), mark.part)
+            and self._same(cells.text[cell], mark.text)
+            and self._agree(headings(audit, printed_place(audit, cell)), mark.headings)
+        ]
+
+    def _under(self, name: str, texts: Mapping[str, str]) -> list[Place]:
+        if name not in self._quantities:
+            return []
+        found = places_where(
+            self._audit,
+            self._quantities[name],
+            lambda keys: keys.key not in texts or self._reads(keys, texts[keys.key]),
+        )
+        return [place for place in found if self._agree(headings(self._audit, place), texts)]
+
+    def _agree(self, now: Mapping[str, str], then: Mapping[str, str]) -> bool:
+        """A key that has been added since does not count."""
+        return all(self._same(now.get(name, ""), text) for name, text in then.items())
+
+    def _reads(self, keys: KeyCells, text: str) -> Bools:
+        return np.array([self._same(each, text) for each in keys.text.tolist()], dtype=bool)
+
+    def _same(self, first: str, second: str) -> bool:
+        return first == second or self._plain(first) == self._plain(second)
+
+    def _plain(self, text: str) -> str:
+        return plain_text(text, self._audit.info.decimal)

@@ -5,7 +5,7 @@ A field that the JSON lacks takes its default, so a record may gain fields witho
 
 import json
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import astuple, fields, is_dataclass, replace
+from dataclasses import fields, is_dataclass
 from enum import Enum
 from functools import cache
 from types import NoneType, UnionType
@@ -13,34 +13,23 @@ from typing import Any, TypeVar, Union, cast, get_args, get_origin, get_type_hin
 
 import numpy as np
 
-from tablekit.model.grid import Grid
-
 T = TypeVar("T")
 _Reader = Callable[[Any], Any]
 
 
 def encode(value: object) -> str:
     """JSON for Python alone to read: it may hold NaN and Infinity."""
-    return json.dumps(_plain(value), ensure_ascii=False, separators=(",", ":"))
+    return json.dumps(_plain(value), ensure_ascii=False, separators=(",", ":"), default=_plain)
 
 
 def decode(kind: type[T], text: str) -> T:
     """The value of type `kind` that `encode` gave this text for."""
-    return cast(T, _reader(cast(Any, kind))(json.loads(text)))
+    return convert(kind, json.loads(text))
 
 
-def encode_grid(grid: Grid) -> str:
-    boxes = [[*position, *astuple(box)] for position, box in grid.boxes.items()]
-    spans = [[*position, *corner] for position, corner in grid.spans.items()]
-    rest = _plain(replace(grid, boxes={}, spans={}))
-    return encode(rest | {"boxes": boxes, "spans": spans})
-
-
-def decode_grid(text: str) -> Grid:
-    data = json.loads(text)
-    for name in ("boxes", "spans"):
-        data[name] = [(entry[:2], entry[2:]) for entry in data[name]]
-    return cast(Grid, _reader(Grid)(data))
+def convert(kind: type[T], data: object) -> T:
+    """As `decode`, from JSON that is already parsed."""
+    return cast(T, _reader(cast(Any, kind))(data))
 
 
 def _plain(value: Any) -> Any:
@@ -69,8 +58,6 @@ def _reader(kind: Any) -> _Reader:
         choices = [_reader(part) for part in parts if part is not NoneType]
         read = choices[0] if len(set(choices)) == 1 else _same
         return lambda data: None if data is None else read(data)
-    if origin is np.ndarray:
-        return _array
     if origin in (Mapping, dict):
         key, item = map(_reader, parts)
         return lambda data: {
@@ -96,12 +83,6 @@ def _record(kind: Any, data: dict[str, Any] | list[Any]) -> object:
     readers = _field_readers(kind)
     named = data if isinstance(data, dict) else dict(zip(readers, data, strict=False))
     return kind(**{name: read(named[name]) for name, read in readers.items() if name in named})
-
-
-def _array(items: list[Any]) -> object:
-    if not items:
-        return np.empty(0, dtype=np.int64)
-    return np.array(items, dtype=object if isinstance(items[0], str) else None)
 
 
 def _same(data: object) -> object:
