@@ -6,23 +6,28 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from benchmarks.accuracy.tables import Cell, Sheet
-from tablekit.model.audit import Audit, Status
+from tablekit.model.audit import NONE, Audit, Status
 from tablekit.model.causes import REMARKS
 from tablekit.read import read_bytes
 from tablekit.reconcile import reconcile
 from tablekit.spec import Options, infer_table
 
-BLANKETS = (0.01, 0.001)
 _OFF = 1.5  # units of the last digit
+_HALF = 0.5 + 1e-6
+_SIGMAS = 4.0  # of the true scatter; an error within them cannot be told from it
 
 
-def audit(sheet: Sheet, formula: str | None = None, data: bytes | None = None) -> Audit:
+def audit(
+    sheet: Sheet, formula: str | None = None, data: bytes | None = None, throughout: bool = False
+) -> Audit:
     """Of the sheet's CSV file, or of an image of it."""
     document = (
         read_bytes(data, "sheet.png") if data else read_bytes(sheet.csv.encode(), "sheet.csv")
     )
     formulas = (formula or sheet.subject.formula,)
-    options = Options(rows="x", cols="y", formulas=formulas, fit=tuple(sheet.free))
+    options = Options(
+        rows="x", cols="y", formulas=formulas, fit=tuple(sheet.free), throughout=throughout
+    )
     return reconcile(infer_table(document, options))
 
 
@@ -43,42 +48,54 @@ def paired(sheet: Sheet, result: Audit) -> Iterator[tuple[Cell, int | None, tupl
                 yield cell, index.get((line, field)), (number(key), number(header))
 
 
-def misleads(sheet: Sheet, cell: Cell, under: tuple[float, float]) -> bool:
-    """Whether a reader of the print gets a number more than 1.5 units from the right one."""
-    try:
-        right = sheet.subject.compute(*under, sheet.constant)
-        unit = 10.0 ** int(Decimal(sheet.write(right)).as_tuple().exponent)
-        return not abs(number(cell.text) - right) <= _OFF * unit
-    except (ArithmeticError, TypeError, ValueError):
-        return True
+def unit_of(text: str) -> float:
+    return 10.0 ** int(Decimal(text).as_tuple().exponent)
 
 
-def _blanket(sheet: Sheet, cell: Cell, under: tuple[float, float], share: float) -> bool:
+def _miss(sheet: Sheet, text: str, under: tuple[float, float]) -> tuple[float, float]:
+    """By how much a text lies outside the true scatter about the law, and the table's unit."""
     try:
         right = sheet.subject.compute(*under, sheet.constant)
-        return not abs(number(cell.text) - right) <= share * abs(right)
+        miss = abs(number(text) - right) - _SIGMAS * sheet.scatter * abs(right)
+        return miss, unit_of(sheet.write(right))
     except (ArithmeticError, TypeError, ValueError):
-        return True
+        return math.nan, math.nan
+
+
+def rival_flags(sheet: Sheet, text: str, under: tuple[float, float]) -> bool:
+    """The best plain check: half a printed unit, given the true constants and the true scatter."""
+    miss, _ = _miss(sheet, text, under)
+    return math.isnan(miss) or miss > _HALF * unit_of(text)
+
+
+def misleads(sheet: Sheet, text: str, under: tuple[float, float]) -> bool:
+    """Whether a number is more than 1.5 units from the right one, and not rightly rounded."""
+    miss, unit = _miss(sheet, text, under)
+    return not miss <= _OFF * unit and rival_flags(sheet, text, under)
 
 
 def score(sheet: Sheet, result: Audit) -> Counter[str]:
     cells, tally = result.cells, Counter[str]()
     tally["findings"] = sum(finding.cause not in REMARKS for finding in result.findings)
     for cell, index, under in paired(sheet, result):
-        wrong = bool(cell.causes) and misleads(sheet, cell, under)
+        wrong = bool(cell.causes) and misleads(sheet, cell.text, under)
         outcome = {"cells": True, "wrong": wrong, "clean": not cell.causes}
-        flags = {f"{share:.1%} ": _blanket(sheet, cell, under, share) for share in BLANKETS}
+        flags = {"rival ": rival_flags(sheet, cell.text, under)}
         if index is not None:
             status, keys = cells.status[index], (cells.inputs["x"][index], cells.inputs["y"][index])
-            flags[""] = Status.PLAUSIBLE < status != Status.UNCHECKED or keys != under
+            cited = cells.finding[index] != NONE and cells.cause[index] != "wrong-formula"
+            flags[""] = bool(cited or status == Status.SPURIOUS or keys != under)
+            flags[""] |= Status.PLAUSIBLE < status != Status.UNCHECKED
             right = status == Status.SPURIOUS
             if cell.keys:
                 right = keys == cell.keys and cells.value[index] == number(cell.right)
             # An invented tail that is given the law's value where it stands misleads nobody.
             vouched = status <= Status.RECOMPUTED
-            clean = Cell(repr(float(cells.value[index])), "", keys)
+            clean = f"{cells.value[index]:.{max(-cells.last[index], 0)}f}"
+            offered = keys == cell.keys and cells.proposal[index] == number(cell.right)
             outcome |= {
                 "repaired": wrong and right,
+                "offered": wrong and offered,
                 "explained": wrong and cells.cause[index] in cell.causes,
                 "shifted": wrong and cell.moved,
                 "placed": wrong and cell.moved and keys == cell.keys,

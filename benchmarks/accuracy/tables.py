@@ -111,6 +111,7 @@ class Sheet:
     rows: list[list[Cell | None]]
     constant: float
     write: Callable[[float], str] = field(repr=False, default=str)
+    scatter: float = 0.0
 
     @property
     def csv(self) -> str:
@@ -148,4 +149,4 @@ def clean_sheet(
         cells = zip(texts, subject.columns, values, strict=True)
         rows.append([Cell(text, text, (x, y), value) for text, y, value in cells])
     header = [f"{y:g}" for y in subject.columns]
-    return Sheet(subject, header, [f"{x:g}" for x in keys], rows, constant, write)
+    return Sheet(subject, header, [f"{x:g}" for x in keys], rows, constant, write, scatter)

@@ -10,6 +10,7 @@ _IN_ONE_CELL = {
     "unexplained": "unexplained difference",
     "off-trend": "break in the trend",
     "inconsistent": "result that disagrees with its inputs",
+    "wrong-input": "result worked from a wrong input",
     "broken-rule": "broken rule between columns",
     "no-law-value": "keys for which the law has no value",
 }

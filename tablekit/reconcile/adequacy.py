@@ -7,11 +7,12 @@ import numpy as np
 
 from tablekit.laws.expression import parse
 from tablekit.model.arrays import Floats, Ints
-from tablekit.model.audit import NONE
 from tablekit.reconcile import messages
 from tablekit.reconcile.calibrate.agreement import Survey, survey
+from tablekit.reconcile.calibrate.extent import borne_out
 from tablekit.reconcile.calibrate.fit import Fit, fit_law, sample_of
 from tablekit.reconcile.calibrate.law import HALF, ONE_OFF, choose
+from tablekit.reconcile.cells.regions import orderly
 from tablekit.reconcile.structure.factors import name_factor
 from tablekit.reconcile.workspace import SIDES, Lattice, Panel
 from tablekit.text.formatting import plural
@@ -24,7 +25,7 @@ _GROSS = 0.01  # a systematic difference of this share makes the formula another
 _GAP_UNITS = 2.0  # a smaller systematic difference is not worth a finding
 _LOOSE = 0.1  # with more scatter than this, only a law declared approximate is accepted
 _FEW, _LOOSE_FOR_FEW = 8, 0.03  # so few cells cannot show that scatter is random
-_DEPARTING = 0.1  # of the cells leave an exact law gradually, when it is only an approximation
+_ORDERLY = 0.75  # of the cells beyond a range follow their own order; the rest may hold slips
 _TELLING_SHARE = 0.25  # with fewer such cells, all cells count
 _LOOSE_QUANTILE, _LOOSE_REACH = 0.8, 1.3  # this share of normal scatter lies within so many sigmas
 _BETTER = 3.0  # times smaller the differences must get, for a constant factor to be the cause
@@ -68,11 +69,9 @@ def _kind(lattice: Lattice, found: Survey) -> Kind:
     counted = telling if telling.sum() >= _TELLING_SHARE * counted.sum() else counted
     near = found.agrees | (found.distance <= ONE_OFF * found.unit)
     if not counted.any() or near[counted].mean() < _LEAST_SHARE:
-        return "wrong"
-    if panel.quantity.approximate:
+        return "fits" if _has_a_range(lattice, found) else "wrong"
+    if panel.quantity.approximate or noise.exact:
         return "fits"
-    if noise.exact:
-        return "wrong" if _departs_gradually(found) else "fits"
     cells = np.flatnonzero(found.agrees & counted)
     excess = np.maximum(found.distance[cells] - found.unit[cells] / 2, 0)
     shares = np.nan_to_num(excess / np.abs(found.middle[cells]))
@@ -108,22 +107,13 @@ def _roughness(lattice: Lattice, found: Survey, cells: Ints) -> float:
     return min(ratios)
 
 
-def _departs_gradually(found: Survey) -> bool:
-    """An approximation leaves its table unit by unit, where an invented region starts at once."""
-    cells = np.flatnonzero(found.wrong & (found.panel.finding == NONE))
-    if len(cells) < max(_DEPARTING * found.readable.sum(), 4):
+def _has_a_range(lattice: Lattice, found: Survey) -> bool:
+    """Whether the law is exact in one part of the table, and the rest leaves it in order."""
+    fit, panel = found.fit, found.panel
+    if not (fit.noise.exact and fit.guides and found.wrong.any()):
         return False
-    cells = cells[choose(len(cells), _SAMPLE)]
-    error = np.append((found.middle - found.at_home.value) / found.unit, np.nan)
-    around = error[found.panel.neighbours(cells, SIDES)]
-    alike = (around / error[cells] > 0.25) & (np.abs(around) > HALF)
-    edge = np.abs(around) <= HALF
-    if alike.any(axis=0).mean() < 0.9 or not edge.any():
-        return False
-    at_edge = np.broadcast_to(error[cells], around.shape)[edge]
-    # The last cells that agree already lean the same way.
-    leaning = np.mean(around[edge] * np.sign(at_edge))
-    return bool(np.median(np.abs(at_edge)) <= 2.5 and leaning > 0.08)
+    in_order = orderly(lattice, found)[found.wrong].mean() >= _ORDERLY
+    return bool(in_order and borne_out(*fit.shares(lattice, panel), len(fit.free)))
 
 
 def _with_factor(lattice: Lattice, found: Survey, adequacy: Adequacy) -> Adequacy | None:

@@ -75,7 +75,7 @@ def _close(
     """Settle spurious cells, let cells cite the findings on their keys, and measure findings."""
     panel.settle(~panel.placed, Status.SPURIOUS)
     panel.computed[~panel.placed] = np.nan
-    panel.proposal[panel.status != Status.SUSPECT] = np.nan
+    panel.proposal[(panel.status != Status.SUSPECT) & ~panel.kept] = np.nan
     cited = [panel.finding, panel.placement.copy()]
     for axis in lattice.axes_of(panel):
         if (axis.finding != NONE).any():

@@ -115,6 +115,7 @@ def law_calibration(panel: Panel, fit: Fit) -> Calibration:
         )
         parts += ["the rounding of its inputs"] * bool(noise.rounded_inputs)
         summary = f"The values scatter about the law by {' and '.join(parts)}"
+    summary += " within its range" * bool((panel.cause == "out-of-range").any())
     summary += f", with {', '.join(notes)}." if notes else "."
     good = (panel.status <= Status.PLAUSIBLE) & (panel.computed != 0)
     scatter = noise.relative

@@ -55,7 +55,8 @@ def _settle(table: Table) -> tuple[Lattice, dict[str, Fit], dict[str, Adequacy]]
 def _judge(
     lattice: Lattice, fits: dict[str, Fit], verdicts: dict[str, Adequacy]
 ) -> dict[str, Calibration]:
-    panels = in_order(lattice)
+    # A result may have been worked from an echo of its key.
+    panels = sorted(in_order(lattice), key=lambda panel: not panel.quantity.echo)
     lawless = [p for p in panels if p.name not in verdicts and not p.quantity.textual]
     trends = {panel.name: find_trend(lattice, panel) for panel in lawless}
     blame_inputs(lattice, fits, trends)

@@ -32,7 +32,7 @@ class Slip:
 def find_slip(text: str, number: float, right: float, last: int, decimal: str) -> Slip | None:
     """The one slip that turns `right`, with its last digit at 10**last, into the printed text."""
     seen, exponent = _mantissa(text, number, decimal)
-    if len(seen) > _MOST_LENGTH or not math.isfinite(right):
+    if not 0 < len(seen) <= _MOST_LENGTH or not math.isfinite(right):
         return None
     digits = plain_number(seen)
     if exponent is not None:

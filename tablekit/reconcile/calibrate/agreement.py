@@ -18,7 +18,7 @@ class Survey:
     at_home: Expected
     middle: Floats  # of the interval that each printed number stands for
     unit: Floats
-    readable: Bools  # and placed
+    readable: Bools  # placed, and not kept as printed
     agrees: Bools
 
     @property
@@ -34,7 +34,7 @@ def survey(lattice: Lattice, panel: Panel, fit: Fit) -> Survey:
     everywhere = fit.everywhere(lattice, panel)
     at_home = everywhere.at(panel.home_row, panel.home_column)
     middle, unit = fit.reading(panel)
-    readable = np.isfinite(middle) & panel.placed
+    readable = np.isfinite(middle) & panel.placed & ~panel.kept
     agrees = at_home.agrees(middle, unit)
     return Survey(panel, fit, everywhere, at_home, middle, unit, readable, agrees)
 

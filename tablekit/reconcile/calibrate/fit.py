@@ -22,9 +22,10 @@ from tablekit.reconcile.calibrate.conventions import (
     paddings,
     rounded_midway,
 )
+from tablekit.reconcile.calibrate.extent import borne_out, leaning
 from tablekit.reconcile.calibrate.law import Law, Sample, choose, magnitude
 from tablekit.reconcile.calibrate.noise import Noise, fit_noise, good_density, wrong_density
-from tablekit.reconcile.calibrate.precision import odd_length
+from tablekit.reconcile.calibrate.precision import find_step, odd_length
 from tablekit.reconcile.calibrate.snapping import roundest, snap_exact
 from tablekit.reconcile.workspace import Env, Lattice, Panel
 
@@ -40,6 +41,9 @@ _FOR_EXACT = 15.0  # nats in favour of constants that give the printed digits
 _HABIT_IN_SCATTER = 15.0  # nats that a habit must gain where the values scatter anyway
 # An input is a chosen value if this share of its steps repeat, or of its numbers end in 0 or 5.
 _EVEN_STEPS, _ROUND_NUMBERS = 0.7, 0.6
+_NARROWINGS = 3  # fitted constants move when cells are set aside, and other cells then lean
+_ASIDE = 0.05  # fewer cells than this do not widen a tolerance
+_TIGHTER = 0.7  # of the tolerance must be left, or the cells set aside were scatter after all
 MOST_EVIDENCE = 10.0  # nats; no single cell is proof, however many digits it has
 
 
@@ -80,6 +84,12 @@ class Fit:
     def at_home(self, lattice: Lattice, panel: Panel) -> "Expected":
         return self.everywhere(lattice, panel).at(panel.home_row, panel.home_column)
 
+    def shares(self, lattice: Lattice, panel: Panel) -> tuple[Floats, Floats]:
+        """The error and the tolerance of each cell, as shares of the law's value."""
+        expected, (middle, unit) = self.at_home(lattice, panel), self.reading(panel)
+        tolerance = self.noise.tolerance(expected.scatter, unit)
+        return middle / expected.value - 1, tolerance / np.abs(expected.value)
+
     def reading(self, panel: Panel, cells: Ints | slice = slice(None)) -> tuple[Floats, Floats]:
         return self.law.reading(panel.printed.number[cells], panel.printed.last[cells])
 
@@ -118,14 +128,16 @@ class Expected:
         return np.asarray(np.minimum(np.log1p(np.nan_to_num(odds)), MOST_EVIDENCE))
 
 
-def sample_of(lattice: Lattice, panel: Panel, law: Law, every: bool = False) -> Sample:
+def sample_of(
+    lattice: Lattice, panel: Panel, law: Law, every: bool = False, aside: Bools | None = None
+) -> Sample:
     """Readable cells, at their present places, for which the law's inputs are known."""
     usable = panel.placed & np.isfinite(panel.printed.number)
-    cells = np.flatnonzero(usable)
+    cells = np.flatnonzero(usable if aside is None else usable & ~aside)
     if not every:
         cells = cells[panel.finding[cells] == NONE]
         cells = cells[choose(len(cells), _SAMPLE)]
-        cells = cells[~odd_length(lattice, panel, cells)]
+        cells = cells if law.step else cells[~odd_length(lattice, panel, cells)]
     env = lattice.inputs(panel.home_row[cells], panel.home_column[cells])
     env = {name: values for name, values in env.items() if name in law.formula.names}
     known = np.ones(len(cells), dtype=bool)
@@ -167,7 +179,7 @@ def given_law(lattice: Lattice, formula: Formula, fits: Mapping[str, Fit]) -> La
 def calibrate(lattice: Lattice, panel: Panel, fits: Mapping[str, Fit]) -> Fit | None:
     """The fit of a quantity's law, or None if it has too few cells to test one."""
     formula = parse(panel.quantity.formula or "")
-    law = given_law(lattice, formula, fits)
+    law = replace(given_law(lattice, formula, fits), step=find_step(panel))
     free = tuple(c.name for c in lattice.table.info.constants if c.fit and c.name in law.constants)
     if len(free) > limits.FITTED_CONSTANTS:
         raise LimitError(
@@ -178,7 +190,33 @@ def calibrate(lattice: Lattice, panel: Panel, fits: Mapping[str, Fit]) -> Fit | 
         rounded_midway(name, expand(lattice, parse(name), fits), -_usual(lattice.panels[name]))
         for name in sorted(formula.names & fits.keys() - lattice.data.keys())
     ]
-    return fit_law(lattice, panel, law, free, midway, fits.get(panel.name))
+    fit = fit_law(lattice, panel, law, free, midway, fits.get(panel.name))
+    if fit is None or panel.quantity.approximate:
+        return fit
+    # A region that leaves the law by degrees passes for scatter, until it is set aside.
+    trial: Fit | None = fit
+    for _ in range(_NARROWINGS if free else 1):
+        if trial is None or trial.noise.exact:
+            break
+        middle, unit = trial.reading(panel)
+        aside = leaning(panel, (middle - trial.at_home(lattice, panel).value) / unit)
+        if np.count_nonzero(aside) < _ASIDE * len(panel):
+            break
+        trial = fit_law(lattice, panel, law, free, midway, trial, aside)
+        if trial and _is_tighter(lattice, panel, trial, fit):
+            return trial
+    return fit
+
+
+def _is_tighter(lattice: Lattice, panel: Panel, trial: Fit, fit: Fit) -> bool:
+    (errors, tolerances), (_, before) = (each.shares(lattice, panel) for each in (trial, fit))
+    ratio = tolerances / before
+    return bool(
+        trial.guides
+        and np.count_nonzero(ratio < _TIGHTER) > np.count_nonzero(ratio >= _TIGHTER)
+        and (trial.noise.exact or np.mean(np.abs(errors) <= tolerances) > 0.5)
+        and borne_out(errors, tolerances, len(fit.free))
+    )
 
 
 def fit_law(
@@ -188,8 +226,9 @@ def fit_law(
     free: tuple[str, ...],
     extra: Sequence[Habit] = (),
     earlier: Fit | None = None,
+    aside: Bools | None = None,
 ) -> Fit | None:
-    sample = sample_of(lattice, panel, given)
+    sample = sample_of(lattice, panel, given, aside=aside)
     if len(sample) < (len(free) + SPARE_CELLS if free else 1):
         return None
     rounded = _rounded_inputs(lattice, given)

@@ -62,6 +62,7 @@ class Law:
     constants: Mapping[str, float]
     truncated: bool = False
     padding: Padding | None = None
+    step: float = 0.0  # between the numbers that can be printed, if that is no power of ten
 
     def evaluate(self, env: Env) -> Floats:
         values = self.formula.evaluate({**self.constants, **env})
@@ -80,7 +81,14 @@ class Law:
     def reading(self, number: Floats, last: Ints) -> tuple[Floats, Floats]:
         """The middle and the width of the interval that each printed number stands for."""
         unit = np.fmax(power(self.last(number, last)), np.abs(number) * 10.0**-_MOST_DIGITS)
+        unit = np.fmax(unit, self.step) if self.step else unit
         return (number + np.sign(number) * unit / 2 if self.truncated else number), unit
+
+    def written(self, values: Floats, last: Ints) -> Floats:
+        """The values as the authors would have rounded them."""
+        if self.step:
+            return round_to(values / self.step, np.zeros_like(last), self.truncated) * self.step
+        return round_to(values, last, self.truncated)
 
 
 @dataclass(frozen=True)

@@ -1,13 +1,16 @@
 """The precision at which a table prints, which is where a repaired value is rounded."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from fractions import Fraction
 
 import numpy as np
 
-from tablekit.model.arrays import Bools, Floats, Ints
-from tablekit.reconcile.calibrate.law import Padding, choose, is_multiple, magnitude
+from tablekit.model.arrays import Bools, Floats, Ints, Texts
+from tablekit.reconcile.calibrate.law import Law, choose, is_multiple, magnitude
 from tablekit.reconcile.workspace import Lattice, Panel
+from tablekit.text.formatting import full_last
 
 _SAMPLE = 20_000
 _GROUP_COST = 1.5  # cells that each further group of its own format has to explain
@@ -17,6 +20,8 @@ _ENOUGH = 20  # cells, to see a habit in
 _SETTLED = 0.98  # a format that explains this share needs no rival
 # Where trailing zeros are dropped, the format is the finest place that this share reaches.
 _FINEST_SHARE = 0.15
+_FRACTION = re.compile(r"[¼-¾⅐-⅞⁄]|[0-9] ?/ ?[1-9][0-9]{0,2}\b")
+_FINEST_FRACTION, _FINEST_LAST = 128, -6
 
 
 @dataclass(frozen=True)
@@ -31,12 +36,41 @@ class Format:
 
 
 def find_format(
-    lattice: Lattice, panel: Panel, values: Floats, good: Bools, padding: Padding | None = None
+    lattice: Lattice, panel: Panel, values: Floats, good: Bools, law: Law | None = None
 ) -> Format:
     """How the table would print the given values of its cells."""
+    if law and law.step:
+        return Format(np.full(len(panel), max(full_last(law.step, 0), _FINEST_LAST), np.int16), 1.0)
+    padding = law.padding if law else None
     known = np.flatnonzero(good)
     found = _learn(lattice, panel, known[choose(len(known), _SAMPLE)], slice(None), values)
     return replace(found, last=np.maximum(found.last, padding.last(values))) if padding else found
+
+
+def denominators(texts: Texts, numbers: Floats) -> Ints:
+    """Of the numbers that are printed as fractions; 1 for the others."""
+    found = np.ones(len(texts), dtype=np.int64)
+    if _FRACTION.search("\n".join(texts.tolist())):
+        for index, (text, number) in enumerate(zip(texts, numbers, strict=True)):
+            if np.isfinite(number) and (match := _FRACTION.search(text)):
+                parts = Fraction(number).limit_denominator(_FINEST_FRACTION).denominator
+                # A slash may also be a decimal mark.
+                stated = int(match[0].partition("/")[2] or parts)
+                found[index] = parts if stated % parts == 0 else 1
+    return found
+
+
+def find_step(panel: Panel) -> float:
+    """The fraction to which a quantity is rounded, such as a quarter; 0 for decimals."""
+    if panel.quantity.step or not len(panel):
+        return panel.quantity.step or 0.0
+    cells = choose(len(panel), _SAMPLE // 10)
+    parts = denominators(panel.printed.text[cells], panel.printed.number[cells])
+    if np.mean((parts > 1) | (panel.printed.last[cells] >= 0)) < _UNIFORM or parts.max() == 1:
+        return 0.0
+    parts = parts[parts > 1]
+    shared = (each for each in np.unique(parts) if np.mean(each % parts == 0) >= _UNIFORM)
+    return 1 / float(next(shared, parts.max()))
 
 
 def odd_length(lattice: Lattice, panel: Panel, cells: Ints) -> Bools:

@@ -10,12 +10,15 @@ from tablekit.model.arrays import Bools, Floats, Ints, Texts
 from tablekit.model.audit import NONE
 from tablekit.model.slip_kinds import COPY
 from tablekit.reconcile.calibrate.law import power
-from tablekit.reconcile.calibrate.precision import Format
+from tablekit.reconcile.calibrate.precision import Format, denominators
 from tablekit.reconcile.slips import Slip, find_slip, originals
 from tablekit.reconcile.structure.copies import SIDE_NAMES
 from tablekit.reconcile.workspace import Panel
+from tablekit.text.formatting import format_number
+from tablekit.text.numbers import parse_numbers
 
 _CLEAR = 0.004  # a chance below which a slip stands, even inside a drifting region
+_LIKELY = 0.1  # and one below which it stands where nothing else explains the cell
 _NAMED, _PROPOSED = 0.6, 0.25  # probabilities from which a slip is named, and is mentioned
 
 _SLIPLESS = 0.35  # of the errors in the last digit look like no slip at all
@@ -40,6 +43,10 @@ class Diagnosis:
         return self.chance < _CLEAR
 
     @property
+    def likely(self) -> Bools:
+        return self.chance < _LIKELY
+
+    @property
     def causes(self) -> Texts:
         return np.array([slip.cause if slip else "" for slip in self.slips], dtype=object)
 
@@ -56,9 +63,20 @@ def copy_slip(side: int) -> Slip:
     return Slip(COPY, f"it is the value that belongs {SIDE_NAMES[side]}")
 
 
+def spelled(panel: Panel, cells: Ints, decimal: str) -> Texts:
+    """The digits in which a slip is looked for. A fraction or a mixed amount has none."""
+    text, number = panel.printed.text[cells], panel.printed.number[cells]
+    # The print may leave out leading digits, or a scale that its heading gives.
+    for index in np.flatnonzero(np.isfinite(number) & (parse_numbers(text, decimal)[0] != number)):
+        digits = format_number(number[index], int(panel.printed.last[cells[index]]))
+        text[index] = digits.replace(".", decimal)
+    text[(denominators(text, number) > 1) | bool(panel.quantity.subunits)] = ""
+    return text
+
+
 def exact_slips(panel: Panel, cells: Ints, right: Floats, last: Ints, decimal: str) -> Diagnosis:
     """Compare each text with the one that the law gives."""
-    text, number = panel.printed.text[cells].tolist(), panel.printed.number[cells].tolist()
+    text, number = spelled(panel, cells, decimal).tolist(), panel.printed.number[cells].tolist()
     slips = [
         find_slip(*cell, decimal)
         for cell in zip(text, number, right.tolist(), last.tolist(), strict=True)
@@ -99,13 +117,19 @@ def weigh(panel: Panel, found: Diagnosis, sides: Ints) -> None:
 
 
 def likely_slips(
-    panel: Panel, cells: Ints, expected: Floats, sigma: Floats, usual: Format, decimal: str
+    panel: Panel,
+    cells: Ints,
+    expected: Floats,
+    sigma: Floats,
+    usual: Format,
+    decimal: str,
+    copies: Bools | bool = False,
 ) -> Diagnosis:
     """Search the originals that the scatter allows, and write the best into the proposals."""
     found = Diagnosis(cells, [None] * len(cells), np.zeros(len(cells)), np.ones(len(cells)))
     number, unit = panel.printed.number[cells], power(panel.printed.last[cells])
     columns = (
-        panel.printed.text[cells],
+        spelled(panel, cells, decimal),
         number,
         expected,
         sigma,
@@ -116,7 +140,8 @@ def likely_slips(
         for text, printed, centre, spread, last in zip(*(c.tolist() for c in columns), strict=True)
     ]
     # An error with no slip is likelier in a table that has many, and close to the scatter.
-    odds = (options.count([]) + _NO_SLIP) / (len(cells) - options.count([]) + 1)
+    slipless = np.count_nonzero(np.logical_not(copies) & np.array([not o for o in options], bool))
+    odds = (slipless + _NO_SLIP) / (len(cells) - slipless + 1)
     distance = np.maximum(np.abs(number - expected), unit)
     decades = np.nan_to_num(np.abs(np.log10(np.abs(number / expected))), posinf=0)
     density = unit / (16 * distance) * (1 + _TAIL * sigma / distance) / (1 + decades) ** 3
@@ -150,4 +175,10 @@ def _weigh_originals(
             weight *= 1 if usual in (last, None) or slip.cause == "decimal-shift" else _OTHER_FORMAT
             if weight > options.get(value, (0.0,))[0]:
                 options[value] = (weight, value, last, slip)
+    # An original and its own rounding bear each other out, and the longer says more.
+    for value, (weight, _, last, _) in list(options.items()) if usual is None else ():
+        longer = [o for o in options.values() if o[2] < last and round(o[1], -last) == value]
+        if len(longer) == 1:
+            options[longer[0][1]] = (longer[0][0] + weight, *longer[0][1:])
+            del options[value]
     return list(options.values())

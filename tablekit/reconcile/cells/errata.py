@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 
 import numpy as np
 
@@ -9,11 +10,15 @@ from tablekit.model.arrays import Floats, Ints
 from tablekit.model.audit import Status
 from tablekit.model.causes import CAUSES
 from tablekit.reconcile import messages
+from tablekit.reconcile.calibrate.law import magnitude
+from tablekit.reconcile.calibrate.precision import denominators
 from tablekit.reconcile.workspace import Lattice, Panel, groups
-from tablekit.text.formatting import format_number, shown
+from tablekit.text.formatting import format_number
 
 _MINOR = 0.05  # an error of less than this share rarely changes a design
 _MINOR_GROUP = 8  # from this many on a page, minor slips of a kind are one finding
+_DIGITS = 4  # of an expected value that is far from the print
+_FINEST = 64  # the denominator up to which a value is written as a fraction
 _ANY_GROUP = 200  # and from this many, larger ones are too
 
 
@@ -55,8 +60,25 @@ def report_cells(
             )
 
 
+def _written(lattice: Lattice, panel: Panel, cell: int, value: float, last: int) -> str:
+    """A number in the manner of a cell's print."""
+    fraction = denominators(panel.printed.text[[cell]], panel.printed.number[[cell]])[0] > 1
+    if fraction and np.isfinite(value) and (parts := Fraction(abs(value))).denominator <= _FINEST:
+        whole, part = divmod(parts, 1)
+        return "-" * (value < 0) + (" ".join(str(n) for n in (whole, part) if n) or "0")
+    return format_number(value, last).replace(".", lattice.table.info.decimal)
+
+
 def _clean(lattice: Lattice, panel: Panel, cell: int, value: float) -> str:
-    return format_number(value, int(panel.last[cell])).replace(".", lattice.table.info.decimal)
+    return _written(lattice, panel, cell, value, int(panel.last[cell]))
+
+
+def beside_print(lattice: Lattice, panel: Panel, cell: int, value: float) -> str:
+    """An expected value, with enough digits to show how it differs from the print."""
+    first, last = int(magnitude(np.array(value))), int(panel.printed.last[cell])
+    if not abs(panel.printed.number[cell] - value) < abs(value):
+        last = first - _DIGITS + 1
+    return _written(lattice, panel, cell, value, min(last, first - _DIGITS + 2) if value else 0)
 
 
 def _report_cell(
@@ -67,7 +89,11 @@ def _report_cell(
     message = f"{messages.subject(lattice, panel, cell)} is printed as {text}"
     off = panel.printed.number[cell] / expected - 1
     if np.isfinite(expected):
-        right = corrected if witness.exact and corrected else shown(expected, digits=4)
+        right = (
+            corrected
+            if witness.exact and corrected
+            else beside_print(lattice, panel, cell, expected)
+        )
         message += f", but {witness.says} {right}"
     if detail:
         message += f": {detail}"
@@ -81,7 +107,11 @@ def _report_cell(
     if status == Status.CORRECTED and not witness.exact:
         message += f" Read {corrected}."
     elif status == Status.SUSPECT and not np.isnan(panel.proposal[cell]):
-        message += f" It may be {_clean(lattice, panel, cell, panel.proposal[cell])}."
+        message += (
+            f" It may be {_clean(lattice, panel, cell, panel.proposal[cell])}; check the source."
+        )
+    elif status == Status.SUSPECT:
+        message += " Check it against the source."
     confidence, effect = float(panel.confidence[cell]), float(abs(off)) if np.isfinite(off) else 1.0
     finding = messages.finding_at(panel, cell, "cell", panel.cause[cell], message, confidence)
     panel.finding[cell] = lattice.report(

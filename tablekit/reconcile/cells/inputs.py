@@ -13,6 +13,7 @@ from tablekit.reconcile.calibrate.agreement import Survey, surveys
 from tablekit.reconcile.calibrate.fit import Fit
 from tablekit.reconcile.calibrate.law import ONE_OFF, power, round_to
 from tablekit.reconcile.cells.errata import Witness, report_cells
+from tablekit.reconcile.cells.regions import orderly
 from tablekit.reconcile.cells.trend import Trend
 from tablekit.reconcile.slips import Slip, find_slip, originals
 from tablekit.reconcile.structure.relabel import repair_key, support
@@ -24,6 +25,7 @@ _CHANCE = 0.03  # that a slip in the input fits by accident, below which the inp
 _TREND_REACH = 4.0  # standard deviations within which an input's neighbours allow it to lie
 _RIVAL = 30.0  # times likelier a coincidence than the result's own slip, and an input is cleared
 _SURE = 0.9  # of a verdict that rests on one result
+_FELT = 1.5  # a result that would agree with this multiple of an input says nothing of it
 _TREND_GAIN = 3.0  # nats by which the neighbours must prefer the mended input
 
 
@@ -51,12 +53,16 @@ class _Rival:
 
 
 def vouched_cells(lattice: Lattice, panel: Panel, found: Sequence[Survey]) -> Bools:
-    """The cells of a data column from which some law gives a printed result."""
+    """The cells of a data column from which some law gives a printed result, and needs them."""
     places = np.zeros(panel.shape, dtype=bool)
     for survey in found:
         if panel.name in survey.fit.law.formula.names:
             row, column = survey.panel.home_row, survey.panel.home_column
-            places[row[survey.agrees], column[survey.agrees] % panel.shape[1]] = True
+            env = lattice.inputs(row, column)
+            other = survey.fit.expect(env | {panel.name: env[panel.name] * _FELT}, row.shape)
+            telling = survey.agrees & ~other.agrees(survey.middle, survey.unit)
+            telling |= survey.agrees & (env[panel.name] == 0)
+            places[row[telling], column[telling] % panel.shape[1]] = True
     return places[panel.home_row, panel.home_column] & panel.placed
 
 
@@ -70,9 +76,8 @@ def blame_inputs(lattice: Lattice, fits: Mapping[str, Fit], trends: Mapping[str,
     for survey in found:
         panel = survey.panel
         used = [source for source in sources if source.name in survey.fit.law.formula.names]
-        cells = np.flatnonzero(
-            survey.wrong & (survey.distance > ONE_OFF * survey.unit) & (panel.finding == NONE)
-        )
+        lone = survey.wrong & (panel.finding == NONE) & ~orderly(lattice, survey)
+        cells = np.flatnonzero(lone & (survey.distance > ONE_OFF * survey.unit))
         entries = [gather(s.entry, panel.home_row[cells], panel.home_column[cells]) for s in used]
         open_ = [~s.vouched[entry] for s, entry in zip(used, entries, strict=True)]
         for index in np.flatnonzero(np.any(open_, axis=0)) if used else ():

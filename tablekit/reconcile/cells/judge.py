@@ -2,21 +2,24 @@
 
 import numpy as np
 
-from tablekit.model.arrays import Bools, Ints
+from tablekit.model.arrays import Bools, Floats
 from tablekit.model.audit import NONE, Status
 from tablekit.reconcile.calibrate.agreement import Survey, survey
 from tablekit.reconcile.calibrate.fit import Fit
 from tablekit.reconcile.calibrate.law import HALF, ONE_OFF, power
 from tablekit.reconcile.calibrate.precision import find_format
 from tablekit.reconcile.cells.errata import report_cells
+from tablekit.reconcile.cells.excuses import rightly_rounded, worked_otherwise
 from tablekit.reconcile.cells.mend import SURE, mend_by_trend, mend_cautiously, mend_exactly
 from tablekit.reconcile.cells.neighbours import ask_neighbours
-from tablekit.reconcile.cells.trend import Trend
+from tablekit.reconcile.cells.regions import orderly
+from tablekit.reconcile.cells.trend import OFF_TREND, Trend
 from tablekit.reconcile.structure.copies import find_repeats
-from tablekit.reconcile.workspace import SIDES, Lattice, Panel, gather
+from tablekit.reconcile.workspace import Lattice, Panel, gather
 
+_OUTNUMBERED = 3  # with so many larger errors to each, they are the small end of those
 _RARE = 0.01  # if no more of the cells than this are one off, it is a fault and not a habit
-_MOST_SHORT = 0.2  # if more of the cells than this are short of a digit, that is their format
+_CAREFUL, _FIRM_CELLS = 0.7, 8  # this share of the good cells is within a unit, and so many
 _REPLACING_CELLS = 4  # have to agree before a law may replace a number
 
 
@@ -31,31 +34,61 @@ def judge_by_law(lattice: Lattice, panel: Panel, fit: Fit) -> None:
     panel.computed[:] = found.at_home.value
     checked = _set_aside(lattice, panel) & ~np.isnan(panel.computed)
     units = found.distance / found.unit
-    usual = find_format(lattice, panel, panel.computed, found.agrees, fit.law.padding)
+    usual = find_format(lattice, panel, panel.computed, found.agrees, fit.law)
+    in_order = orderly(lattice, found)
     exact = replaces(panel, fit)
-    good = found.agrees | (units <= _one_off_allowance(found, checked, exact))
-    if exact and usual.uniform:
-        good &= ~_cut_short(found, good, usual.last)
-    elif not fit.noise.exact:
+    good = found.agrees | (units <= _one_off_allowance(found, checked, exact, in_order))
+    if not fit.noise.exact:
         good = ask_neighbours(lattice, found, good, usual)
-    panel.status[checked & good] = Status.PLAUSIBLE
-    panel.status[checked & good & (units <= HALF) & (not fit.is_empirical(panel))] = (
-        Status.CONFIRMED
-    )
+    cells = np.flatnonzero(checked & ~good & ~in_order)
+    good[cells] = rightly_rounded(found, cells)
+    cells = np.flatnonzero(checked & ~good & (panel.finding == NONE))
+    good[cells] = worked_otherwise(lattice, found, cells)
+    tolerance = fit.noise.tolerance(found.at_home.scatter, found.unit) - found.unit * ONE_OFF
+    panel.status[checked & good & _could_fail(panel, tolerance)] = Status.PLAUSIBLE
+    on_digit = np.abs(found.middle - panel.computed) <= HALF * found.unit
+    panel.status[checked & good & on_digit & (not fit.is_empirical(panel))] = Status.CONFIRMED
     panel.explain(np.flatnonzero(checked & good & (panel.finding != NONE)), "", NONE)
     wrong = checked & ~good
-    find_repeats(lattice, found, np.flatnonzero(wrong & (panel.finding == NONE)))
-    mend = mend_exactly if exact else mend_cautiously
-    mend(lattice, found, np.flatnonzero(wrong & panel.placed), usual)
+    find_repeats(lattice, found, np.flatnonzero(wrong & (panel.finding == NONE) & ~in_order))
+    cells = np.flatnonzero(wrong & panel.placed)
+    if exact:
+        mend_exactly(lattice, found, cells, usual)
+    else:
+        mend_cautiously(
+            lattice, found, cells, usual, _settles_last_digit(lattice, found, checked & good)
+        )
+    panel.last[panel.kept] = panel.printed.last[panel.kept]
+    panel.settle(panel.kept, Status.UNCHECKED, panel.printed.number[panel.kept])
+    panel.proposal[panel.kept] = fit.law.written(panel.computed[panel.kept], usual.last[panel.kept])
     judge_text(lattice, panel)
+
+
+def _could_fail(panel: Panel, tolerance: Floats) -> Bools:
+    """A check that would also pass a zero, or twice the value, is no check."""
+    size = np.abs(panel.printed.number)
+    known = size[np.isfinite(size)]
+    return np.asarray(tolerance < np.fmax(size, np.median(known) if len(known) else 0))
+
+
+def _settles_last_digit(lattice: Lattice, found: Survey, good: Bools) -> bool:
+    """Whether the values were computed by this law, if with a careless last digit."""
+    near = np.count_nonzero(good & (found.distance <= ONE_OFF * found.unit))
+    enough = near >= max(_CAREFUL * np.count_nonzero(good), _FIRM_CELLS)
+    # Named entries were each looked up somewhere, and not computed in one go.
+    enough &= any(a.labels is None and not a.key.follows for a in lattice.axes_of(found.panel))
+    return bool(enough and found.fit.guides and not found.fit.is_empirical(found.panel))
 
 
 def judge_by_trend(lattice: Lattice, panel: Panel, trend: Trend, vouched: Bools) -> None:
     """`vouched` cells are borne out by a law that reads them."""
     open_ = _set_aside(lattice, panel) & (panel.status == Status.UNCHECKED)
     readable, known = np.isfinite(panel.printed.number), np.isfinite(trend.expected)
+    tested = known & _could_fail(
+        panel, OFF_TREND * trend.sigma - power(panel.printed.last) * OFF_TREND
+    )
     wrong = open_ & known & ~vouched & (trend.off | ~readable)
-    panel.status[open_ & readable & (known | vouched) & ~wrong] = Status.PLAUSIBLE
+    panel.status[open_ & readable & (tested | vouched) & ~wrong] = Status.PLAUSIBLE
     usual = find_format(lattice, panel, trend.expected, readable & ~wrong)
     mend_by_trend(lattice, panel, trend, np.flatnonzero(wrong), usual)
     judge_text(lattice, panel)
@@ -72,7 +105,7 @@ def judge_text(lattice: Lattice, panel: Panel) -> None:
 
 def _set_aside(lattice: Lattice, panel: Panel) -> Bools:
     """Settle the cells whose keys fail them, and return the others that have a place."""
-    open_ = panel.placed & ~np.isinf(panel.printed.number)
+    open_ = panel.placed & ~panel.kept & ~np.isinf(panel.printed.number)
     for axis in lattice.axes_of(panel):
         lacking = np.isnan(axis.value) & (axis.labels is None and axis.key.follows is not None)
         if not (axis.doubtful | lacking)[:-1].any():
@@ -90,26 +123,12 @@ def _set_aside(lattice: Lattice, panel: Panel) -> Bools:
     return open_
 
 
-def _one_off_allowance(found: Survey, checked: Bools, exact: bool) -> float:
+def _one_off_allowance(found: Survey, checked: Bools, exact: bool, in_order: Bools) -> float:
+    """A last digit that is off by one is a fault only where the table is otherwise sure of it."""
     units = (found.distance / found.unit)[checked & ~found.agrees]
     slight = np.count_nonzero(units <= ONE_OFF)
-    faults = slight <= _RARE * checked.sum() or 3 * slight <= np.count_nonzero(units > ONE_OFF)
-    return 0.0 if exact and faults else ONE_OFF
-
-
-def _cut_short(found: Survey, good: Bools, last: Ints) -> Bools:
-    """Lone cells that are right as far as they go, but lack a digit that is not a zero."""
-    panel = found.panel
-    cells = np.flatnonzero(good & (panel.printed.last > last))
-    cells = cells[found.distance[cells] > ONE_OFF * power(last[cells])]
-    short = np.zeros(len(panel) + 1, dtype=bool)
-    if 0 < len(cells) <= _MOST_SHORT * len(panel):
-        short[cells] = True
-        # A run of properly rounded short numbers is a change of format.
-        beside = (short & np.append(found.agrees, False))[panel.neighbours(cells, SIDES)]
-        run = beside[:2].all(axis=0) | beside[2:].all(axis=0)
-        kept = cells[run & found.agrees[cells]]
-        short[kept] = False
-        ends = panel.neighbours(kept, SIDES).ravel()
-        short[ends[np.append(found.agrees, False)[ends]]] = False
-    return short[:-1]
+    rare = slight <= max(_RARE * checked.sum(), bool(found.fit.law.step))
+    faults = rare or _OUTNUMBERED * slight <= np.count_nonzero(units > ONE_OFF)
+    # Towards the end of its range, a formula is first off by one.
+    fading = (found.distance <= ONE_OFF * found.unit)[in_order].any()
+    return 0.0 if exact and faults and not fading else ONE_OFF

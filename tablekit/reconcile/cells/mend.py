@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from tablekit.model.arrays import Floats, Ints
+from tablekit.model.arrays import Bools, Floats, Ints
 from tablekit.model.audit import NONE, Status
 from tablekit.model.slip_kinds import COPY
 from tablekit.reconcile.calibrate.agreement import Survey
 from tablekit.reconcile.calibrate.law import HALF, ONE_OFF, is_multiple, magnitude, power, round_to
 from tablekit.reconcile.calibrate.noise import NEAR_TIE
-from tablekit.reconcile.calibrate.precision import Format
+from tablekit.reconcile.calibrate.precision import Format, find_format
 from tablekit.reconcile.cells.diagnose import (
     Diagnosis,
     copy_slip,
@@ -17,8 +17,9 @@ from tablekit.reconcile.cells.diagnose import (
     weigh,
 )
 from tablekit.reconcile.cells.errata import BY_LAW, BY_NEIGHBOURS, BY_SCATTERED_LAW, report_cells
+from tablekit.reconcile.cells.ranges import explain_regions, keep_print
 from tablekit.reconcile.cells.regions import find_regions
-from tablekit.reconcile.cells.trend import Trend
+from tablekit.reconcile.cells.trend import Trend, trend_within
 from tablekit.reconcile.structure.copies import copied_from
 from tablekit.reconcile.workspace import SIDES, Lattice, Panel
 
@@ -26,9 +27,9 @@ _SCALED = ("constant-factor", "unit-factor")
 # How sure a verdict with no slip is: under an exact law, under scatter, and of an unreadable text.
 _SURE_EXACT, _SURE_SCATTERED, SURE = 0.95, 0.8, 0.99
 _OTHER_ROUNDING = 0.01  # the chance of a coincidence below which that second try counts
-# A column that scatters by a unit or more was worked with short intermediate results or a slide
-# rule, whose blunders of this relative size leave no mark in the other cells.
-_SLIDE_RULE = 0.002
+_FIRM = (
+    1.25  # tolerances; a cell nearer than this may be the tail of the scatter, and is not replaced
+)
 _CLEAR_COPY = 5.0  # units; a smaller error lands on a neighbour's value too easily
 
 
@@ -38,17 +39,14 @@ def mend_exactly(lattice: Lattice, found: Survey, wrong: Ints, usual: Format) ->
     panel.settle(wrong[undecided], Status.SUSPECT)
     wrong = wrong[~undecided]
     panel.last[wrong] = usual.last[wrong]
-    right = round_to(panel.computed[wrong], panel.last[wrong], found.fit.law.truncated)
+    right = found.fit.law.written(panel.computed[wrong], panel.last[wrong])
     panel.settle(wrong, Status.RECOMPUTED, right)
     panel.status[wrong[np.isin(panel.cause[wrong], _SCALED)]] = Status.CORRECTED
     cells = wrong[panel.finding[wrong] == NONE]
     slips, sides = _slips(lattice, found, cells, usual), copied_from(found, cells)
     _try_other_rounding(lattice, found, slips)
     units = found.distance[cells] / found.unit[cells]
-    find_regions(lattice, panel, cells, slips.clear | ((sides != NONE) & (units >= _CLEAR_COPY)))
-    beyond = cells[panel.cause[cells] == "out-of-range"]
-    panel.proposal[beyond] = panel.value[beyond]
-    panel.settle(beyond, Status.SUSPECT)
+    _mend_regions(lattice, found, slips, (sides != NONE) & (units >= _CLEAR_COPY))
     alone = np.flatnonzero(panel.finding[cells] == NONE)
     cells, slips = cells[alone], slips.take(alone)
     weigh(panel, slips, sides[alone])
@@ -63,6 +61,21 @@ def mend_exactly(lattice: Lattice, found: Survey, wrong: Ints, usual: Format) ->
     report_cells(lattice, panel, cells, panel.value[cells], slips.details, BY_LAW)
 
 
+def _mend_regions(lattice: Lattice, found: Survey, slips: Diagnosis, copies: Bools) -> Ints:
+    """Explain the cells that leave the law together, and return those beyond its range."""
+    panel = found.panel
+    regions = find_regions(lattice, found, slips.cells, slips.clear, slips.likely, copies)
+    regions = explain_regions(lattice, found, regions)
+    cells = np.concatenate([slips.cells[:0], *regions])
+    if regions:
+        trend = trend_within(lattice, panel, cells)
+        panel.last[cells], panel.proposal[cells] = panel.printed.last[cells], np.nan
+        usual = find_format(lattice, panel, trend.expected, np.isfinite(panel.printed.number))
+        mend_by_trend(lattice, panel, trend, cells[trend.off[cells]], usual)
+        keep_print(lattice, found, regions)
+    return cells
+
+
 def _slips(lattice: Lattice, found: Survey, cells: Ints, usual: Format) -> Diagnosis:
     """At the table's precision, or else at the cell's own, which then becomes its precision."""
     panel, law, decimal = found.panel, found.fit.law, lattice.table.info.decimal
@@ -75,7 +88,7 @@ def _slips(lattice: Lattice, found: Survey, cells: Ints, usual: Format) -> Diagn
     again = np.flatnonzero(
         odd & np.isin(slips.causes, "" if usual.uniform else ("", "extra-digit"))
     )
-    value = round_to(panel.computed[cells[again]], own[again], law.truncated)
+    value = law.written(panel.computed[cells[again]], own[again])
     second = exact_slips(panel, cells[again], value, printed[again], decimal)
     # At the table's precision such a number may look right, and the finding would make no sense.
     hidden = found.distance[cells[again]] < power(usual.last[cells[again]])
@@ -115,8 +128,10 @@ def _keep_shifted_digits(panel: Panel, cells: Ints) -> None:
     panel.value[cells[finer]], panel.last[cells[finer]] = value[finer], last[finer]
 
 
-def mend_cautiously(lattice: Lattice, found: Survey, wrong: Ints, usual: Format) -> None:
-    """Under an approximate law."""
+def mend_cautiously(
+    lattice: Lattice, found: Survey, wrong: Ints, usual: Format, firm: bool
+) -> None:
+    """Under a law with scatter. A `firm` one still replaces what lies far outside it."""
     panel, decimal = found.panel, lattice.table.info.decimal
     panel.settle(wrong, Status.SUSPECT)
     scaled = wrong[np.isin(panel.cause[wrong], _SCALED)]
@@ -126,27 +141,41 @@ def mend_cautiously(lattice: Lattice, found: Survey, wrong: Ints, usual: Format)
     cells = wrong[panel.finding[wrong] == NONE]
     sigma = found.fit.noise.sigma(found.at_home.scatter[cells], power(usual.last[cells]))
     # Where the good cells around it are far from the law, the original may be too.
-    off = np.append(np.abs(panel.value / panel.computed - 1), np.nan)[
-        panel.neighbours(cells, SIDES)
-    ]
-    sigma = np.fmax(sigma, np.fmax.reduce(off) * np.abs(panel.computed[cells]) / 2)
-    slips = likely_slips(panel, cells, panel.computed[cells], sigma, usual, decimal)
+    off = np.append(np.abs(panel.value / panel.computed - 1), np.nan)
+    nearby = np.fmax.reduce(off[panel.neighbours(cells, SIDES)])
+    sigma = np.fmax(sigma, nearby * np.abs(panel.computed[cells]) / 2)
     digits = magnitude(panel.printed.number[cells]) - panel.printed.last[cells] + 1
     sides = copied_from(found, cells)
-    for index in np.flatnonzero((sides != NONE) & (digits >= 2) & ~slips.clear):
-        slips.slips[index], slips.chance[index] = copy_slip(sides[index]), 0
+    copies = (sides != NONE) & (digits >= 2)
+    slips = likely_slips(panel, cells, panel.computed[cells], sigma, usual, decimal, copies)
+    copies &= ~slips.clear
+    beyond = _mend_regions(lattice, found, slips, copies)
+    alone = panel.finding[cells] == NONE
+    for index in np.flatnonzero(copies & alone):
+        slips.slips[index] = copy_slip(sides[index])
         slips.confidence[index] = min(1 - 10.0 ** (1.5 - digits[index]), SURE)
         panel.proposal[cells[index]] = np.nan
-    find_regions(lattice, panel, cells, slips.clear)
-    alone = panel.finding[cells] == NONE
-    slight = found.distance[cells] < _SLIDE_RULE * np.abs(panel.computed[cells])
-    slight &= alone & (slips.causes == "") & found.fit.noise.loose
-    panel.settle(cells[slight], Status.PLAUSIBLE, panel.printed.number[cells[slight]])
-    panel.last[cells[slight]] = panel.printed.last[cells[slight]]
-    slips = slips.take(np.flatnonzero(alone & ~slight))
+    slips = slips.take(np.flatnonzero(alone))
     _settle_likely(panel, slips, "unexplained")
-    expected = panel.computed[slips.cells]
-    report_cells(lattice, panel, slips.cells, expected, slips.details, BY_SCATTERED_LAW)
+    if firm:
+        _recompute_distant(found, np.setdiff1d(wrong, beyond), usual)
+    for recomputed, witness in ((True, BY_LAW), (False, BY_SCATTERED_LAW)):
+        some = slips.take(
+            np.flatnonzero((panel.status[slips.cells] == Status.RECOMPUTED) == recomputed)
+        )
+        report_cells(lattice, panel, some.cells, panel.computed[some.cells], some.details, witness)
+
+
+def _recompute_distant(found: Survey, wrong: Ints, usual: Format) -> None:
+    panel = found.panel
+    cells = wrong[(panel.status[wrong] == Status.SUSPECT) & (panel.cause[wrong] != "inconsistent")]
+    unit = np.fmin(found.unit[cells], power(usual.last[cells]))
+    tolerance = found.fit.noise.tolerance(found.at_home.scatter[cells], unit)
+    cells = cells[~(found.distance[cells] < _FIRM * tolerance)]
+    own = np.where(np.isnan(found.middle), usual.last, panel.printed.last)
+    panel.last[cells] = (usual.last if usual.uniform else np.minimum(usual.last, own))[cells]
+    right = found.fit.law.written(panel.computed[cells], panel.last[cells])
+    panel.settle(cells, Status.RECOMPUTED, right)
 
 
 def mend_by_trend(lattice: Lattice, panel: Panel, trend: Trend, cells: Ints, usual: Format) -> None:

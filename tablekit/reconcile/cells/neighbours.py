@@ -13,7 +13,7 @@ from tablekit.reconcile.workspace import AROUND, Lattice
 _OUT_OF_ORDER = 0.75  # for a value that also breaks the order of its neighbours
 _OFF_TREND = 0.5  # for a value that also breaks their trend
 _SAME_OFFSET = 0.5  # between cells that were computed from the same rounded key
-_SLIGHT = 0.01  # of the value; a whole row or column may be this far off through such a key
+_SHARED_OFFSET = 2.0  # a whole row or column may be this far off through such a key
 
 
 def ask_neighbours(lattice: Lattice, found: Survey, good: Bools, usual: Format) -> Bools:
@@ -35,7 +35,7 @@ def ask_neighbours(lattice: Lattice, found: Survey, good: Bools, usual: Format) 
         usable[:4] & (printed_step * law_step < 0) & (np.abs(law_step) > 2 * found.unit[cells])
     )
     alike = (np.abs(errors[:4] - error[cells]) < _SAME_OFFSET) & (np.abs(errors[:4]) > _SAME_OFFSET)
-    slight = alike.any(axis=0) & (found.distance[cells] < _SLIGHT * np.abs(law[cells]))
+    slight = alike.any(axis=0) & (np.abs(error[cells]) < _SHARED_OFFSET)
     good = good.copy()
     good[cells] = slight | (beyond <= np.where(backwards.any(axis=0), _OUT_OF_ORDER, 1))
     # A zero says nothing by its own digits, so it is read at the precision of those around it.

@@ -1,112 +1,180 @@
-"""Regions that drift away from the law together, as invented numbers do."""
+"""Wrong cells that leave the law together: another regime, a cap, or invented numbers."""
+
+from dataclasses import dataclass
 
 import numpy as np
 
 from tablekit.model.arrays import Bools, Floats, Ints
 from tablekit.model.audit import NONE
-from tablekit.reconcile import messages
-from tablekit.reconcile.workspace import AROUND, Lattice, Panel, groups
-from tablekit.text.formatting import shown
+from tablekit.reconcile.calibrate.agreement import Survey
+from tablekit.reconcile.calibrate.extent import find_tails, variables
+from tablekit.reconcile.workspace import AROUND, Lattice, groups
 
-_LEAST_CELLS = 4
+LEAST_CELLS = 4
 _LARGE = 12  # cells; unrelated errors do not chain this far, so smoothness need not be shown
 _ALIKE = np.log(2.5)  # neighbours in a drift are off the same way, within this ratio
 _SMOOTH = 0.4  # the median of that log ratio, in a small region
+_SMOOTH_LINKS = 0.6  # the share of its links that stay below it
+_SOLID = 2.4  # links a cell, counted from both ends; a chain of unrelated errors has under 2
 _OUTSTANDING = 20.0  # times the drift beside it; such a cell has a fault of its own
 _RARE = 0.02  # of the cells are wrong on their own
-# Invented numbers start near the true ones. A large part of a table that is this far off from its
-# first cell on is more likely another regime, such as laminar flow.
-_JUMP, _REGIME = 0.25, 0.1
-_FRINGE = 3  # steps by which a region takes in the unexplained cells around it
+_FRINGE = 3  # steps by which a region takes in the cells around it
 
 
-def find_regions(lattice: Lattice, panel: Panel, cells: Ints, clear: Bools) -> None:
-    """Explain those of the wrong `cells` that drift. `clear` ones have a slip beyond doubt."""
-    if len(cells) < _LEAST_CELLS:
-        return
-    off = panel.printed.number[cells] / panel.computed[cells] - 1
+@dataclass(frozen=True)
+class _Misses:
+    """Some wrong cells. The other arrays count within `cells`."""
+
+    found: Survey
+    cells: Ints
+    off: Floats  # as a share of the law's value
+    beside: Ints  # the eight cells around each, the four sides first
+    around: Ints  # those of them that are among `cells`
+
+    @property
+    def change(self) -> Floats:
+        """The log ratio of each miss to those around it; NaN on the other side of the law."""
+        return np.where(
+            self.around == NONE, np.nan, np.abs(np.log(self.off / self.off[self.around]))
+        )
+
+    def touching(self, chosen: Bools) -> Bools:
+        return np.asarray((self.around != NONE) & chosen[self.around])
+
+    def components(self, linked: Bools) -> Ints:
+        from scipy.sparse import coo_array
+        from scipy.sparse.csgraph import connected_components
+
+        size = len(self.cells)
+        step, cell = np.nonzero(linked)
+        graph = coo_array((np.ones(len(cell)), (cell, self.around[step, cell])), shape=(size, size))
+        return np.asarray(connected_components(graph, directed=False)[1])
+
+
+def _misses(found: Survey, cells: Ints) -> _Misses:
+    panel = found.panel
     index = np.full(len(panel) + 1, NONE)
     index[cells] = np.arange(len(cells))
-    around = index[panel.neighbours(cells, AROUND)]
-    label = _drifting(off, around, clear, len(panel))
-    for _ in range(_FRINGE):
-        nearby = np.where(around == NONE, NONE, label[around])
-        # A slip that also continues the drift is a coincidence.
-        continues = ((nearby != NONE) & (np.abs(np.log(off / off[around])) < _SMOOTH)).sum(axis=0)
-        comparable = ((nearby != NONE) & (np.abs(off / off[around]) < _OUTSTANDING)).any(axis=0)
-        joins = (label == NONE) & comparable & (~clear | (continues >= 2))
-        label = np.where(joins, nearby.max(axis=0), label)
-    inside = label != NONE
-    if inside.any():
-        touching = (around != NONE) & inside & inside[around]
-        merged = _components(around, touching)
-        for group in groups(merged[inside]):
-            _report(lattice, panel, cells[inside][group], off[inside][group])
+    beside = panel.neighbours(cells, AROUND)
+    off = panel.printed.number[cells] / found.at_home.value[cells] - 1
+    return _Misses(found, cells, off, beside, index[beside])
 
 
-def _components(around: Ints, linked: Bools) -> Ints:
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
+def orderly(lattice: Lattice, found: Survey) -> Bools:
+    """The wrong cells that may lie beyond the law's range, before any slip is looked for."""
+    panel = found.panel
+    result = np.zeros(len(panel), dtype=bool)
+    cells = np.flatnonzero(found.wrong & (panel.finding == NONE))
+    if panel.quantity.throughout or len(cells) < 2:
+        return result
+    misses, none = _misses(found, cells), np.zeros(len(cells), dtype=bool)
+    # A line of a matrix that stands alone between two good ones may well be a copy.
+    sides = misses.touching(~none)
+    thick = sides[2:4].any(axis=0) & (sides[:2].any(axis=0) | (panel.shape[1] == 1))
+    tails = _tails(lattice, misses, none, none, least=2)
+    result[cells] = tails | (_drifting(misses, none) & thick)
+    return result
 
-    size = around.shape[1]
-    step, cell = np.nonzero(linked)
-    graph = coo_array((np.ones(len(cell)), (cell, around[step, cell])), shape=(size, size))
-    return np.asarray(connected_components(graph, directed=False)[1])
+
+def find_regions(
+    lattice: Lattice, found: Survey, cells: Ints, clear: Bools, named: Bools, copies: Bools
+) -> list[Ints]:
+    """The regions among some wrong cells.
+
+    Each of `named` looks like a slip, each of `clear` beyond doubt; `copies` repeat a neighbour.
+    """
+    throughout = found.panel.quantity.throughout
+    if len(cells) < (LEAST_CELLS if throughout else 1):
+        return []
+    misses = _misses(found, cells)
+    if throughout:
+        inside = _fringed(misses, _drifting(misses, clear | copies), clear | copies)
+    else:
+        # Taking in a cell too many costs a repair. Leaving one out replaces a right number.
+        clear = clear & ~_repeating(misses)
+        inside = _drifting(misses, clear | copies) | _pairs(misses, clear | copies)
+        inside = _grown(misses, inside | _tails(lattice, misses, clear, named), clear)
+    if not inside.any():
+        return []
+    label = misses.components(misses.touching(inside) & inside)
+    return [cells[inside][group] for group in groups(label[inside])]
 
 
-def _drifting(off: Floats, around: Ints, clear: Bools, total: int) -> Ints:
-    sides = around[:4]
-    change = np.abs(np.log(off / off[sides]))
-    linked = (sides != NONE) & (change < _ALIKE) & ~(clear & clear[sides])
-    if np.count_nonzero(linked) < 2 * (_LEAST_CELLS - 1):
-        return np.full(len(off), NONE)
-    label = _components(sides, linked)
+def at_edge(found: Survey, cells: Ints) -> Bools:
+    """The cells that lack a neighbour on some side, as all those of a single column do."""
+    return np.asarray((found.panel.neighbours(cells, AROUND[:4]) == NONE).any(axis=0))
+
+
+def _drifting(misses: _Misses, clear: Bools) -> Bools:
+    change = misses.change[:4]
+    linked = (change < _ALIKE) & ~(clear & clear[misses.around[:4]])
+    if np.count_nonzero(linked) < 2 * (LEAST_CELLS - 1):
+        return np.zeros(len(clear), dtype=bool)
+    label = misses.components(linked)
     size = np.bincount(label)
     links = np.bincount(label, linked.sum(axis=0))
-    smooth = np.bincount(label, (linked & (change < _SMOOTH)).sum(axis=0)) >= 0.6 * links
-    # Unrelated errors form thin chains, with about one link a cell.
-    solid = links >= 2.4 * size
+    smooth = np.bincount(label, (linked & (change < _SMOOTH)).sum(axis=0)) >= _SMOOTH_LINKS * links
+    solid = (links >= _SOLID * size) & (size >= _LARGE)
     mostly_unexplained = 2 * np.bincount(label, clear) < size
-    # Where they are few, they hardly ever meet at all.
-    rare = np.count_nonzero(~clear & (size[label] < _LEAST_CELLS)) <= _RARE * total
-    kept = (
-        mostly_unexplained & (size >= _LEAST_CELLS) & (smooth | rare | (solid & (size >= _LARGE)))
-    )
-    return np.where(kept[label], label, NONE)
+    rare = _are_rare(misses, ~clear & (size[label] < LEAST_CELLS))
+    return np.asarray((mostly_unexplained & (size >= LEAST_CELLS) & (smooth | rare | solid))[label])
 
 
-def _is_regime(panel: Panel, cells: Ints, off: Floats) -> bool:
-    """Whether a region starts with a jump, and is the whole of one end or side of the table."""
-    if np.quantile(np.abs(off), 0.05) < _JUMP or len(cells) < _REGIME * len(panel):
-        return False
-    for position in (panel.home_row, panel.home_column):
-        low, high, placed = position[cells].min(), position[cells].max(), position[panel.placed]
-        band = np.count_nonzero((placed >= low) & (placed <= high))
-        if (low == placed.min()) != (high == placed.max()) and len(cells) >= 0.9 * band:
-            return True
-    return False
+def _are_rare(misses: _Misses, lone: Bools) -> bool:
+    """Where unrelated errors are few, they hardly ever meet at all."""
+    return bool(np.count_nonzero(lone) <= _RARE * len(misses.found.panel))
 
 
-def _report(lattice: Lattice, panel: Panel, cells: Ints, off: Floats) -> None:
-    line, field = panel.printed.line[cells], panel.printed.field[cells]
-    worst = cells[np.argmax(np.abs(off))]
-    fields = f"field {field[0]}" if np.ptp(field) == 0 else f"fields {field.min()} to {field.max()}"
-    message = (
-        f"In {messages.lines(line.min(), line.max())}, {fields}, {len(cells):,} values drift away "
-        f"from the law together, by {messages.span(off)}; they were likely made up or computed "
-        f"another way. The worst is in line {panel.printed.line[worst]}: "
-        f"{messages.subject(lattice, panel, worst)} is {panel.printed.text[worst]}, and the law "
-        f"gives {shown(panel.computed[worst], digits=4)}."
-    )
-    if _is_regime(panel, cells, off):
-        message = (
-            f"In {messages.lines(line.min(), line.max())}, {fields}, all {len(cells):,} values are "
-            f"{messages.span(off)} off the law. The formula likely does not hold in that range, so "
-            "they are left without a clean value."
-        )
-        finding = messages.finding_at(panel, cells[0], "region", "out-of-range", message, 0.8)
-        panel.explain(cells, "out-of-range", lattice.report(finding))
-        return
-    confidence = min(1 - 1 / len(cells), 0.99)
-    finding = messages.finding_at(panel, cells[0], "region", "drift", message, confidence)
-    panel.explain(cells, "drift", lattice.report(finding))
+def _pairs(misses: _Misses, clear: Bools) -> Bools:
+    """Two or three cells at an edge that are off alike, in a table with few other errors."""
+    alike = ((misses.change < _ALIKE) & misses.touching(~clear))[:4].any(axis=0) & ~clear
+    lone = ~clear & ~misses.touching(~clear).any(axis=0)
+    return alike & at_edge(misses.found, misses.cells) & _are_rare(misses, lone)
+
+
+def _repeating(misses: _Misses) -> Bools:
+    """Cells that share their print, or their difference from the law, as slips never do."""
+    found, cells, sides = misses.found, misses.cells, misses.around[:4]
+    number = found.panel.printed.number[cells]
+    excess = number - found.at_home.value[cells]
+    level = (sides != NONE) & (np.abs(excess - excess[sides]) <= found.unit[cells])
+    surcharged = level.sum(axis=0) >= 2
+    same = (sides != NONE) & (number == number[sides])
+    return np.asarray(surcharged | (same | (level & surcharged[sides])).any(axis=0))
+
+
+def _tails(lattice: Lattice, misses: _Misses, clear: Bools, named: Bools, least: int = 1) -> Bools:
+    """The cells beyond some key, or beyond some value of the law, as under a cap."""
+    found, cells, panel = misses.found, misses.cells, misses.found.panel
+    along = variables(lattice, panel, found.fit.law.formula.names)
+    wrong, inside = np.zeros((2, len(panel)), dtype=bool)
+    wrong[cells[~clear & ~np.isnan(misses.off)]] = True
+    for tail in find_tails(along | {panel.name: found.at_home.value}, wrong, found.agrees):
+        taken = tail.cells & wrong
+        if np.count_nonzero(taken) >= max(least, 1 + named[taken[cells]].any()):
+            inside |= taken
+    return inside[cells]
+
+
+def _fringed(misses: _Misses, inside: Bools, clear: Bools) -> Bools:
+    for _ in range(_FRINGE):
+        nearby = misses.touching(inside)
+        # A slip that also continues the drift is a coincidence.
+        continues = (nearby & (misses.change < _SMOOTH)).sum(axis=0) >= 2
+        ratio = np.abs(misses.off / misses.off[misses.around])
+        inside = inside | ((nearby & (ratio < _OUTSTANDING)).any(axis=0) & (~clear | continues))
+    return inside
+
+
+def _grown(misses: _Misses, inside: Bools, clear: Bools) -> Bools:
+    """With all that adjoins, but for clear slips on the law's side that are out of order."""
+    if not inside.any():
+        return inside
+    label = misses.components(misses.touching(~clear) & ~clear)
+    surrounded = ~np.append(misses.found.agrees, False)[misses.beside[:4]].any(axis=0)
+    ratio = misses.off / misses.off[misses.around]
+    in_order = (ratio > 0) & (ratio < np.exp(_ALIKE))
+    for _ in range(_FRINGE):
+        inside = np.isin(label, label[inside])
+        inside |= (misses.touching(inside) & (~clear | surrounded | in_order)).any(axis=0)
+    return inside

@@ -12,7 +12,7 @@ import numpy as np
 
 from tablekit.model.arrays import Bools, Floats, Ints
 from tablekit.reconcile.calibrate.law import ONE_OFF, choose, power
-from tablekit.reconcile.workspace import Lattice, Panel, gather
+from tablekit.reconcile.workspace import AROUND, SIDES, Lattice, Panel, gather
 
 # Degrees and numbers of neighbours. Two spare neighbours tell which of several values is wrong.
 _STENCILS = ((1, 4), (2, 4), (2, 6), (4, 6))
@@ -22,6 +22,8 @@ _ROUNDS = 5
 _SHARED = 0.9  # both directions share the cell's own scatter, so two are little better than one
 _QUARTILE, _QUARTILE_SIGMAS = 0.75, 1.15  # so much of normal scatter lies within so many sigmas
 _ROUGH = 0.12  # with more relative scatter than this, neighbours tell nothing
+_OUTSIDE = 3.0  # times the spread of what its neighbours allow, and a cell is wrong on any curve
+_GROSS = np.log(5)  # no regime begins with a step of this ratio
 _SCATTERS = np.append(0, np.geomspace(1e-8, 1, 81))
 _SAMPLE, _CHUNK = 500, 50_000
 
@@ -66,11 +68,12 @@ class _Guess:
         return np.sqrt(self.rounding + (scatter * self.gain) ** 2)
 
 
-def find_trend(lattice: Lattice, panel: Panel) -> Trend:
+def find_trend(lattice: Lattice, panel: Panel, among: Bools | None = None) -> Trend:
+    """Of all cells, or of some that are to be compared only with each other."""
     guesses, sigmas = np.full((2, 2, len(panel)), np.nan)
     scatters = []
     for index, along in enumerate(("row", "column")):
-        lines = _lines(lattice, panel, along)
+        lines = _lines(lattice, panel, along, among)
         if lines and (found := _follow(lines)):
             guesses[index, lines.cells], sigmas[index, lines.cells], scatter = found
             scatters.append(scatter)
@@ -87,7 +90,56 @@ def find_trend(lattice: Lattice, panel: Panel) -> Trend:
     return Trend(expected, sigma, off, min(scatters, default=0.0))
 
 
-def _lines(lattice: Lattice, panel: Panel, along: str) -> _Lines | None:
+def trend_within(lattice: Lattice, panel: Panel, cells: Ints) -> Trend:
+    """Of cells beyond a law's range, which may be few, and may lie level or in steps."""
+    among = np.zeros(len(panel) + 1, dtype=bool)
+    among[cells] = True
+    trend = find_trend(lattice, panel, among[:-1])
+    number = np.where(among, np.append(panel.printed.number, np.nan), np.nan)
+    own, unit, sides = (
+        number[cells],
+        power(panel.printed.last[cells]),
+        panel.neighbours(cells, SIDES),
+    )
+    near, law = number[sides], np.append(panel.computed, np.nan)
+    # On a step, a cell shares its print or its distance from the law with a neighbour.
+    guesses = np.array([near, near - law[sides] + law[cells], near / law[sides] * law[cells]])
+    guesses[np.isinf(guesses)] = np.nan
+    supported = (np.abs(guesses - own) <= ONE_OFF * unit).any(axis=(0, 1))
+    # A step also lies between its neighbours, and the end of a run may be a new one.
+    flanked = ~np.isnan(near[:2]).any(axis=0) | ~np.isnan(near[2:]).any(axis=0)
+    trend.off[cells] &= ~supported & flanked
+    low, high = np.fmin.reduce(guesses, axis=(0, 1)), np.fmax.reduce(guesses, axis=(0, 1))
+    margin = _OUTSIDE * (high - low + unit)
+    gross = np.isnan(own) | ((own < low - margin) | (own > high + margin)) & (
+        (np.abs(np.log(np.abs(own / np.fmax.reduce(np.abs(near))))) > _GROSS) | flanked
+    )
+    untraced = gross & ~trend.off[cells] & ~(np.isnan(own) & np.isfinite(trend.expected[cells]))
+    trend.expected[cells[untraced]] = (low + high)[untraced] / 2
+    trend.sigma[cells[untraced]] = (high - low + unit)[untraced] / 2
+    trend.off[cells[gross]] = True
+    plateau = _plateau(panel, cells, number)
+    level = ~np.isnan(plateau) & (plateau != own) & ~supported
+    trend.expected[cells[level]], trend.sigma[cells[level]] = plateau[level], 0
+    trend.off[cells[level]] = True
+    return trend
+
+
+def _plateau(panel: Panel, cells: Ints, number: Floats) -> Floats:
+    """The number that three cells around each have in common, or NaN."""
+    found = np.full(len(cells), np.nan)
+    for first, second in (SIDES[:2], SIDES[2:]):
+        one, other = panel.neighbours(cells, (first, second))
+        further = [panel.neighbours(c, [step])[0] for c, step in ((one, first), (other, second))]
+        third = (number[np.vstack([*further, panel.neighbours(cells, AROUND)])] == number[one]).sum(
+            0
+        )
+        level = (number[one] == number[other]) & (third > 2)
+        found[level] = number[one[level]]
+    return found
+
+
+def _lines(lattice: Lattice, panel: Panel, along: str, among: Bools | None) -> _Lines | None:
     cells = np.flatnonzero(panel.placed)
     row, column = panel.home_row[cells], panel.home_column[cells]
     line = row if along == "column" else lattice.column_ids(panel, row, column)
@@ -109,6 +161,9 @@ def _lines(lattice: Lattice, panel: Panel, along: str) -> _Lines | None:
         if np.mean(np.diff(other) != 0) < 0.5:
             breaks |= np.diff(other) != 0
     known = np.isfinite(x)
+    if among is not None:
+        known &= among[cells]
+        breaks |= ~among[cells[1:]]
     cells, line = cells[known], np.cumsum(np.append(0, breaks))[known]
     printed = panel.printed
     return _Lines(cells, line, x[known], printed.number[cells], power(printed.last[cells]))

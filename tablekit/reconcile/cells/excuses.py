@@ -1,0 +1,130 @@
+"""Numbers that miss the law for a good reason: how they are rounded, or what they came from."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from tablekit.laws import scope
+from tablekit.laws.expression import parse
+from tablekit.model.arrays import Bools, Floats, Ints
+from tablekit.model.audit import NONE, Status
+from tablekit.reconcile import messages
+from tablekit.reconcile.calibrate.agreement import Survey
+from tablekit.reconcile.calibrate.fit import expand
+from tablekit.reconcile.calibrate.law import HALF, is_multiple, magnitude, power
+from tablekit.reconcile.calibrate.precision import denominators
+from tablekit.reconcile.cells.errata import beside_print
+from tablekit.reconcile.workspace import Lattice, Panel, gather, groups
+
+_LEAST_DIGITS = 2  # before the zeros; a number with one may be round for any reason
+_LEAST_PADDED = 3  # cells; zeros behind the point claim precision, unless they are a habit
+_DENOMINATORS = (3, 6, 12, 4, 8, 16, 32, 64)  # of the fractions that are printed as decimals
+_FINE = 0.35  # of a fraction's step; a key with a coarser last digit could be any of them
+_OPERATIVE = 0.4  # of the misses that a route could cause must be just what it gives
+_AT_FAULT = (Status.CORRECTED, Status.RECOMPUTED, Status.SUSPECT)
+
+
+def rightly_rounded(found: Survey, cells: Ints) -> Bools:
+    """Those of some wrong cells that are right as fractions, or up to their trailing zeros."""
+    printed, distance = found.panel.printed, found.distance[cells]
+    number, last = printed.number[cells], printed.last[cells]
+    parts = denominators(printed.text[cells], number)
+    coarse = last.copy()
+    while (
+        more := is_multiple(number, coarse + 1) & (magnitude(number) - coarse >= _LEAST_DIGITS)
+    ).any():
+        coarse += more
+    padded = (coarse > last) & (distance <= HALF * power(coarse))
+    small = np.count_nonzero(distance <= HALF * power(last + 1))
+    habit = np.count_nonzero(padded) >= max(_LEAST_PADDED, small / 2)
+    return np.asarray(((parts > 1) & (distance <= HALF / parts)) | (padded & (habit | (last >= 0))))
+
+
+def worked_otherwise(lattice: Lattice, found: Survey, cells: Ints) -> Bools:
+    """Those of some wrong cells that follow from a printed input, or from the exact one.
+
+    Where that input is itself wrong they are blamed on it, and are not excused.
+    """
+    panel, excused = found.panel, np.zeros(len(cells), dtype=bool)
+    for values, sources in _workings(lattice, found, cells) if len(cells) else ():
+        expected = replace(found.at_home, value=values, scatter=found.at_home.scatter[cells])
+        follows = expected.agrees(found.middle[cells], found.unit[cells]) & ~excused
+        for source in sources:
+            cell = gather(source.by_place(), panel.home_row[cells], panel.home_column[cells])
+            wrong = follows & (cell != NONE) & np.isin(source.status[cell], _AT_FAULT)
+            wrong &= panel.finding[cells] == NONE
+            for group in groups(cell[wrong]):
+                _blame(lattice, panel, cells[wrong][group], source, cell[wrong][group[0]])
+            follows &= not source.quantity.echo
+        follows &= panel.finding[cells] == NONE
+        # Among many small errors, some land on such a value by accident.
+        reach = 2 * np.abs(values - found.at_home.value[cells]) + found.unit[cells]
+        if follows.sum() < _OPERATIVE * np.count_nonzero(
+            (found.distance[cells] <= reach) & ~excused
+        ):
+            continue
+        panel.computed[cells[follows]] = values[follows]
+        excused |= follows
+    return excused
+
+
+def _workings(lattice: Lattice, found: Survey, cells: Ints) -> Iterator[tuple[Floats, list[Panel]]]:
+    """The law's values by other routes, each with the printed columns that it takes."""
+    panel, law = found.panel, found.fit.law
+    row, column = panel.home_row[cells], panel.home_column[cells]
+    env = lattice.inputs(row, column)
+
+    def worked(changed: dict[str, Floats]) -> Floats:
+        return np.broadcast_to(law.evaluate(env | changed), cells.shape)
+
+    def at(source: Panel, values: Floats) -> Floats:
+        return gather(source.spread(values), row, column)
+
+    for name in sorted(law.formula.names & lattice.axes.keys()):
+        axis = lattice.axes[name]
+        entry = gather(axis.entry, row, column)
+        used, index = np.unique(entry, return_inverse=True)
+        exact = [_fraction(axis.value[e], axis.printed.last[e]) for e in used]
+        if not np.isnan(exact).all():
+            yield worked({name: np.array(exact)[index]}), []
+        for echo in lattice.panels.values():
+            restates = echo.quantity.echo and parse(echo.quantity.formula or "0").names == {name}
+            if restates and echo is not panel and np.isin(echo.status, _AT_FAULT).any():
+                yield (
+                    worked({name: env[name] * at(echo, echo.printed.number / echo.computed)}),
+                    [echo],
+                )
+    stated = expand(lattice, parse(panel.quantity.formula or ""), {})
+    if sources := [lattice.panels[name] for name in sorted(stated.names & lattice.panels.keys())]:
+        law = replace(law, formula=stated).with_constants(
+            scope.constants_of(lattice.table.info, law.constants)
+        )
+        yield worked({each.name: at(each, each.printed.number) for each in sources}), sources
+        exact_inputs = {s.name: at(s, s.computed) for s in sources if s.quantity.formula}
+        yield worked(exact_inputs), []
+
+
+def _fraction(key: float, last: int) -> float:
+    """The fraction that a key is rounded from, as 0.313 is from 5/16; NaN if there is none."""
+    unit = 10.0 ** int(last)
+    for parts in _DENOMINATORS if np.isfinite(key) else ():
+        exact = round(key * parts) / parts
+        if unit * parts < _FINE and abs(exact - key) <= HALF * unit:
+            return np.nan if exact == key else exact
+    return np.nan
+
+
+def _blame(lattice: Lattice, panel: Panel, cells: Ints, source: Panel, cell: int) -> None:
+    first, several = cells[0], len(cells) > 1
+    message = (
+        f"In line {panel.printed.line[first]}, "
+        f"{f'{len(cells)} values of {panel.name} were' if several else f'{panel.name} was'} worked "
+        f"from the wrong {source.name} = {source.printed.text[cell]}: "
+        f"{messages.subject(lattice, panel, first)} is {panel.printed.text[first]}, and the right "
+        f"{source.name} gives {beside_print(lattice, panel, first, panel.computed[first])}."
+    )
+    finding = messages.finding_at(
+        panel, first, "row" if several else "cell", "wrong-input", message
+    )
+    panel.explain(cells, "wrong-input", lattice.report(finding))
