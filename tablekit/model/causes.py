@@ -12,6 +12,7 @@ _IN_ONE_CELL = {
     "inconsistent": "result that disagrees with its inputs",
     "wrong-input": "result worked from a wrong input",
     "broken-rule": "broken rule between columns",
+    "wrong-expression": "wrong formula in a cell",
     "no-law-value": "keys for which the law has no value",
 }
 CAUSES = {

@@ -14,6 +14,7 @@ from tablekit.reconcile.cells.inputs import blame_inputs, vouched_cells
 from tablekit.reconcile.cells.judge import judge_by_law, judge_by_trend, judge_text
 from tablekit.reconcile.cells.trend import find_trend
 from tablekit.reconcile.claims import check_claim, check_rule
+from tablekit.reconcile.expressions import judge_expressions
 from tablekit.reconcile.structure.settle import in_order, settle_structure
 from tablekit.reconcile.workspace import Lattice, stack
 
@@ -78,6 +79,8 @@ def _judge(
             judge_by_trend(lattice, panel, trends[name], vouched_cells(lattice, panel, readers))
             rules = [rule for rule in lattice.table.info.rules if name in parse(rule).names]
             calibrations[name] = law_findings.trend_calibration(panel, trends[name], rules)
+        elif panel.quantity.laws:
+            calibrations[name] = judge_expressions(lattice, panel)
         else:
             calibrations[name] = law_findings.TEXTUAL
         if name in lattice.data and name not in verdicts.keys() - fits.keys():
