@@ -69,9 +69,9 @@ def rival_flags(sheet: Sheet, text: str, under: tuple[float, float]) -> bool:
 
 
 def misleads(sheet: Sheet, text: str, under: tuple[float, float]) -> bool:
-    """Whether a number is more than 1.5 units from the right one, and not rightly rounded."""
+    """Whether a number is more than 1.5 units from the right one, and no rounding of it."""
     miss, unit = _miss(sheet, text, under)
-    return not miss <= _OFF * unit and rival_flags(sheet, text, under)
+    return math.isnan(miss) or miss > max(_OFF * unit, _HALF * (unit + unit_of(text)))
 
 
 def score(sheet: Sheet, result: Audit) -> Counter[str]:

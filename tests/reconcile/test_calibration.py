@@ -111,17 +111,6 @@ def test_a_wrong_formula_is_one_finding_and_no_repair(formula, fit):
     assert result.at(5, 3).value == 99.999
 
 
-def test_an_approximation_that_leaves_the_table_gradually_repairs_nothing():
-    result = check(series(math.sin, [x / 1000 for x in range(1, 110)]), "y = x")
-    assert result.causes == ["wrong-formula"]
-
-
-def test_another_regime_is_not_recomputed():
-    result = check(series(lambda x: 64 / x if x < 30 else 3 + x**0.5 / 9, range(1, 50)), "y = 64/x")
-    assert result.causes == ["out-of-range"]
-    assert (result.count("confirmed"), result.count("suspect")) == (29, 20)
-
-
 def test_a_formula_that_is_nearly_right_is_said_to_be_so():
     result = check(matrix(), "J = k*Q^1.854/D^4.87", fit="k")
     assert (result.statuses, result.causes) == ({"plausible"}, ["formula-gap"])

@@ -49,8 +49,9 @@ def test_what_no_slip_explains_is_recomputed(text, cause):
     assert (cell.status, cell.cause, cell.value) == ("recomputed", cause, RIGHT)
 
 
-def test_a_dropped_last_digit_is_caught_though_the_rest_is_right():
-    assert check(table_with("36.72"), f"y = {RIGHT}*(x/20)^1.3").at(12, 2).value == RIGHT
+@pytest.mark.parametrize(("text", "clean"), [("36.72", 36.72), ("37", 37), ("36.71", RIGHT)])
+def test_a_short_number_is_changed_only_if_it_is_wrong_as_far_as_it_goes(text, clean):
+    assert check(table_with(text), f"y = {RIGHT}*(x/20)^1.3").at(12, 2).value == clean
 
 
 def test_a_number_of_full_length_is_not_compared_with_one_whose_zeros_are_dropped():

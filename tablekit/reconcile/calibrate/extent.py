@@ -9,7 +9,8 @@ from tablekit.model.arrays import Bools, Floats
 from tablekit.reconcile.workspace import AROUND, Lattice, Panel, gather
 
 _PURITY = 0.95  # of the cells beyond a law's range disagree; the rest cross it by chance
-_EVIDENCE = 4.0  # nats for a tail; two wrong cells at the end of six just reach it
+_LEAST_PURITY = 0.8
+_EVIDENCE = 4.0  # nats for a tail; chance gives as much at one end in fifty
 _AGREE_ANYWAY = 0.25  # a tolerance of this share of a departure would have shown it
 _WITNESS_SHARE, _WITNESSES = 0.15, 4  # of all cells, and at least so many, bear out a range
 
@@ -35,10 +36,12 @@ def variables(lattice: Lattice, panel: Panel, reads: frozenset[str]) -> dict[str
 
 def find_tails(along: Mapping[str, Floats], wrong: Bools, right: Bools) -> Iterator[Tail]:
     """The tails whose cells are `wrong` far more often than the rest, the clearest first."""
+    # A short table cannot give as much evidence, and has fewer chances of a coincidence.
+    needed = min(_EVIDENCE, np.log(np.count_nonzero(wrong | right)) - 1)
     while wrong.any():
         tails = [_tail(n, v, up, wrong, right) for n, v in along.items() for up in (True, False)]
         best = max(filter(None, tails), key=lambda tail: tail.evidence, default=None)
-        if best is None or best.evidence < _EVIDENCE:
+        if best is None or best.evidence < needed:
             return
         yield best
         wrong, right = wrong & ~best.cells, right & ~best.cells
@@ -57,7 +60,7 @@ def _tail(name: str, values: Floats, upper: bool, wrong: Bools, right: Bools) ->
     elsewhere = (np.count_nonzero(wrong[cells]) - within + 0.5) / (len(cells) - ends + 1)
     evidence = within * np.log(_PURITY / elsewhere)
     evidence += (ends - within) * np.log((1 - _PURITY) / (1 - elsewhere))
-    evidence[within < _PURITY**4 * ends] = -np.inf
+    evidence[within < _LEAST_PURITY * ends] = -np.inf
     best = int(np.argmax(evidence))
     first = cells[ends[best]]
     return Tail(name, upper, float(values[first]), inward < inward[first], float(evidence[best]))

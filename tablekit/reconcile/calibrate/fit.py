@@ -297,9 +297,12 @@ def _rounded_inputs(lattice: Lattice, law: Law) -> dict[str, float]:
             continue
         unit = 10.0 ** int(np.median(last[known]))
         steps = np.rint(np.diff(source.printed.number[: _SAMPLE + 1]) / unit)
-        irregular = np.mean(steps[1:] == steps[:-1]) < _EVEN_STEPS
+        change = np.abs(np.diff(steps[steps != 0]))
+        # Even steps that are rounded differ by a unit now and then.
+        even = np.count_nonzero(change == 0) >= _EVEN_STEPS * len(change)
+        even &= np.count_nonzero(change == 1) < 2
         chosen = np.mean(np.rint(number[known] / unit) % 5 == 0) > _ROUND_NUMBERS
         long = np.median(magnitude(number[known]) - last[known]) >= 2
-        if long and irregular and not chosen:
+        if long and not even and not chosen:
             rounded[name] = unit
     return rounded

@@ -11,6 +11,7 @@ from tablekit.reconcile.workspace import Env
 
 # Half a unit, and room for binary fractions, so that a tie may be rounded either way.
 HALF = 0.5 + 1e-6
+_CUT = 0.5 - 1.5e-6
 ONE_OFF = 1.5  # units; up to here the last digit is off by one, as it often is in old tables
 # Digits beyond these are noise of double precision, in the table or in our own arithmetic.
 _MOST_DIGITS = 13
@@ -82,7 +83,8 @@ class Law:
         """The middle and the width of the interval that each printed number stands for."""
         unit = np.fmax(power(self.last(number, last)), np.abs(number) * 10.0**-_MOST_DIGITS)
         unit = np.fmax(unit, self.step) if self.step else unit
-        return (number + np.sign(number) * unit / 2 if self.truncated else number), unit
+        # A value that ends exactly at the last digit is not cut down to the one below.
+        return (number + np.sign(number) * unit * _CUT if self.truncated else number), unit
 
     def written(self, values: Floats, last: Ints) -> Floats:
         """The values as the authors would have rounded them."""

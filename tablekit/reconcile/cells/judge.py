@@ -33,11 +33,16 @@ def judge_by_law(lattice: Lattice, panel: Panel, fit: Fit) -> None:
     found = survey(lattice, panel, fit)
     panel.computed[:] = found.at_home.value
     checked = _set_aside(lattice, panel) & ~np.isnan(panel.computed)
-    units = found.distance / found.unit
     usual = find_format(lattice, panel, panel.computed, found.agrees, fit.law)
     in_order = orderly(lattice, found)
     exact = replaces(panel, fit)
-    good = found.agrees | (units <= _one_off_allowance(found, checked, exact, in_order))
+    # A number with fewer digits than the rest has to be a rounding, and gets no allowance.
+    short = (found.unit > power(usual.last)) & (usual.uniform and exact and not fit.law.step)
+    near = (
+        found.distance <= _one_off_allowance(found, checked & ~short, exact, in_order) * found.unit
+    )
+    rounded = found.distance <= HALF * (found.unit + power(usual.last))
+    good = np.where(short & (not usual.zeros_dropped), rounded, found.agrees | near)
     if not fit.noise.exact:
         good = ask_neighbours(lattice, found, good, usual)
     cells = np.flatnonzero(checked & ~good & ~in_order)

@@ -10,7 +10,7 @@ from tablekit.reconcile import messages
 from tablekit.reconcile.calibrate.agreement import Survey
 from tablekit.reconcile.calibrate.extent import Tail, find_tails, variables
 from tablekit.reconcile.cells.errata import beside_print
-from tablekit.reconcile.cells.regions import LEAST_CELLS, at_edge
+from tablekit.reconcile.cells.regions import LEAST_CELLS, is_island
 from tablekit.reconcile.workspace import Lattice, Panel
 from tablekit.text.formatting import KEY_DIGITS, plural, shown
 
@@ -22,7 +22,7 @@ def explain_regions(lattice: Lattice, found: Survey, regions: Sequence[Ints]) ->
     panel, others = found.panel, []
     for cells in regions:
         # No regime is an island among cells that agree, but for a cap on a summit.
-        island = not at_edge(found, cells).any() and np.ptp(panel.printed.number[cells]) != 0
+        island = is_island(found, cells) and np.ptp(panel.printed.number[cells]) != 0
         if line := _copied_line(found, cells):
             _report_copy(lattice, panel, cells, line)
         elif not (panel.quantity.throughout or island):

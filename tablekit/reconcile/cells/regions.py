@@ -8,7 +8,8 @@ from tablekit.model.arrays import Bools, Floats, Ints
 from tablekit.model.audit import NONE
 from tablekit.reconcile.calibrate.agreement import Survey
 from tablekit.reconcile.calibrate.extent import find_tails, variables
-from tablekit.reconcile.workspace import AROUND, Lattice, groups
+from tablekit.reconcile.calibrate.law import is_multiple
+from tablekit.reconcile.workspace import AROUND, Lattice, Panel, groups
 
 LEAST_CELLS = 4
 _LARGE = 12  # cells; unrelated errors do not chain this far, so smoothness need not be shown
@@ -18,6 +19,8 @@ _SMOOTH_LINKS = 0.6  # the share of its links that stay below it
 _SOLID = 2.4  # links a cell, counted from both ends; a chain of unrelated errors has under 2
 _OUTSTANDING = 20.0  # times the drift beside it; such a cell has a fault of its own
 _RARE = 0.02  # of the cells are wrong on their own
+_SPARSE = 3  # places for each cell; a list with more is no matrix
+_ROUND, _NEAR_LIMIT = 2, 0.3  # zeros at the end of a limit, and how far a first cell passes it
 _FRINGE = 3  # steps by which a region takes in the cells around it
 
 
@@ -51,13 +54,25 @@ class _Misses:
         return np.asarray(connected_components(graph, directed=False)[1])
 
 
-def _misses(found: Survey, cells: Ints) -> _Misses:
+def _misses(lattice: Lattice, found: Survey, cells: Ints) -> _Misses:
     panel = found.panel
     index = np.full(len(panel) + 1, NONE)
     index[cells] = np.arange(len(cells))
-    beside = panel.neighbours(cells, AROUND)
+    beside = _beside(lattice, panel, cells)
     off = panel.printed.number[cells] / found.at_home.value[cells] - 1
     return _Misses(found, cells, off, beside, index[beside])
+
+
+def _beside(lattice: Lattice, panel: Panel, cells: Ints) -> Ints:
+    """In a list of all pairs of two keys, neighbours are those of the matrix that it stands for."""
+    keys = variables(lattice, panel, frozenset()).values()
+    if panel.shape[1] == 1 and len(keys) == 2:
+        row, column = (np.unique(key, return_inverse=True)[1] + 1 for key in keys)
+        if row.max() * column.max() <= _SPARSE * len(panel):
+            index = np.full((row.max() + 2, column.max() + 2), NONE)
+            index[row, column] = np.arange(len(panel))
+            return np.array([index[row[cells] + r, column[cells] + c] for r, c in AROUND])
+    return panel.neighbours(cells, AROUND)
 
 
 def orderly(lattice: Lattice, found: Survey) -> Bools:
@@ -67,7 +82,7 @@ def orderly(lattice: Lattice, found: Survey) -> Bools:
     cells = np.flatnonzero(found.wrong & (panel.finding == NONE))
     if panel.quantity.throughout or len(cells) < 2:
         return result
-    misses, none = _misses(found, cells), np.zeros(len(cells), dtype=bool)
+    misses, none = _misses(lattice, found, cells), np.zeros(len(cells), dtype=bool)
     # A line of a matrix that stands alone between two good ones may well be a copy.
     sides = misses.touching(~none)
     thick = sides[2:4].any(axis=0) & (sides[:2].any(axis=0) | (panel.shape[1] == 1))
@@ -86,7 +101,7 @@ def find_regions(
     throughout = found.panel.quantity.throughout
     if len(cells) < (LEAST_CELLS if throughout else 1):
         return []
-    misses = _misses(found, cells)
+    misses = _misses(lattice, found, cells)
     if throughout:
         inside = _fringed(misses, _drifting(misses, clear | copies), clear | copies)
     else:
@@ -100,9 +115,11 @@ def find_regions(
     return [cells[inside][group] for group in groups(label[inside])]
 
 
-def at_edge(found: Survey, cells: Ints) -> Bools:
-    """The cells that lack a neighbour on some side, as all those of a single column do."""
-    return np.asarray((found.panel.neighbours(cells, AROUND[:4]) == NONE).any(axis=0))
+def is_island(found: Survey, cells: Ints) -> bool:
+    """Whether cells that agree surround a region. In a single column they never do."""
+    within = np.append(found.agrees, False)
+    within[cells] = True
+    return bool(within[found.panel.neighbours(cells, AROUND[:4])].all())
 
 
 def _drifting(misses: _Misses, clear: Bools) -> Bools:
@@ -122,14 +139,18 @@ def _drifting(misses: _Misses, clear: Bools) -> Bools:
 
 def _are_rare(misses: _Misses, lone: Bools) -> bool:
     """Where unrelated errors are few, they hardly ever meet at all."""
-    return bool(np.count_nonzero(lone) <= _RARE * len(misses.found.panel))
+    return bool(np.count_nonzero(lone) <= max(_RARE * len(misses.found.panel), 1))
 
 
 def _pairs(misses: _Misses, clear: Bools) -> Bools:
-    """Two or three cells at an edge that are off alike, in a table with few other errors."""
-    alike = ((misses.change < _ALIKE) & misses.touching(~clear))[:4].any(axis=0) & ~clear
-    lone = ~clear & ~misses.touching(~clear).any(axis=0)
-    return alike & at_edge(misses.found, misses.cells) & _are_rare(misses, lone)
+    """Cells beside one that is off alike, if only by a unit, in a table with few other errors."""
+    found, sides = misses.found, misses.beside[:4]
+    missing = np.append(found.wrong & (found.panel.finding == NONE), False)
+    missing[misses.cells[clear]] = False
+    off = np.append(found.middle / found.at_home.value - 1, np.nan)
+    alike = missing[sides] & (np.abs(np.log(misses.off / off[sides])) < _ALIKE)
+    lone = ~clear & ~missing[misses.beside].any(axis=0)
+    return np.asarray(alike.any(axis=0) & ~clear & _are_rare(misses, lone))
 
 
 def _repeating(misses: _Misses) -> Bools:
@@ -148,7 +169,11 @@ def _tails(lattice: Lattice, misses: _Misses, clear: Bools, named: Bools, least:
     found, cells, panel = misses.found, misses.cells, misses.found.panel
     along = variables(lattice, panel, found.fit.law.formula.names)
     wrong, inside = np.zeros((2, len(panel)), dtype=bool)
-    wrong[cells[~clear & ~np.isnan(misses.off)]] = True
+    # A limit is a round number, which easily looks like a slip of the value beside it.
+    round_ = is_multiple(panel.printed.number[cells], panel.printed.last[cells] + _ROUND)
+    round_ &= np.abs(misses.off) < _NEAR_LIMIT
+    named = named & ~round_
+    wrong[cells[(round_ | ~clear) & ~np.isnan(misses.off)]] = True
     for tail in find_tails(along | {panel.name: found.at_home.value}, wrong, found.agrees):
         taken = tail.cells & wrong
         if np.count_nonzero(taken) >= max(least, 1 + named[taken[cells]].any()):
