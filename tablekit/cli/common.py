@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, TextIO
 
 from typer import Argument, Option
 
-from tablekit.errors import QueryError, WriteError
+from tablekit.errors import QueryError
 from tablekit.report.terminal.console import Format, warn
 
 if TYPE_CHECKING:
@@ -64,13 +64,6 @@ def assignments(words: Iterable[str] | None) -> dict[str, str]:
             raise QueryError(f"{name} is given twice.")
         pairs[name] = value
     return pairs
-
-
-def refuse_to_overwrite(target: Path | None, *inputs: Path | None) -> None:
-    """An output must not take the place of a file that the command reads."""
-    for path in filter(None, inputs):
-        if target and target.exists() and path.exists() and target.samefile(path):
-            raise WriteError(f"Will not write over {target}, which this command reads.")
 
 
 @contextmanager
