@@ -2,18 +2,23 @@
 
 import json
 import re
-from collections.abc import Iterator, Mapping
-from dataclasses import fields
+import textwrap
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import fields, replace
 from typing import Any
 
+from tablekit.laws.expression import parse
 from tablekit.model.grid import Document
+from tablekit.model.table import Table
 from tablekit.spec.infer.options import Options
-from tablekit.spec.infer.table import infer_spec
-from tablekit.spec.schema import TableSpec
+from tablekit.spec.infer.table import infer
+from tablekit.spec.schema import KeySpec, TableSpec, parse_range
+from tablekit.text.formatting import plural
 
 _SHOWN_ROWS = 5
 _SHOWN_FIELDS = 6
 _SHOWN_LETTERS = 12
+_WIDTH = 96  # of a comment
 _FIRST = ("column", "row", "header", "caption", "every", "line", "part")  # where, before what
 
 _HELP = """\
@@ -27,14 +32,52 @@ _HELP = """\
 """
 
 
-def draft_spec(document: Document, options: Options | None = None) -> str:
-    """TOML for the table that the options point to, with its first rows as a comment."""
-    options = options or Options()
-    table = infer_spec(document, options)
-    lines = [f"source = {_toml(document.name)}", "", *_preview(document, options.table or 1)]
-    lines += _table(table)
-    key, value = next(iter(table.keys)), list(table.values)[-1]
-    return "\n".join([*lines, "", _HELP.format(key=key, value=value)])
+def draft_spec(
+    document: Document,
+    options: Options | None = None,
+    complete: Callable[[Table], Table] | None = None,
+) -> str:
+    """TOML for the table that the options point to, with its first rows as a comment.
+
+    `complete` gives the table the laws that it finds, and they are written down too.
+    """
+    reading = infer(document, options or Options())
+    table = complete(reading.table) if complete else reading.table
+    spec, remarks = _with_laws(reading.spec, table)
+    first = spec.grid[0] if isinstance(spec.grid, tuple) else spec.grid or 1
+    lines = [f"source = {_toml(document.name)}", "", *_preview(document, parse_range(first).first)]
+    for note in table.info.notes:
+        lines += ["#", *(f"# {line}" for line in textwrap.wrap(_printable(note), _WIDTH))]
+    key, value = next(iter(spec.keys)), list(spec.values)[-1]
+    return "\n".join([*lines, *_table(spec, remarks), "", _HELP.format(key=key, value=value)])
+
+
+def _with_laws(spec: TableSpec, table: Table) -> tuple[TableSpec, dict[str, str]]:
+    """The spec with the table's inferred laws and the keys that they need; a remark on each."""
+    keys, values, remarks = dict(spec.keys), dict(spec.values), {}
+    added = [key for key in table.info.keys if key.name not in keys and not key.copies]
+    for key in added:
+        own = table.pages[0].keys.get(key.name)
+        if key.formula:
+            keys[key.name] = KeySpec(key.unit, key.title, formula=key.formula)
+        elif own and len(table.pages) == 1:  # `given` cannot differ from page to page
+            given = tuple(own.printed.number.tolist())
+            keys[key.name] = KeySpec(
+                title=key.title, follows=key.follows, given=given, per=own.along
+            )
+    unwritten = {key.name for key in added} - keys.keys()
+    for quantity in table.info.quantities:
+        found, formula = quantity.inferred, quantity.formula
+        if found and formula and not parse(formula).names & unwritten:
+            name = quantity.name
+            values[name] = replace(values[name], formula=formula, approximate=quantity.approximate)
+            remarks[name] = (
+                f"Inferred from the numbers{found.name and ': ' + found.name}; "
+                f"{found.agreeing:,} of {plural(found.tested, 'value')} bear it out."
+            )
+    constants = {c.name: c.value for c in table.info.constants if not c.fit}
+    fit = {c.name: c.value for c in table.info.constants if c.fit}
+    return replace(spec, keys=keys, values=values, constants=constants, fit=fit), remarks
 
 
 def _preview(document: Document, number: int) -> Iterator[str]:
@@ -54,7 +97,7 @@ def _printable(text: str) -> str:
     return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
-def _table(table: TableSpec) -> list[str]:
+def _table(table: TableSpec, remarks: Mapping[str, str]) -> list[str]:
     settings = _settings(table)
     lines = ["", "[[table]]"]
     lines += [f"{key} = {_toml(v)}" for key, v in settings.items() if key not in ("keys", "values")]
@@ -63,6 +106,7 @@ def _table(table: TableSpec) -> list[str]:
         for name, entry in settings[section].items():
             own = _settings(entry)
             ordered = {key: own[key] for key in _FIRST if key in own} | own
+            lines += [f"# {_printable(remarks[name])}"] if name in remarks else []
             lines.append(f"{_key(name)} = {_toml(ordered)}")
     return lines
 

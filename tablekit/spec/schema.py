@@ -4,9 +4,9 @@ Columns, rows, header rows, lines and parts count from 1, as a user counts them.
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, ClassVar, Literal
 
@@ -196,6 +196,11 @@ class TableSpec(_Closed):
 
     def keys_along(self, along: str) -> dict[str, KeySpec]:
         return {name: key for name, key in self.keys.items() if key.along == along}
+
+    def with_units(self, units: Mapping[str, str]) -> "TableSpec":
+        keys = {n: replace(key, unit=units.get(n, key.unit)) for n, key in self.keys.items()}
+        values = {n: replace(v, unit=units.get(n, v.unit)) for n, v in self.values.items()}
+        return replace(self, keys=keys, values=values)
 
     @contextmanager
     def blame(self, key: str) -> Iterator[None]:

@@ -78,7 +78,7 @@ def strip_markup(text: str) -> str:
     if not _MARKUP.search(text):
         return text.strip()
     text = _SUP.sub(lambda match: superscript(html.unescape(match[1])), text)
-    text = html.unescape(_TAG.sub("", _BREAK.sub(" ", text)))
+    text = html.unescape(_TAG.sub("", _BREAK.sub("  ", text)))
     if "\\" in text or "{" in text or text.count("$") > 1:
         text = _strip_latex(text)
     text = text.strip()

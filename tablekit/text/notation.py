@@ -17,7 +17,7 @@ _FRACTION_PLACES = 6  # enough to write a 64th exactly
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 # Programs write 0.3 as 0.30000000000000004, which claims no such precision.
 _FLOAT_NOISE = re.compile(r"\d+(?:0{7}|9{7})\d?[1-9]")
-_TWO_NUMBERS = re.compile(r"\d  +\d+(?![\d/⁄])")  # readers part the lines of a cell by two spaces
+_TWO_NUMBERS = re.compile(r"[^/]*\d  +\d[\d., ]*")  # readers part the lines of a cell by two spaces
 _PREFIX = re.compile(r"(?:[≥≤<>≈~±]=?|[=*†‡$€£₺']) ?")
 _NOTE = re.compile(
     rf"""[ ]?(?:
@@ -69,10 +69,11 @@ def parse_number(text: str, decimal: str = ".") -> tuple[float, int]:
     """The number in `text` and the power of ten of its last digit; NaN if it is no number."""
     if len(text) > _LONGEST:
         return NOT_A_NUMBER
-    if _TWO_NUMBERS.search(text):
-        return NOT_A_NUMBER
     own_point = has_own_point(text)
-    text = " ".join(normalize(strip_markup(text)).split())
+    text = strip_markup(text)
+    if _TWO_NUMBERS.fullmatch(text):
+        return NOT_A_NUMBER
+    text = " ".join(normalize(text).split())
     if own_point:
         text, decimal = re.sub(r"(?<=\d)[·⋅](?=\d)", ".", text, count=1), "."
     if prefix := _PREFIX.match(text):

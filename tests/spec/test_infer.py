@@ -19,6 +19,10 @@ BODY = "1|20|25\n2|40|50\n3|60|75\n"
 SQUARES = {n: n * n for n in range(1, 7)}
 
 
+def notes(table):
+    return " ".join(table.info.notes)
+
+
 def names(table):
     return [key.name for key in table.info.keys], [q.name for q in table.info.quantities]
 
@@ -103,9 +107,10 @@ def test_a_spanning_header_gives_its_unit_only_to_the_variable_that_it_names():
     assert units("Size (mm)") == ["l/s", "", ""]
 
 
-def test_a_row_of_numbers_alone_is_no_header_without_a_word(caplog):
-    assert cells(infer("0|20|25\n" + BODY, rows="Q", cols="D"), "value") == PRODUCTS
-    assert "The row that starts 0, 20, 25 is taken as the header" in caplog.text
+def test_a_row_of_numbers_alone_is_no_header_without_a_word():
+    table = infer("0|20|25\n" + BODY, rows="Q", cols="D")
+    assert cells(table, "value") == PRODUCTS
+    assert "The row that starts 0, 20, 25 is taken as the header" in notes(table)
 
 
 def test_garbled_keys_stay_in_the_table():
@@ -205,10 +210,11 @@ def test_a_list_goes_on_without_its_header():
     assert cells(table, "y") == SQUARES
 
 
-def test_another_table_of_the_same_shape_is_left_out_with_a_warning(caplog):
+def test_another_table_of_the_same_shape_is_left_out_with_a_warning():
     page = html("x|y 1|1.0 2|4.0 3|9.0", "x|y 1|1.0 2|8.0 3|27.0")
-    assert cells(infer(page, "y = x^2", name="t.html"), "y") == {1: 1, 2: 4, 3: 9}
-    assert "t.html holds 2 tables, and only table 1 was read" in caplog.text
+    table = infer(page, "y = x^2", name="t.html")
+    assert cells(table, "y") == {1: 1, 2: 4, 3: 9}
+    assert "t.html holds 2 tables, and only table 1 was read" in notes(table)
     assert cells(infer(page, "y = x^3", name="t.html", table=2), "y") == {1: 1, 2: 8, 3: 27}
 
 
@@ -289,9 +295,10 @@ def test_a_column_whose_key_is_lost_stays_in_the_matrix(header, lost):
     assert table.pages[0].values["J"].number.tolist() == [[1.5, 2.5, 3.5], [4.5, 5.5, 6.5]]
 
 
-def test_a_row_of_totals_is_reported(caplog):
-    assert cells(infer("x|y\n1|1\n2|4\n3|9\nTotal|14\n"), "y")["Total"] == 14
-    assert "Line 5 has 'Total' where a key should be" in caplog.text
+def test_a_row_of_totals_is_reported():
+    table = infer("x|y\n1|1\n2|4\n3|9\nTotal|14\n")
+    assert cells(table, "y") == {1: 1, 2: 4, 3: 9}
+    assert "Line 5 (Total) is no point of the table" in notes(table)
 
 
 def test_a_letter_finds_its_column_in_either_case_unless_both_are_used():
@@ -305,11 +312,12 @@ def test_padded_minutes_are_no_gauges():
     assert keys_of(infer("m|y\n00|1.0\n05|1.1\n10|1.2\n").pages[0], "m") == [0, 5, 10]
 
 
-def test_a_surplus_field_is_kept_and_reported(caplog):
+def test_a_surplus_field_is_kept_and_reported():
     rows = [f"{n}|{n * n}" for n in range(1, 1000)]
     rows[501] += "|7.5"
-    assert cells(infer("x|y\n" + "\n".join(rows), "y = x^2"), "c3") == {502: 7.5}
-    assert "Column 3 holds numbers, but has no header" in caplog.text
+    table = infer("x|y\n" + "\n".join(rows), "y = x^2")
+    assert cells(table, "c3") == {502: 7.5}
+    assert "Column 3 holds numbers, but has no header" in notes(table)
 
 
 def test_the_decimal_mark_may_be_given():

@@ -1,1 +1,1 @@
-"""Working out a table's spec from the table itself and a few options."""
+"""A document and a few options in, the spec of one table and that table out."""

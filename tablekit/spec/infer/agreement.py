@@ -10,6 +10,7 @@ from tablekit.model.arrays import Floats
 from tablekit.model.table import Printed, Table
 
 CLOSE = 0.05  # a median relative gap below this is a match, whatever the printed precision
+_SAMPLE = 5_000  # cells whose median is as good as that of all
 
 
 def gap(table: Table) -> float:
@@ -20,7 +21,7 @@ def gap(table: Table) -> float:
     gaps = []
     for printed, computed, fitted in _laws(table):
         with np.errstate(all="ignore"):
-            ratio = printed.number / computed
+            ratio = (printed.number / computed).ravel()[:: printed.number.size // _SAMPLE + 1]
             ratio = ratio[np.isfinite(ratio) & (ratio != 0)]
             if len(ratio) and fitted:
                 ratio = ratio / np.quantile(ratio, 0.5, method="lower")
@@ -45,9 +46,10 @@ def _laws(table: Table) -> Iterator[tuple[Printed, Floats, bool]]:
     for name, key in page.keys.items():
         numbers = key.printed.number
         env[name] = numbers[None, :] if key.along == "column" else numbers[:, None]
+    env = scope.with_derived(table.info, env)
     env |= {name: printed.number for name, printed in page.values.items()}
     free = {constant.name for constant in table.info.constants if constant.fit}
     for quantity in table.info.quantities:
-        if quantity.formula is not None:
+        if quantity.formula is not None and not quantity.echo:
             result = scope.evaluate(quantity.formula, table.info, env)
             yield page.values[quantity.name], result, bool(parse(quantity.formula).names & free)

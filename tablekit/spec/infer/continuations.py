@@ -1,21 +1,36 @@
-"""The later grids of a file that go on with its first table."""
+"""The later grids of a file that go on with a table."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from difflib import SequenceMatcher
 from typing import TypeAlias
 
-from tablekit.errors import TablekitError
+import numpy as np
+
+from tablekit.errors import SpecError
+from tablekit.laws.expression import parse
 from tablekit.model.grid import Document
-from tablekit.model.table import Page, Table
+from tablekit.model.table import Table
 from tablekit.spec.apply.build import build_table
+from tablekit.spec.fields import find_caption
 from tablekit.spec.infer.agreement import matching_share
-from tablekit.spec.infer.view import View, view_of
-from tablekit.spec.schema import TableSpec
+from tablekit.spec.infer.layout.keyrows import key_rows
+from tablekit.spec.infer.layout.view import View, view_of
+from tablekit.spec.infer.notation.arguments import find_split
+from tablekit.spec.schema import KeySpec, TableSpec
+from tablekit.spec.validate import is_name
 
 _SAME = 0.8  # two series of keys are one if they share this much; the rest may be slips
+_NEW = 0.2  # and are apart if they share less, as when a page repeats the row that ended the last
 _DESCRIBED = 0.6  # share of cells that must match the formulas, where only they can tell
+_ALIKE = 0.6  # of their letters that two corners share, where one is misread
+_DIGITS = 9  # decimals to which split arguments are compared
+# `D = 60`, or `Diameter: 60 mm`; without its unit, that could be `Table: 5`.
+_SETTING = re.compile(r"([^\W\d]\w*)\s*(?:=\s*[-−.\d]|:\s*[-−\d.,]+ ?[^\s\d.,]{1,4}(?!\S))")
 
 _Series: TypeAlias = set[tuple[object, ...]]
+_Page: TypeAlias = tuple[int, int, int]  # its first grid, its last, and its header rows
 
 
 @dataclass(frozen=True)
@@ -27,30 +42,44 @@ class _Extent:
     caption: _Series
 
 
-def with_sequels(table: TableSpec, view: View, document: Document) -> tuple[TableSpec, int]:
-    """The spec over all the grids of its table, and their number."""
-    seen = [_extent(build_table(table, document).pages, 0)]
-    pages = [(1, 1, 0 if view.transposed else len(view.head))]  # first grid, last, header rows
-    for number, grid in enumerate(document.grids[1:], 2):
+def with_sequels(
+    table: TableSpec, first: Table, view: View, document: Document, asked: Sequence[int] | None
+) -> tuple[TableSpec, list[int]]:
+    """The spec over all the grids of its table, and their numbers.
+
+    They are those `asked` for, or else the following ones for as long as they bring something new.
+    """
+    assert isinstance(table.grid, int) and isinstance(table.header_rows, int)
+    numbers, pages = [table.grid], [(table.grid, table.grid, table.header_rows)]
+    seen: list[_Extent] = []
+    for number in range(table.grid + 1, len(document.grids) + 1) if asked is None else asked:
+        grid = document.grids[number - 1]
         later = view_of(grid)
-        headless = not later.head and not view.transposed
-        if headless:
-            page = (pages[-1][0], number, pages[-1][2])
-        else:
-            page = (number, number, 0 if view.transposed else len(later.head))
+        headless = not later.head and not view.transposed and number == numbers[-1] + 1
+        own_page = (number, number, 0 if view.transposed else len(later.head))
+        page = (pages[-1][0], number, pages[-1][2]) if headless else own_page
         try:
+            if not same_layout(table, view, later, document, number):
+                raise SpecError("its columns are not the same.")
             own = build_table(_spread(_realigned(table, page[2]), [page]), document)
-        except TablekitError:
-            break
-        extent = _extent(own.pages, own.grid.lines[-len(grid.lines)])
-        if not (_same_layout(table, view, later, document, number) and _goes_on(own, extent, seen)):
+        except SpecError as error:
+            if asked is None:
+                break
+            reason = str(error).rpartition(": ")[2]
+            raise SpecError(
+                f"Table {number} does not continue table {table.grid}: {reason}"
+            ) from None
+        seen = seen or [_extent(first, 0)]
+        extent = _extent(own, own.grid.lines[-len(grid.lines)])
+        if asked is None and not _goes_on(first, own, extent, seen):
             break
         seen.append(extent)
+        numbers.append(number)
         pages[len(pages) - headless :] = [page]
-    return _spread(table, pages), len(seen)
+    return _spread(table, pages), numbers
 
 
-def _spread(table: TableSpec, pages: Sequence[tuple[int, int, int]]) -> TableSpec:
+def _spread(table: TableSpec, pages: Sequence[_Page]) -> TableSpec:
     grids = tuple(first if first == last else f"{first}-{last}" for first, last, _ in pages)
     counts = tuple(count for _, _, count in pages)
     return replace(
@@ -69,44 +98,77 @@ def _realigned(table: TableSpec, count: int) -> TableSpec:
         for name, key in table.keys.items()
     }
     if any(key.header is not None and key.header < 1 for key in keys.values()):
-        raise TablekitError("The header lacks a row of keys.")
+        raise SpecError("its header lacks a row of keys.")
     return replace(table, keys=keys)
 
 
-def _same_layout(
-    table: TableSpec, view: View, later: View, document: Document, number: int
-) -> bool:
+def same_layout(table: TableSpec, view: View, later: View, document: Document, number: int) -> bool:
     if view.transposed:
-        names = [[row[0] for row in document.grids[n].rows if row] for n in (0, number - 1)]
-        return set(names[1]) <= set(names[0])
+        assert isinstance(table.grid, int)
+        grids = (document.grids[n - 1] for n in (table.grid, number))
+        names = [{row[0] for row in grid.rows if row} for grid in grids]
+        return names[1] <= names[0]
     if not later.head:
         return later.width == view.width or (bool(table.fold) and later.width < view.width)
-    if table.keys_along("column"):
-        return _words(later, view.first + 1) in (_words(view, view.first + 1), [""])
-    width = min(view.width, later.width) if table.fold else max(view.width, later.width)
-    return _words(later, width) == _words(view, width)
+    if not table.keys_along("column"):
+        width = min(view.width, later.width) if table.fold else max(view.width, later.width)
+        return _words(later, width) == _words(view, width)
+    rows = [key_rows(own) for own in (view, later)]
+    if all(rows) and [(r.symbol, r.start) for r in rows[0]] != [
+        (r.symbol, r.start) for r in rows[1]
+    ]:
+        return False
+    ours, theirs = ("".join(_words(own, view.first + 1)) for own in (view, later))
+    return not theirs or SequenceMatcher(None, ours, theirs).ratio() >= _ALIKE
 
 
 def _words(view: View, width: int) -> list[str]:
     return ["".join(text.casefold().split()) for text in view.head[-1][:width]] if view.head else []
 
 
-def _goes_on(table: Table, extent: _Extent, seen: Sequence[_Extent]) -> bool:
+def caption_keys(view: View, later: View) -> dict[str, KeySpec]:
+    """The setting, such as `D=60 mm`, that two pages print with different numbers."""
+    ours, theirs = _settings(view), _settings(later)
+    for name, (number, unit) in ours.items():
+        if name in theirs and theirs[name][0] != number:
+            return {name: KeySpec(unit, caption=name)}
+    return {}
+
+
+def _settings(view: View) -> dict[str, tuple[str, str]]:
+    """The number and the unit of each name that has just one."""
+    keyed = {row.row for row in key_rows(view)}
+    texts = [
+        t for n, row in enumerate(view.head) for t in row[: view.first + 1 if n in keyed else None]
+    ]
+    found: dict[str, set[tuple[str, str]]] = {}
+    for text in [*texts, *view.caption.splitlines()[-1:]]:
+        for name in filter(is_name, _SETTING.findall(text)):
+            if caption := find_caption(text, name):
+                unit = caption[0].rpartition(caption[1])[2].strip()
+                found.setdefault(name, set()).add((caption[1], unit))
+    return {name: own.pop() for name, own in found.items() if len(own) == 1}
+
+
+def _goes_on(first: Table, table: Table, extent: _Extent, seen: Sequence[_Extent]) -> bool:
     """Whether it brings a new page, new rows or new columns; or else obeys the formulas."""
     peers = [other for other in seen if other.caption == extent.caption]
     shares = [(_share(extent.rows, p.rows), _share(extent.columns, p.columns)) for p in peers]
-    if shares and not any(max(pair) >= _SAME for pair in shares):
-        return False
-    return all(min(pair) == 0 for pair in shares) or matching_share(table) >= _DESCRIBED
+    lined_up = not shares or any(max(pair) >= _SAME for pair in shares)
+    if lined_up and all(min(pair) < _NEW for pair in shares):
+        return True
+    again = any(min(pair) >= _SAME for pair in shares)
+    return not again and min(matching_share(first), matching_share(table)) >= _DESCRIBED
 
 
-def _extent(pages: Sequence[Page], first_line: int) -> _Extent:
-    """The keys of these pages, but for rows before `first_line`."""
+def _extent(table: Table, first_line: int) -> _Extent:
+    """The keys of a table, but for rows before `first_line`. A split argument counts whole."""
 
     def keys(along: str) -> _Series:
         found: _Series = set()
-        for page in pages:
-            own = [key for key in page.keys.values() if key.along == along]
+        names = [key.name for key in table.info.keys if not (key.follows or key.formula)]
+        for page in table.pages:
+            own = [page.keys[name] for name in names if page.keys[name].along == along]
             values = [(k.printed.number if k.labels is None else k.labels).tolist() for k in own]
             for at, point in enumerate(zip(*values, strict=True)):
                 new = along != "row" or own[0].printed.line[at] >= first_line
@@ -114,7 +176,13 @@ def _extent(pages: Sequence[Page], first_line: int) -> _Extent:
                     found.add(point)
         return found
 
-    return _Extent(keys("row"), keys("column"), keys("page"))
+    rows, columns = keys("row"), keys("column")
+    split = find_split(table) if rows and columns else None
+    if split is None or len(split.signs) > 1:
+        return _Extent(rows, columns, keys("page"))
+    parts = {"r": np.array(list(rows)), "c": np.array(list(columns)).T}
+    whole = parse(split.formula("r", "c")).evaluate(parts).round(_DIGITS)
+    return _Extent({(number,) for number in whole.flat}, set(), keys("page"))
 
 
 def _share(one: _Series, other: _Series) -> float:

@@ -21,11 +21,26 @@ class Options:
     formulas: tuple[str, ...] = ()
     fit: tuple[str, ...] = ()  # "k", with a start value "k=40", or several "a,b"
     constants: Mapping[str, float] = field(default_factory=dict)
-    table: int | None = None
+    table: int | str | None = None  # 3, "6-7", "3b", "page=12" or words of a caption
     decimal: str | None = None
     id: str | None = None
     units: Mapping[str, str] = field(default_factory=dict)
     throughout: bool = False  # the source computed the whole table by the formulas
+    joined: bool = False  # `table` names all the table's grids, so no others are sought
+
+    @property
+    def words(self) -> set[str]:
+        """All that the formulas may mean as names."""
+        return set(re.findall(r"\w+", " ".join(self.formulas)))
+
+
+def check_options(options: Options) -> None:
+    """Raise the errors that no table is to blame for."""
+    if options.decimal not in (None, ".", ","):
+        raise SpecError(f"The decimal mark is . or , and not {options.decimal!r}.")
+    variables(options.rows)
+    variables(options.cols)
+    start_values(options)
 
 
 def variables(written: str | None) -> dict[str, str]:

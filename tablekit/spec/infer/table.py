@@ -1,203 +1,193 @@
 """A table without a spec: infer the spec, then read the table by it like any other."""
 
-import math
 import re
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from dataclasses import replace
-from itertools import permutations
-from typing import Any
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
 
-import numpy as np
-
-from tablekit.errors import SpecError, suggest
-from tablekit.model.grid import Document, Grid
+from tablekit.errors import FormulaError, LimitError, ReadError, SpecError, TablekitError
+from tablekit.model.grid import Document
 from tablekit.model.table import Table
-from tablekit.spec.apply.blocks import pick_grid
+from tablekit.read.select import no_table, parse_ranges, select_grids
 from tablekit.spec.apply.build import build_table
-from tablekit.spec.fields import has_words, resembles_number
-from tablekit.spec.infer.agreement import CLOSE, gap
-from tablekit.spec.infer.aliases import Column
-from tablekit.spec.infer.binding import Naming, bind, final_names
-from tablekit.spec.infer.continuations import with_sequels
-from tablekit.spec.infer.headings import describes
-from tablekit.spec.infer.keyrows import key_rows
-from tablekit.spec.infer.matrix import matrix_plan
-from tablekit.spec.infer.options import Options, start_values, table_id, variables
-from tablekit.spec.infer.plan import Plan, list_plan, log
-from tablekit.spec.infer.view import across, view_of
-from tablekit.spec.schema import KeySpec, TableSpec, ValueSpec
-from tablekit.spec.validate import validate_table
+from tablekit.spec.infer.accounting import account_for
+from tablekit.spec.infer.continuations import caption_keys, with_sequels
+from tablekit.spec.infer.layout.view import view_of
+from tablekit.spec.infer.notation.arguments import find_split, with_signs
+from tablekit.spec.infer.options import Options, check_options, table_id
+from tablekit.spec.infer.readings import Reading, read_piece
+from tablekit.spec.infer.restarts import Piece, pieces_of
+from tablekit.text.formatting import plural
 
-_MOST_READINGS = 120  # ways to share the formulas among a matrix's quantities that are tried
-_END_ROWS = 12  # at each end of a table, where its keys may be special
-_TITLE_LINES = 3  # a longer caption is prose, in which only a line of capitals is a title
-_WARNED_ROWS = 3  # more warnings of one kind would bury the audit
-_INFINITY = re.compile(r"inf\.?|infinity", re.IGNORECASE)
-_GAUGE = re.compile(r"(0{2,7})|([1-7])/0")
+_PIECE = re.compile(r"\s*(\d{1,9})([a-z]{1,2})\s*")  # 3b is the second table in grid 3
+_LETTERS = "abcdefghijklmnopqrstuvwxyz"
+_NAMES = [*_LETTERS, *(f"a{letter}" for letter in _LETTERS)]
+_SHOWN_FIELDS = 6
+_MOST_BACK = 100  # grids through which the start of a table is sought
+
+
+@dataclass(frozen=True)
+class _Joined:
+    reading: Reading
+    numbers: list[int]  # of its grids
 
 
 def infer_table(document: Document, options: Options) -> Table:
     """The table in a document, laid out as its header and the options say."""
-    table = infer_spec(document, options)
-    with _without_keys(table.id):
-        built = build_table(table, document)
-    _warn_of_worded_keys(built)
-    return built
+    return infer(document, options).table
 
 
-def _warn_of_worded_keys(table: Table) -> None:
-    """A row such as `Total` is kept, since it may be a row with a garbled key."""
-    keys = (key for page in table.pages for key in page.keys.values())
-    for key in (key.printed for key in keys if key.along == "row" and key.labels is None):
-        for at in np.flatnonzero(np.isnan(key.number))[:_WARNED_ROWS]:
-            if has_words(key.text[at]) and not resembles_number(key.text[at]):
-                message = "Line %d has %r where a key should be, so no law covers its values."
-                log.warning(message, key.line[at], key.text[at])
-
-
-def infer_spec(document: Document, options: Options) -> TableSpec:
+def infer(document: Document, options: Options) -> Reading:
+    """The table that the options point to, with its spec and its notes."""
+    check_options(options)
     if not document.grids:
-        raise SpecError(f"{document.name} holds no table of numbers.")
-    if options.decimal not in (None, ".", ","):
-        raise SpecError(f"The decimal mark is . or , and not {options.decimal!r}.")
-    grid = pick_grid(document, 1 if options.table is None else options.table)
-    naming = bind(_plan(grid, options), options)
-    with _without_keys(table_id(options, document.name)):
-        table = _best_reading(naming, document, options)
-        if options.table is None and len(document.grids) > 1:
-            table, count = with_sequels(table, naming.plan.view, document)
-            if count < len(document.grids):
-                read = "table 1 was" if count == 1 else f"tables 1 to {count} were"
-                message = "%s holds %d tables, and only %s read. Choose another with --table."
-                log.warning(message, document.name, len(document.grids), read)
-    return table
+        raise SpecError(str(no_table(document)))
+    joined, notes = _chosen(document, options)
+    reading = joined.reading
+    info = reading.table.info
+    notes = [*info.notes, *notes, *reading.notes, *account_for(reading.spec, reading.table)]
+    quantities = tuple(replace(q, inferred=reading.inferred.get(q.name)) for q in info.quantities)
+    info = replace(info, quantities=quantities, notes=tuple(dict.fromkeys(notes)))
+    return replace(reading, table=replace(reading.table, info=info))
+
+
+def each_table(document: Document, options: Options) -> list[Options]:
+    """Options that select each independent table of a document, with its continuations."""
+    name, found, number = table_id(options, document.name), [], 1
+    while number <= len(document.grids):
+        pieces = pieces_of(number, document.grids[number - 1])
+        last = number
+        if len(pieces) > 1:
+            found += [f"{number}{letter}" for letter, _ in zip(_NAMES, pieces, strict=False)]
+        else:
+            # Its error is raised again when the table is read, where it stops no other.
+            with suppress(TablekitError):
+                last = _joined(pieces[0], document, options).numbers[-1]
+            found.append(f"{number}-{last}")
+        number = last + 1
+    choices = [choice.removesuffix("-" + choice.partition("-")[0]) for choice in found]
+    ids = [name] if len(found) == 1 else [f"{name}-{c.partition('-')[0]}" for c in choices]
+    return [
+        replace(options, table=c, id=own, joined=True) for c, own in zip(choices, ids, strict=True)
+    ]
+
+
+def _chosen(document: Document, options: Options) -> tuple[_Joined, list[str]]:
+    """The table that `--table` names, and notes on the others that it could have meant."""
+    choice = "1" if options.table is None else str(options.table)
+    part = _PIECE.fullmatch(choice)
+    try:
+        numbers = select_grids(document, part[1] if part else choice)
+    except ReadError as error:
+        raise SpecError(str(error)) from None
+    number = numbers[0]
+    pieces = pieces_of(number, document.grids[number - 1])
+    if parse_ranges(choice) and len(numbers) > 1:
+        return _joined(
+            Piece(number, document.grids[number - 1]), document, options, numbers[1:]
+        ), []
+    names = [f"{number}{letter}" for letter, _ in zip(_NAMES, pieces, strict=False)]
+    notes = []
+    if part and (len(pieces) < 2 or part[1] + part[2] not in names):
+        held = f"which holds {', '.join(names)}" if len(pieces) > 1 else "which is one table"
+        raise SpecError(f"There is no table {choice} in table {number}, {held}.")
+    if len(pieces) > 1:
+        joined = _joined(
+            pieces[names.index(part[1] + part[2]) if part else 0], document, options, []
+        )
+        if not part:
+            notes.append(
+                f"The keys start again after line {pieces[0].grid.lines[-1]}, so what follows is "
+                f"another table, and was not read. Choose it with --table {names[1]} or --all."
+            )
+    elif options.joined or (parse_ranges(choice) and not choice.strip().isdigit()):
+        joined = _joined(pieces[0], document, options, [])
+    else:
+        joined = _around(pieces[0], document, options)
+    meant = range(1, len(document.grids) + 1) if options.table is None else numbers
+    if set(meant) - set(joined.numbers):
+        first, last = joined.numbers[0], joined.numbers[-1]
+        read = f"table {first} was" if first == last else f"tables {first} to {last} were"
+        which = "" if options.table is None else f" that fit {choice!r}"
+        notes.append(
+            f"{document.name} holds {len(meant)} tables{which}, and only {read} read. "
+            "Choose another with --table, or give --all."
+        )
+    return joined, notes
+
+
+def _around(piece: Piece, document: Document, options: Options) -> _Joined:
+    """The table that a grid is part of, which may begin in an earlier one."""
+    start = piece.number
+    while start > max(1, piece.number - _MOST_BACK) and _could_follow(document, start):
+        start -= 1
+    while start < piece.number:
+        earlier = pieces_of(start, document.grids[start - 1])
+        last = start
+        with suppress(SpecError, FormulaError, ReadError):
+            if len(earlier) == 1:
+                joined = _joined(earlier[0], document, options)
+                last = joined.numbers[-1]
+                if last >= piece.number:
+                    return joined
+        start = last + 1
+    return _joined(piece, document, options)
+
+
+def _could_follow(document: Document, number: int) -> bool:
+    """A quick test that passes every continuation, and few other tables."""
+    view, later = (view_of(document.grids[n - 1]) for n in (number - 1, number))
+    corners = [own.head[-1][own.first][:1].casefold() if own.head else "" for own in (view, later)]
+    return not all(corners) or corners[0] == corners[1]
+
+
+def _joined(
+    piece: Piece, document: Document, options: Options, asked: Sequence[int] | None = None
+) -> _Joined:
+    """A piece with the grids `asked` for, or else with those that continue it."""
+    following = [*range(piece.number + 1, len(document.grids) + 1)] if asked is None else asked
+    with _in_words_of_options(piece, table_id(options, document.name)):
+        captions = {}
+        if following and not options.formulas:
+            captions = caption_keys(view_of(piece.grid), view_of(document.grids[following[0] - 1]))
+        reading = read_piece(piece, document, options, captions)
+        if not following:
+            return _Joined(reading, [piece.number])
+        spec, numbers = with_sequels(reading.spec, reading.table, reading.view, document, asked)
+        if len(numbers) == 1:
+            return _joined(piece, document, options, []) if captions else _Joined(reading, numbers)
+        table = build_table(spec, document)
+        if (signed := with_signs(spec, find_split(table))) != spec:
+            spec, table = signed, build_table(signed, document)
+    return _Joined(replace(reading, spec=spec, table=table), numbers)
 
 
 @contextmanager
-def _without_keys(name: str) -> Iterator[None]:
-    """There is no spec to point into, so an error loses the key that it names."""
+def _in_words_of_options(piece: Piece, name: str) -> Iterator[None]:
+    """There is no spec to point into, so an error loses its key, and tells what was seen."""
     try:
         yield
-    except SpecError as error:
-        text = re.sub(rf"^table {re.escape(name)}, (?:\w+\.|layout: )?", "", str(error))
-        raise SpecError(text.replace(".formula:", ":")) from None
+    except (SpecError, LimitError) as error:
+        place = re.match(rf"table {re.escape(name)}, (?:(\w+)\.|layout: )?(\S*)", str(error))
+        text = str(error)[place.start(2) if place else 0 :].replace(".formula:", ":")
+        optional = place and (place[1] == "fit" or place[2].endswith(("formula:", "id:")))
+        if isinstance(error, SpecError) and not optional:
+            text += f"\n{_seen(piece)}"
+        raise type(error)(text) from None
 
 
-def _plan(grid: Grid, options: Options) -> Plan:
-    view = view_of(grid)
-    columns = variables(options.cols)
-    known = [*variables(options.rows), *columns]
-    words = set(re.findall(r"\w+", " ".join(options.formulas)))
-    if columns:
-        return matrix_plan(view, columns, known, labels=words.isdisjoint(columns))
-    if turned := across(view, grid):
-        return list_plan(turned, known)
-    if any(row.distinct > 1 and row.before[-1:] in ("", "=") for row in key_rows(view)):
-        plan = matrix_plan(view, {}, known, labels=False)
-        if not options.formulas or not words.isdisjoint(plan.headers):
-            return plan
-    return list_plan(view, known)
+def _seen(piece: Piece) -> str:
+    view, lines = view_of(piece.grid), piece.grid.lines
 
+    def shown(row: Sequence[str]) -> str:
+        return " | ".join(row[:_SHOWN_FIELDS]) + " | …" * (len(row) > _SHOWN_FIELDS)
 
-def _best_reading(naming: Naming, document: Document, options: Options) -> TableSpec:
-    """Where cells hold several quantities, give each formula the one that it describes."""
-    free = [lane for lane in naming.plan.lanes if lane not in naming.columns.values()]
-    readings = []
-    for lanes in permutations(free, len(naming.loose)):
-        chosen = dict(zip(naming.loose, lanes, strict=True))
-        table = _spec(replace(naming, columns=naming.columns | chosen), document, options)
-        validate_table(table)
-        readings.append((table, chosen))
-        if len(readings) > _MOST_READINGS:
-            places = ", ".join(lane.position for lane in free)
-            raise SpecError(f"Each cell holds many quantities. Name them by place: {places}.")
-    if len(readings) == 1:
-        return readings[0][0]
-    gaps = [gap(build_table(table, document)) for table, _ in readings]
-    table, chosen = readings[gaps.index(min(gaps))]
-    if min(gaps) > CLOSE:
-        taken = ", ".join(f"{name} for {lane.position}" for name, lane in chosen.items())
-        places = " or ".join(lane.position for lane in free)
-        log.warning(
-            "Each cell holds several quantities; taking %s. To choose, write %s.", taken, places
-        )
-    return table
-
-
-def _spec(naming: Naming, document: Document, options: Options) -> TableSpec:
-    plan, view = naming.plan, naming.plan.view
-    names, formulas = final_names(naming)
-    units = {name: unit for name, unit in variables(options.rows).items() if unit}
-    units |= options.units
-    keys: dict[str, KeySpec] = {}
-    for column in naming.keys:
-        means = {} if column.text else _meanings(plan, column)
-        keys[names[column]] = KeySpec(**_entry(plan, column), label=column.text, means=means)
-    keys |= plan.headers | {name: KeySpec(caption=f"{name}=") for name in naming.captions}
-    values = {
-        names[column]: ValueSpec(
-            **_entry(plan, column),
-            formula=formulas.get(column),
-            text=column.text,
-            throughout=options.throughout and column in formulas,
-        )
-        for column in sorted(naming.everything, key=lambda column: column.index)
-        if column not in naming.keys
-    }
-    if len(plan.lanes) == 1 and not describes(plan.lanes[0].heading, name := names[plan.lanes[0]]):
-        # The header over a matrix may as well speak of its column key.
-        suffixed = plan.lanes[0].heading.unit not in plan.lanes[0].heading.text
-        values[name] = replace(values[name], title="", unit=values[name].unit if suffixed else "")
-    for name in units.keys() - keys.keys() - values.keys():
-        raise SpecError(f"A unit is given for {name!r}. {suggest(name, [*keys, *values])}")
-    fit = start_values(options)
-    return TableSpec(
-        table_id(options, document.name),
-        _with_units(keys, units),
-        _with_units(values, units),
-        title=_title(view.caption),
-        grid=options.table or 1,
-        header_rows=0 if view.transposed else len(view.head),
-        lines_per_row=plan.lines_per_row,
-        fold=plan.fold,
-        decimal="," if options.decimal == "," else "." if options.decimal else None,
-        constants={name: float(v) for name, v in options.constants.items() if name not in fit},
-        fit=fit,
-    )
-
-
-def _entry(plan: Plan, column: Column) -> dict[str, Any]:
-    return {
-        "unit": column.heading.unit,
-        "title": column.heading.title,
-        "row" if plan.view.transposed else "column": column.span or column.index + 1,
-        "every": column.every,
-        "line": column.line,
-        "part": column.part,
-    }
-
-
-def _with_units(entries: Mapping[str, Any], units: Mapping[str, str]) -> dict[str, Any]:
-    return {name: replace(e, unit=units.get(name, e.unit)) for name, e in entries.items()}
-
-
-def _meanings(plan: Plan, column: Column) -> dict[str, float]:
-    """Keys that are no plain numbers: infinity, and the wire gauges 00 and 000 or 2/0 and 3/0."""
-    rows = [*plan.view.body[:_END_ROWS], *plan.view.body[-_END_ROWS:]]
-    texts = {text for row in rows for text in row[column.index :: plan.fold or plan.view.width]}
-    zeros = {t: len(m[1] or "") or int(m[2]) for t in sorted(texts) if (m := _GAUGE.fullmatch(t))}
-    gauges = texts & {"0", "1/0"} or len(zeros) > 1
-    means = {text: 1.0 - count for text, count in zeros.items()} if gauges else {}
-    return means | {text: math.inf for text in sorted(texts) if _INFINITY.fullmatch(text)}
-
-
-def _title(caption: str) -> str:
-    """From the line that starts like `Table 5`, else the first; but nothing from running prose."""
-    lines = [" ".join(line.split()) for line in caption.splitlines() if line[:1] not in "[("]
-    for at, line in enumerate(lines):
-        if match := re.match(r"(?i)tab(?:le|lo|\.) ?[\dIVX]+\b\W*", line):
-            return " ".join(lines[at : at + _TITLE_LINES]) if match.end() == len(line) else line
-    if len(lines) > _TITLE_LINES or any(line[:1].islower() for line in lines[1:]):
-        lines = list(filter(str.isupper, lines))
-    return lines[0] if lines else ""
+    return "\n".join([
+        f"Table {piece.number}, lines {lines[0]} to {lines[-1]}, was seen as "
+        f"{plural(len(view.head), 'header row')} over {plural(len(view.body), 'row')} of "
+        f"{plural(view.width, 'column')}:",
+        *(f"  header:  {shown(row)}" for row in view.head[-2:]),
+        *(f"  values:  {shown(row)}" for row in view.body[:2]),
+        "Name the keys with --rows and --cols, or choose another table with --table. Where that "
+        "does not do, a spec can give `header_rows` and each `column`: see docs/specs.md.",
+    ])  # fmt: skip

@@ -3,12 +3,13 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 from tablekit.errors import FormulaError
-from tablekit.spec.infer.headings import Heading, sanitize
+from tablekit.spec.infer.layout.headings import Heading, sanitize
 from tablekit.spec.validate import is_name
 
 STRICT = 3  # the ranks of alias that are the header's own words, in their own case
@@ -29,6 +30,7 @@ class Column:
     part: int | None = None
     span: str | None = None
     every: int = 1
+    notation: Mapping[str, Any] = field(default_factory=dict)  # as keys of a spec
 
     @property
     def starts(self) -> set[str]:
@@ -116,6 +118,17 @@ def _choices(column: Column) -> list[str]:
         words = title.split("_")
         names[:0] = ["_".join(words[:count]) for count in range(1, 4) if len(words[0]) > 2]
     return list(filter(is_name, names))
+
+
+def short_name(title: str) -> str:
+    """A long title is known by its first word, or by that of the English which follows it."""
+    words = sanitize(title).split("_")
+    if len(sanitize(title)) <= _NAME_LENGTH:
+        return sanitize(title)
+    foreign = [at for at, word in enumerate(words) if not word.isascii()]
+    rest = words[foreign[-1] + 1 :] if foreign else words
+    long = [word for word in rest if len(word) > _SYMBOL_LENGTH and is_name(word)]
+    return next((word for word in long if word[0].isupper()), "_".join(words[:2]))
 
 
 def _folded(text: str) -> str:

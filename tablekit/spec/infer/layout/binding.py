@@ -2,19 +2,20 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from tablekit.errors import FormulaError, SpecError
 from tablekit.laws.expression import CONSTANTS, parse, split_equation
 from tablekit.spec.fields import find_caption
-from tablekit.spec.infer.aliases import STRICT, Column, default_names, find_column, listing
+from tablekit.spec.infer.layout.aliases import STRICT, Column, default_names, find_column, listing
+from tablekit.spec.infer.layout.headings import sanitize
+from tablekit.spec.infer.layout.keychoice import choose_keys
+from tablekit.spec.infer.layout.plan import Plan
 from tablekit.spec.infer.options import Options, start_values, variables
-from tablekit.spec.infer.plan import Plan
+from tablekit.spec.schema import KeySpec
 from tablekit.spec.validate import is_name
 
 _QUOTED = re.compile(r"`([^`]*)`|\[([^\[\]]*)\]")
-_MOST_KEYS = 4  # columns that are taken as keys before rows are left to repeat
-_DISTINCT = 0.8  # keys tell rows apart if this share of them differ; the rest may be slips
 
 
 @dataclass
@@ -24,10 +25,11 @@ class Naming:
     plan: Plan
     constants: frozenset[str]
     columns: dict[str, Column] = field(default_factory=dict)
-    captions: list[str] = field(default_factory=list)
-    loose: list[str] = field(default_factory=list)  # names that await a quantity of the matrix
+    captions: dict[str, KeySpec] = field(default_factory=dict)
+    loose: list[str] = field(default_factory=list)  # names that await an unnamed quantity
     equations: dict[str, str] = field(default_factory=dict)
     keys: list[Column] = field(default_factory=list)
+    follower: Column | None = None
 
     @property
     def everything(self) -> list[Column]:
@@ -35,8 +37,19 @@ class Naming:
 
     def reads(self) -> list[str]:
         """The names on the right sides, in a fixed order."""
-        used = (name for right in self.equations.values() for name in sorted(parse(right).names))
+        used = (name for right in self.equations.values() for name in sorted(parse(right).columns))
         return list(dict.fromkeys(used))
+
+    def unnamed(self) -> list[Column]:
+        """The quantities that the loose names may stand for."""
+        taken = [*self.columns.values(), *self.keys]
+        return [c for c in self.plan.lanes or self.plan.columns if c not in taken and not c.text]
+
+    def choosing(self, columns: dict[str, Column]) -> "Naming":
+        return replace(self, columns=self.columns | columns)
+
+    def is_taken(self, name: str) -> bool:
+        return name in (*self.columns, *self.constants, *self.plan.headers)
 
 
 def bind(plan: Plan, options: Options) -> Naming:
@@ -119,7 +132,7 @@ def _bind_name(naming: Naming, name: str) -> None:
     if column is None and name.swapcase() in (*naming.equations, *naming.reads(), *naming.columns):
         numeric = []  # where a formula has both d and D, they differ
     if column is None and not defined and _in_caption(naming, name):
-        naming.captions.append(name)
+        naming.captions[name] = KeySpec(caption=f"{name}=")
     elif column := column or (None if builtin else find_column(name, numeric)):
         naming.columns[name] = column
     elif not builtin:
@@ -154,9 +167,11 @@ def _bind_by_elimination(naming: Naming) -> None:
     free = [column for column in free if column is not first or naming.keys or len(free) == 1]
     if len(lefts) == len(free) == 1:
         naming.columns[lefts.pop()] = free[0]
-    if lefts or rights:
+    # Among columns with no header at all, the formula will tell which it describes.
+    undecided = naming.keys and not plan.view.head and len(lefts) <= len(free)
+    if rights or (lefts and not undecided):
         raise _unknown([*lefts, *rights][0], naming)
-    naming.loose.clear()
+    naming.loose = lefts
 
 
 def _unknown(name: str, naming: Naming) -> FormulaError:
@@ -178,53 +193,14 @@ def _unknown(name: str, naming: Naming) -> FormulaError:
 
 
 def _choose_keys(naming: Naming) -> None:
-    """The first column that formulas only read, and as many more as tell the rows apart."""
-    plan = naming.plan
     defined = [naming.columns[name] for name in naming.equations if name in naming.columns]
     if len(set(defined)) < len(defined):
         raise FormulaError("Two formulas give the same column. Each column has one law.")
     if clash := next((key for key in naming.keys if key in defined), None):
         raise FormulaError(f"Column {clash.index + 1} is the row variable, so no formula gives it.")
-    read = {naming.columns.get(name) for name in naming.reads()}
-    free = [c for c in plan.columns if c not in defined and c not in naming.keys]
-    if plan.lanes:
-        free = [column for column in free if column.index < plan.lanes[0].index]
-    elif not defined:
-        last = [column for column in free if not column.text][-1:]
-        free = [column for column in free if column not in last]
-    if not naming.keys:
-        if not free:
-            raise SpecError("No column is left to be the key: a table needs one beside its values.")
-        inputs = [] if plan.lanes else [column for column in free if column in read]
-        naming.keys.append(free.pop(free.index(inputs[0]) if inputs else 0))
-    edge = max(column.index for column in (*naming.keys, *(c for c in free if c in read)))
-    more = sorted(free, key=lambda c: (not (c.text and c.index < edge), c not in read, c.index))
-    for count in range(min(len(more), _MOST_KEYS - len(naming.keys)) + 1 if more else 0):
-        trial = [*naming.keys, *more[:count]]
-        if _tell_apart(plan, trial):
-            naming.keys = sorted(trial, key=lambda column: column.index) if count else trial
-            return
-
-
-def _tell_apart(plan: Plan, keys: Sequence[Column]) -> bool:
-    if plan.lines_per_row > 1:
-        return True
-    columns = [_texts(plan, key) for key in keys]
-    rows = [row for row in plan.view.body if sum(map(bool, row)) > 1] if "" in columns[0] else None
-    count = len(columns[0] if rows is None else rows)
-    if len(columns) == 1:
-        return len(set(columns[0])) >= _DISTINCT * count
-    for column in columns:
-        for row in range(1, len(column)) if "" in column else ():
-            column[row] = column[row] or column[row - 1]
-    return len(set(zip(*columns, strict=True))) >= _DISTINCT * count
-
-
-def _texts(plan: Plan, column: Column) -> list[str]:
-    texts = plan.view.column(column.index)
-    if column.part is None:
-        return texts
-    return ["".join(text.split()[column.part - 1 : column.part]) for text in texts]
+    read = [naming.columns[name] for name in naming.reads() if name in naming.columns]
+    choice = choose_keys(naming.plan, naming.keys, defined, read)
+    naming.keys, naming.follower = choice.keys, choice.follower
 
 
 def final_names(naming: Naming) -> tuple[dict[Column, str], dict[Column, str]]:
@@ -233,9 +209,23 @@ def final_names(naming: Naming) -> tuple[dict[Column, str], dict[Column, str]]:
     for name, column in naming.columns.items():
         if not name.startswith(f"_{column.position}"):
             names.setdefault(column, name)
-    taken = {*naming.columns, *naming.reads(), *naming.constants, *naming.plan.headers}
+    taken = {
+        *naming.columns,
+        *naming.reads(),
+        *naming.constants,
+        *naming.plan.headers,
+        *naming.captions,
+    }
     rest = [column for column in naming.everything if column not in names]
     names |= default_names(rest, taken)
+    if naming.plan.lanes and (key := naming.keys[0]) in rest:
+        # Beside a matrix, a column with the key's title restates it, and yields the name.
+        title = sanitize(key.heading.title)
+        others = {name.casefold() for name in (*taken, *names.values())}
+        short = len(title) < len(names[key]) or names[key] == key.position
+        names[key] = (
+            title if short and is_name(title) and title.casefold() not in others else names[key]
+        )
     renamed = {old: names[c] for old, c in naming.columns.items() if names[c] != old}
     formulas = {
         naming.columns[left]: parse(right).rename(renamed).text if renamed else right

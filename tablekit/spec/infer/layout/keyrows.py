@@ -2,26 +2,34 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
+import numpy as np
+
 from tablekit.errors import SpecError
+from tablekit.read.body import cell_at
 from tablekit.spec.fields import resembles_number, split_affixes
-from tablekit.spec.infer.headings import (
+from tablekit.spec.infer.layout.aliases import short_name
+from tablekit.spec.infer.layout.headings import (
     Heading,
     describes,
     heading_of,
     is_only_unit,
+    parted_from_unit,
     sanitize,
     unit_after,
 )
-from tablekit.spec.infer.view import DIAGONAL, SAMPLE, View, numbers_per_field
+from tablekit.spec.infer.layout.view import DIAGONAL, SAMPLE, View, numbers_in, numbers_per_field
 from tablekit.spec.schema import KeySpec
 from tablekit.spec.validate import is_name
 from tablekit.text.numbers import holds_numbers, is_blank
 
 _AFFIX_LENGTH = 40  # characters of words around a column key; a longer header is a title
+_FEWEST_ROWS = 5  # that can show the shape of a column
+_UNLIKE = 10  # the shapes of neighbours differ by less than this factor from pair to pair
+_ROUNDING = 0.02  # of a column's range; rounding alone parts two shapes by less
 _GARBLED = re.compile(r"[-OolISB.,\d?]{2,8}|\?|#\S+|(?i:nan|null|none|inf)|\w+\.? [\d.,]+")
 
 
@@ -79,7 +87,8 @@ def _key_row(view: View, number: int) -> KeyRow | None:
         others = (other for other in view.head if other is not row)
         unnamed = all(other[column] in ("", other[neighbour]) for other in others)
         lost = is_blank(core) or _GARBLED.fullmatch(core)
-        return bool(lost) and unnamed and view.kind(column) == "number"
+        apart = not row[column] and _stands_apart(view, column, neighbour)
+        return bool(lost) and unnamed and view.kind(column) == "number" and not apart
 
     pushed = not row[-1] and is_key(row[view.first])
     edge = view.first if pushed else view.first + 1
@@ -93,6 +102,19 @@ def _key_row(view: View, number: int) -> KeyRow | None:
     while stop < view.width and row[stop] and is_lost(stop, stop - 1):
         stop += 1
     return KeyRow(number, start, stop, row[start:stop], before)
+
+
+def _stands_apart(view: View, column: int, neighbour: int) -> bool:
+    """Whether a column is far less like its neighbour than that is like the next."""
+    indices = (column, neighbour, 2 * neighbour - column)
+    numbers = np.array([numbers_in([cell_at(row, at) for row in view.top]) for at in indices])
+    numbers = numbers[:, np.isfinite(numbers).all(axis=0)]
+    if numbers.shape[1] < _FEWEST_ROWS or not np.ptp(numbers, axis=1).all():
+        return False
+    # Each column on a scale from 0 to 1, where like columns have the same shape.
+    shapes = (numbers - numbers.min(axis=1)[:, None]) / np.ptp(numbers, axis=1)[:, None]
+    ours, theirs = np.median(abs(np.diff(shapes, axis=0)), axis=1)
+    return bool(ours > max(_UNLIKE * theirs, _ROUNDING))
 
 
 def _form(text: str) -> tuple[str, str] | None:
@@ -121,11 +143,14 @@ def column_keys(
     main: KeyRow,
     names: Mapping[str, str],
     above: Sequence[Heading],
+    title: str,
+    used: Collection[str],
 ) -> dict[str, KeySpec]:
     """A key for each header row, and for each number in its fields.
 
     Where the `main` row runs through its keys again and again, all rows are keys in their own
-    right. Otherwise one leads, and the others follow it. `above` are headers over all columns.
+    right. Otherwise one leads, and the others follow it. `above` are headers over all columns,
+    `title` is the one that names the first row of keys, and `used` are the words of the formulas.
     """
     slots = [
         (row, part + 1 if count > 1 else None)
@@ -136,7 +161,15 @@ def column_keys(
     if len(names) > len(slots):
         raise SpecError(f"--cols names {len(names)} variables, but the header holds {len(slots)}.")
     headings = [_heading(view, row, main) for row, _ in slots]
-    own = [row.symbol or sanitize(h.title) for (row, _), h in zip(slots, headings, strict=True)]
+    headings[0] = (
+        heading_of(parted_from_unit(title)) if title and not headings[0].text else headings[0]
+    )
+    full = [sanitize(heading.title) for heading in headings]
+    own = [
+        row.symbol or (name if name in (*used, *names) else short_name(heading.title))
+        for (row, _), name, heading in zip(slots, full, headings, strict=True)
+    ]
+    own[0] = "column" if title and "column" in used else own[0]
     given = {own.index(name): name for name in names if name in own}
     order = sorted(range(len(slots)), key=lambda n: len(names) == 1 and slots[n][0] is not main)
     rest = [name for name in names if name not in given.values()]

@@ -5,17 +5,25 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import zip_longest
 
+import numpy as np
+
+from tablekit.model.arrays import Floats
 from tablekit.model.grid import Grid
 from tablekit.read.body import body_range, cell_at, key_column
 from tablekit.spec.fields import DITTO, has_words, is_rule, resembles_number, split_affixes
-from tablekit.text.numbers import holds_numbers, is_blank, looks_numeric, strip_markup
+from tablekit.text.numbers import (
+    holds_numbers,
+    is_blank,
+    looks_numeric,
+    parse_numbers,
+    strip_markup,
+)
 
 SAMPLE = 120  # rows or fields that show what a column is like
 DIAGONAL = "╲"
 _TOP = 50  # rows among which a header may have rules
-_MOST_SERIES = 40  # rows of a table that runs across the page
+_STEP = 4.0  # by this factor the step from one row to the next may differ from the step after it
 _GARBLED_KEY = re.compile(r"[-OolIS.,\d]{1,6}")
 
 
@@ -56,8 +64,18 @@ class View:
             return "number"
         if len(set(texts)) == 1 and len(texts) * 2 > len(self.spread) > 1:
             return "text" if any(map(resembles_number, set(self.column(index)))) else "marker"
+        if self._is_margin(index):
+            return "marker"
         in_data = any(cell_at(row, index) for row in self.spread)
         return "text" if in_data or numbers or len(self.body) > SAMPLE else "empty"
+
+    def _is_margin(self, index: int) -> bool:
+        """Whether it is a remark beside the first rows: unheaded, unbroken, and soon over."""
+        filled = [bool(cell_at(row, index)) for row in self.top]
+        count = sum(filled)
+        brief = all(filled[:count]) and 0 < count * 2 < len(filled)
+        unheaded = bool(self.head) and not any(row[index] for row in self.head)
+        return index == 0 and brief and unheaded and not any(map(resembles_number, self.column(0)))
 
     @cached_property
     def first(self) -> int:
@@ -66,7 +84,7 @@ class View:
 
     def lowered(self) -> "View":
         """With the first row of the body taken into the header."""
-        head = [*self.head, _padded(self.body[0], self.width)]
+        head = [*self.head, padded(self.body[0], self.width)]
         return View(head, self.body[1:], self.width, self.caption, self.transposed)
 
 
@@ -77,28 +95,21 @@ def view_of(grid: Grid) -> View:
     width = max(map(len, rows), default=0)
     start = body_range(rows).start
     key = key_column(rows[start : start + SAMPLE]) or 0
-    while start and _is_body_row(rows, start - 1, key):
+    while start and (_is_body_row(rows, start - 1, key) or _starts_series(rows, start - 1, key)):
         start -= 1
-    view = View([_padded(row, width) for row in rows[:start]], rows[start:], width, grid.caption)
+    view = View([padded(row, width) for row in rows[:start]], rows[start:], width, grid.caption)
     if _numbers_its_columns(view):
         return View([*view.head, [""] * width], view.body[1:], width, grid.caption)
     return view
 
 
-def across(view: View, grid: Grid) -> View | None:
-    """The view of a table whose series run across the page, each after its name; else None."""
-    rows = [row for row in grid.rows[: _MOST_SERIES + 1] if not is_rule(row)]
-    if not 2 <= len(rows) <= _MOST_SERIES or view.width < 3:
-        return None
-    keys = [text for text in rows[0][1:] if not is_blank(text)]
-    named = [not resembles_number(row[0]) and not is_blank(row[0]) for row in rows]
-    if not (named[0] and named[1]) or sum(map(resembles_number, keys)) * 2 <= len(keys):
-        return None
-    if not all(any(map(resembles_number, row[1:])) for row in rows):
-        return None
-    columns = list(zip_longest(*rows, fillvalue=""))
-    head = ["" if not name else text for text, name in zip(columns[0], named, strict=True)]
-    return View([_padded(head, len(rows))], columns[1:], len(rows), grid.caption, transposed=True)
+def numbers_in(texts: Sequence[str]) -> Floats:
+    """A quick reading, under the decimal mark that reads more of them."""
+    numbers = parse_numbers(texts)[0]
+    if np.isnan(numbers).any() and any("," in text for text in texts):
+        other = parse_numbers(texts, ",")[0]
+        return other if np.isnan(other).sum() < np.isnan(numbers).sum() else numbers
+    return numbers
 
 
 def numbers_per_field(texts: Sequence[str]) -> int:
@@ -120,7 +131,7 @@ def _numbered(texts: Sequence[str]) -> bool:
     return len(set(texts)) > 1 and any(n * 4 >= len(texts) * 3 for n in found.values())
 
 
-def _padded(row: Sequence[str], width: int) -> list[str]:
+def padded(row: Sequence[str], width: int) -> list[str]:
     # Outside LaTeX, a backslash is the diagonal of a corner.
     texts = [text if "$" in text else text.replace("\\", DIAGONAL) for text in row]
     return [" ".join(strip_markup(text).split()) for text in texts] + [""] * (width - len(row))
@@ -138,6 +149,21 @@ def _is_body_row(rows: Sequence[Sequence[str]], at: int, key: int) -> bool:
     garbled = _GARBLED_KEY.fullmatch(text) and (len(text) > 1 or text in "Oo")
     odd = bool(garbled or resembles_number(text)) and not is_blank(text)
     return odd and (at > 0 or not looks_numeric(text))
+
+
+def _starts_series(rows: Sequence[Sequence[str]], at: int, key: int) -> bool:
+    """Whether a row under the names of the columns goes on as they do, whatever its key."""
+    below = rows[at : at + 3]
+    if not at or len(below) < 3 or not any(map(resembles_number, rows[at])):
+        return False
+    columns = range(key + 1, min(len(rows[at]), SAMPLE))
+    names = [cell_at(rows[at - 1], column) for column in columns]
+    if not all(names) or len(set(names)) < len(names) or any(map(resembles_number, names)):
+        return False
+    first, second, third = (numbers_in([cell_at(row, c) for c in columns]) for row in below)
+    with np.errstate(all="ignore"):
+        ratios = ((first - second) / (second - third))[np.isfinite(first)]
+    return len(ratios) > 0 and bool(((ratios > 1 / _STEP) & (ratios < _STEP)).all())
 
 
 def _numbers_its_columns(view: View) -> bool:

@@ -4,15 +4,20 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from tablekit.errors import UnitError
 from tablekit.spec.fields import split_affixes
-from tablekit.spec.infer.view import View
+from tablekit.spec.infer.layout.view import View
+from tablekit.text.characters import level
 
 _BRACKETED = re.compile(r"(.*?)\s*[(\[]((?:[^()\[\]]|\([^()]*\))+)[)\]][\s*†‡]*")
 _TRAILING = re.compile(r"(.+?)(?:,\s*| in | / )([^,]+)")
+_FACTOR = re.compile(
+    r"(?P<times>[×x*·⋅] ?)?(?<![\d.,/])(?:10 ?(?:\^ ?[{(]?(?P<caret>[-−–+]? ?\d\d?)[})]?"
+    r"|(?P<raised>[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]{1,2}))|(?(times)1(?P<zeros>(?:,?0){2,9})\b|(?!)))(?: ?[×*·⋅])?"
+)
 _SIGNS = {'"': "in", "″": "in", "”": "in", "%": "%", "°": "degree"}
 _SYMBOL_LETTERS = 3  # words this short are taken for unit symbols without loading Pint
 _LONGEST = 300  # characters of a header that are looked at
@@ -24,15 +29,40 @@ class Heading:
     title: str = ""  # without the unit
     unit: str = ""
     levels: tuple[str, ...] = ()
+    power: int = 0  # of ten, by which the print is to be multiplied; the unit includes it
 
 
 def heading_of(levels: Sequence[str], names: Sequence[str] = ()) -> Heading:
     """`names` are the table's variables, so that the x of `f(x)` is not taken for a unit."""
-    levels = tuple(
-        re.sub(r" (?=[²³])|(?<=[²³]) (?=/)", "", level[:_LONGEST])
-        for level in dict.fromkeys(levels)
-        if level
+    printed = tuple(
+        re.sub(r" (?=[²³])|(?<=[²³]) (?=/)", "", text[:_LONGEST])
+        for text in dict.fromkeys(levels)
+        if text
     )
+    for at, text in enumerate(printed):
+        if match := _FACTOR.search(text):
+            before, after = text[: match.start()], text[match.end() :]
+            rest = re.sub(r"[(\[] *[)\]]|(?<=[(\[]) +| +(?=[)\]])", "", f"{before} {after}")
+            rest = " ".join(rest.split()).strip(",")
+            plain = _unscaled([*printed[:at], *filter(None, [rest]), *printed[at + 1 :]], names)
+            power = _power(
+                match, with_unit=bool(plain.unit) and after.strip().startswith(plain.unit)
+            )
+            unit = f"1e{power} {plain.unit}".strip()
+            return replace(plain, text=" ".join(printed), unit=unit, levels=printed, power=power)
+    return _unscaled(printed, names)
+
+
+def _power(factor: re.Match[str], with_unit: bool) -> int:
+    """`E (10⁶ psi)` and `n (×1000)` count millions and thousands; `ν × 10⁶` counts millionths."""
+    exponent = level(factor["caret"] or factor["raised"] or str(factor["zeros"].count("0")))
+    power = int(exponent.replace("–", "-").replace(" ", ""))
+    bracketed = factor.string[: factor.start()].rstrip().endswith(("(", "["))
+    return power if with_unit or bracketed else -abs(power)
+
+
+def _unscaled(texts: Sequence[str], names: Sequence[str]) -> Heading:
+    levels = tuple(texts)
     text = " ".join(levels)
     for at in reversed(range(len(levels))):
         title, unit = _split_unit(levels[at], names, alone=at > 0)
@@ -60,6 +90,13 @@ def is_only_unit(text: str) -> bool:
     """Whether a lower header gives the unit of the one above, and nothing else."""
     title, unit = _split_unit(text, (), alone=True)
     return bool(unit) and not title
+
+
+def parted_from_unit(text: str) -> list[str]:
+    """A header such as `Inside diameter mm` in two levels; any other in one."""
+    title, _, last = text.rpartition(" ")
+    apart = title and not heading_of([text]).unit and last != "in" and is_only_unit(last)
+    return [title, last] if apart else [text]
 
 
 def _plainly_a_unit(text: str) -> bool:

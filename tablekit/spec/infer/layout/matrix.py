@@ -1,20 +1,26 @@
 """The layout of a matrix: one variable down the side, another along the header."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import re
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby, pairwise, product
+
+import numpy as np
 
 from tablekit.errors import SpecError
 from tablekit.read.body import cell_at
 from tablekit.spec.fields import resembles_number
-from tablekit.spec.infer.aliases import Column
-from tablekit.spec.infer.headings import Heading, heading_of, is_only_unit, unit_after
-from tablekit.spec.infer.keyrows import KeyRow, column_keys, corner_halves, key_rows
-from tablekit.spec.infer.plan import Plan, columns_at, lines_per_row, log, warn_of_headless
-from tablekit.spec.infer.view import SAMPLE, View, numbers_per_field
+from tablekit.spec.infer.layout.aliases import Column
+from tablekit.spec.infer.layout.headings import Heading, heading_of, is_only_unit, unit_after
+from tablekit.spec.infer.layout.keyrows import KeyRow, column_keys, corner_halves, key_rows
+from tablekit.spec.infer.layout.plan import Plan, columns_at, lines_per_row, notes_on_headless
+from tablekit.spec.infer.layout.view import SAMPLE, View, numbers_in, numbers_per_field, padded
 from tablekit.text.numbers import is_blank
 
 _MOST_INTERLEAVED = 6  # quantities that may stand side by side under each column key
+_SETTING = re.compile(r"\w ?: ?\d")  # `Diameter: 80` tells of the page, and names no quantity
+_ORDER_ROWS = 4  # show which way the row keys go
+_FEWEST_PARTS = 3  # columns of proportional parts; fewer keys out of order are misread
 _SAMPLED_COLUMNS = 8  # show what the cells of a matrix are like
 
 
@@ -32,15 +38,18 @@ class _Cells:
         return f"{self.start + offset + 1}-{self.stop + min(offset, 0) if self.closed else ''}"
 
 
-def matrix_plan(view: View, names: Mapping[str, str], known: Sequence[str], labels: bool) -> Plan:
-    """`names` are the column variables with their units; `labels` lets their values be words."""
+def matrix_plan(
+    view: View, names: Mapping[str, str], known: Sequence[str], used: Collection[str]
+) -> Plan:
+    """`names` are the column variables with their units; `used` are the words of the formulas."""
+    notes = []
     if not key_rows(view) and len(view.body) > 1 and _starts_with_keys(view):
         view = view.lowered()
         top = view.head[-1][view.first :]
         if top[-1] and resembles_number(top[0]):
-            log.warning("The row that starts %s is taken as the header.", ", ".join(top[:3]))
+            notes.append(f"The row that starts {', '.join(top[:3])} is taken as the header.")
     numeric = key_rows(view)
-    rows = numeric or [_word_row(view, names, labels)]
+    rows = numeric or [_word_row(view, names, labels=not any(name in used for name in names))]
     main = max(rows, key=lambda row: (row.runs, row.symbol in names, not row.before, -row.row))
     words = [row for n, row in enumerate(view.head) if n not in {keys.row for keys in rows}]
     fold = _fold(view, main) if numeric else None
@@ -58,16 +67,31 @@ def matrix_plan(view: View, names: Mapping[str, str], known: Sequence[str], labe
         if index not in cycling
         for column in columns_at(view, index, _heading(view, index, rows, cells, known), lines)
     ]
-    warn_of_headless(view, columns)
+    notes += notes_on_headless(view, columns)
+    if cells.shift and main.start > view.first:
+        notes.append(
+            f"The column keys start over column {main.start + 1}, whose header is not like the "
+            "rest, and are taken to belong one column further on. A spec can give their `column`."
+        )
     spanning = (set(row[cells.start : cells.stop]) - {""} for row in words)
     above = [texts.pop() for texts in spanning if len(texts) == 1]
+    above = [text for text in above if not _SETTING.search(text)]
     overall = [heading_of([text], known) for text in above if len(cells.subheaders) == 1]
     place = cells.span(-cells.shift) if cells.shift else None
+    over = _title_of_keys(view, rows, cells) if numeric and not names and not main.symbol else ""
     headers = {
         name: replace(key, column=place, label=not numeric)
-        for name, key in column_keys(view, rows, main, names, overall).items()
+        for name, key in column_keys(view, rows, main, names, overall, over, used).items()
     }
-    return Plan(view, columns, list(_lanes(view, cells, tags, above, known)), headers, fold, lines)
+    lanes = list(_lanes(view, cells, tags, [text for text in above if text != over], known))
+    return Plan(view, columns, lanes, headers, fold, lines, tuple(notes))
+
+
+def _title_of_keys(view: View, rows: Sequence[KeyRow], cells: _Cells) -> str:
+    """What stands right above the column keys and spans them, if the corner does not name them."""
+    top = rows[0].row
+    texts = set(view.head[top - 1][cells.start : cells.stop]) - {""} if top else set()
+    return texts.pop() if len(texts) == 1 and not corner_halves(view)[1] else ""
 
 
 def _starts_with_keys(view: View) -> bool:
@@ -75,8 +99,19 @@ def _starts_with_keys(view: View) -> bool:
     if not view.head:
         return True
     labels = set(view.head[-1][view.first + 1 :])
+    if len(view.body) > 2 and _breaks_order(view):
+        return True
     keyless = not resembles_number(cell_at(view.body[0], view.first))
     return len(labels - {""}) <= 1 and (keyless or view.width > view.first + 2)
+
+
+def _breaks_order(view: View) -> bool:
+    """Whether the first row is in order along itself, but out of the order of the rows below."""
+    rows = [numbers_in(padded(row, view.width)[view.first :]) for row in view.top[:_ORDER_ROWS]]
+    if len(rows) < _ORDER_ROWS or not np.isfinite(rows).all() or len(rows[0]) < 3:
+        return False
+    along, down = np.sign(np.diff(rows[0][1:])), np.sign(np.diff([row[0] for row in rows]))
+    return bool(abs(along.sum()) == len(along) and -down[0] * down[1:].sum() == len(down) - 1)
 
 
 def _word_row(view: View, names: Mapping[str, str], labels: bool) -> KeyRow:
@@ -132,10 +167,6 @@ def _shift(view: View, main: KeyRow, words: Sequence[Sequence[str]]) -> int:
     for row in words:
         odd, *rest = row[main.start : main.stop]
         if len(rest) > 2 and len(set(rest)) == 1 and odd and rest[0] and odd != rest[0]:
-            message = (
-                "The column keys start over %r, and are taken to belong one column further on."
-            )
-            log.warning(message, odd)
             return 1
     return 0
 
@@ -160,7 +191,14 @@ def _before_restart(keys: Sequence[str]) -> int:
     """How many keys come before they start over, as for the differences beside logarithms."""
     seen = [bool(key) and key in keys[:at] for at, key in enumerate(keys[:SAMPLE])]
     runs = [len(list(run)) for _, run in groupby(seen)]
-    return runs[0] if len(runs) == 2 and runs[1] > 2 else len(keys)
+    if len(runs) == 2 and runs[1] >= _FEWEST_PARTS:
+        return runs[0]
+    # Proportional parts for 1′ to 5′ follow the columns for 0′, 6′ and so on.
+    numbers = numbers_in(keys[:SAMPLE])
+    falls = np.flatnonzero(~(np.diff(numbers) > 0)) + 1
+    parts = numbers[falls[0] :] if len(falls) == 1 else numbers[:0]
+    small = len(parts) >= _FEWEST_PARTS and falls[0] > 1 and parts[-1] <= numbers[1] - numbers[0]
+    return int(falls[0]) if small else len(keys)
 
 
 def _cycles(view: View, index: int, lines: int) -> bool:
@@ -181,6 +219,7 @@ def _heading(
         return heading_of(levels, known)
     own = [text for n, text in enumerate(levels) if n not in {row.row for row in rows}]
     named = any(text and not is_only_unit(text) for text in own)
+    own += [text for text in levels[1:] if text not in own and is_only_unit(text)]
     return heading_of(own if named else [t for t in levels if not resembles_number(t)], known)
 
 

@@ -1,20 +1,23 @@
 """A table's layout before its columns have names, and the layout of a list of columns."""
 
-import logging
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 
+import numpy as np
+
+from tablekit.model.grid import Grid
 from tablekit.read.body import cell_at
-from tablekit.spec.infer.aliases import Column
-from tablekit.spec.infer.headings import Heading, column_levels, heading_of, unit_after
-from tablekit.spec.infer.view import View, numbers_per_field
+from tablekit.spec.fields import is_rule, resembles_number
+from tablekit.spec.infer.layout.aliases import Column
+from tablekit.spec.infer.layout.headings import Heading, column_levels, heading_of, unit_after
+from tablekit.spec.infer.layout.view import View, numbers_in, numbers_per_field, padded
 from tablekit.spec.schema import KeySpec
-from tablekit.text.numbers import holds_numbers, is_blank, parse_number
+from tablekit.text.numbers import is_blank
 
-log = logging.getLogger("tablekit")
-
+_MOST_SERIES = 40  # rows of a table that runs across the page
+_LONG_ROW = 3  # times as many columns as rows; a list is seldom so flat
 _MOST_LINES = 4  # that one row is taken to have
 _FEWEST_ROWS = 2  # of several lines each, to show that the pattern is one
 
@@ -27,11 +30,46 @@ class Plan:
     headers: dict[str, KeySpec] = field(default_factory=dict)  # its column keys
     fold: int | None = None
     lines_per_row: int = 1
+    notes: tuple[str, ...] = ()
+
+
+def across(view: View, grid: Grid) -> View | None:
+    """The view of a table whose series run across the page, each after its name; else None."""
+    rows = [row for row in grid.rows[: _MOST_SERIES + 1] if not is_rule(row)]
+    if not 2 <= len(rows) <= _MOST_SERIES or view.width < 3:
+        return None
+    keys = [text for text in rows[0][1:] if not is_blank(text)]
+    named = [not resembles_number(row[0]) and not is_blank(row[0]) for row in rows]
+    if not any(named) and not view.head and _runs_across(rows):
+        return View([], list(zip_longest(*rows, fillvalue="")), len(rows), grid.caption, True)
+    if not (named[0] and named[1]) or sum(map(resembles_number, keys)) * 2 <= len(keys):
+        return None
+    if not all(any(map(resembles_number, row[1:])) for row in rows):
+        return None
+    columns = list(zip_longest(*rows, fillvalue=""))
+    head = ["" if not name else text for text, name in zip(columns[0], named, strict=True)]
+    return View([padded(head, len(rows))], columns[1:], len(rows), grid.caption, transposed=True)
+
+
+def _runs_across(rows: Sequence[Sequence[str]]) -> bool:
+    """Whether a few long rows with no names have their keys in the first."""
+    if len(rows[0]) < _LONG_ROW * len(rows) or not all(map(resembles_number, rows[0])):
+        return False
+    steps = np.diff(numbers_in(rows[0]))
+    down = np.diff(numbers_in([row[0] for row in rows]))
+    keyed_down = len(down) > 1 and np.allclose(down, down[0])
+    return not keyed_down and bool((steps > 0).all() or (steps < 0).all())
 
 
 def list_plan(view: View, names: Sequence[str]) -> Plan:
     """Each column is a series. `names` are the variables that the user has named."""
-    view = _with_corner(view)
+    cornered = _with_corner(view)
+    notes = (
+        []
+        if cornered is view
+        else ["The header is one field short, and is taken to start over column 2."]
+    )
+    view = cornered
     levels = column_levels(view)
     fold = _fold(view, levels)
     stop = view.first + fold if fold else view.width
@@ -41,18 +79,16 @@ def list_plan(view: View, names: Sequence[str]) -> Plan:
         for index in range(view.first, stop)
         for column in columns_at(view, index, heading_of(levels[index], names), lines)
     ]
-    for row in view.head:
-        numbers = [text for text in row if holds_numbers(text)]
-        if len(numbers) > 1 and not view.transposed:
-            log.warning("The row with %s and %s is taken as a header.", *numbers[:2])
-    warn_of_headless(view, columns)
-    return Plan(view, columns, fold=fold, lines_per_row=lines)
+    notes += notes_on_headless(view, columns)
+    return Plan(view, columns, fold=fold, lines_per_row=lines, notes=tuple(notes))
 
 
-def warn_of_headless(view: View, columns: Sequence[Column]) -> None:
+def notes_on_headless(view: View, columns: Sequence[Column]) -> Iterator[str]:
     for column in columns if view.head else ():
-        if not column.heading.text and column.index > view.first and not column.text:
-            log.warning("Column %d holds numbers, but has no header.", column.index + 1)
+        repeats = view.sample(column.index) == view.sample(view.first)
+        if not (column.heading.text or column.text or repeats):
+            place = f"{'Row' if view.transposed else 'Column'} {column.index + 1}"
+            yield f"{place} holds numbers, but has no header. Formulas call it {column.position}."
 
 
 def columns_at(view: View, index: int, heading: Heading, lines: int) -> Iterator[Column]:
@@ -111,7 +147,6 @@ def _with_corner(view: View) -> View:
     full = all(cell_at(row, view.width - 1) for row in view.spread)
     counted = [cell_at(row, 0) for row in view.top] == [str(n + 1) for n in range(len(view.top))]
     if full and (view.kind(0) == "text" or (counted and view.width > 2)):
-        log.warning("The header is one field short, and is taken to start over column 2.")
         return replace(view, head=[["", *view.head[0][:-1]]])
     return view
 
@@ -122,13 +157,13 @@ def _fold(view: View, levels: Sequence[Sequence[str]]) -> int | None:
     for period in range(2, len(headers) // 2 + 2):
         if period + 2 > len(headers):
             break
-        if any(headers):
+        if any(headers[period:]):
             same = [headers[at] == headers[at % period] for at in range(period, len(headers))]
             varied = len(set(headers[:period])) > 1 and headers[0]
             # One misread header among many does not undo the pattern.
             if varied and sum(same) >= len(same) - len(same) // 5 and _whole(headers, period):
                 return period
-        elif len(headers) % period == 0 and _goes_on(view, period):
+        elif len(headers) % period == 0 and _goes_on(view, period, any(headers)):
             return period
     return None
 
@@ -138,18 +173,20 @@ def _whole(headers: Sequence[str], period: int) -> bool:
     return not any(headers[len(headers) % period or period : period])
 
 
-def _goes_on(view: View, period: int) -> bool:
-    """Whether each fold's first column takes up the steps of the one before."""
+def _goes_on(view: View, period: int, headed: bool) -> bool:
+    """Whether the second fold's first column takes up the steps of the first.
 
-    def key(row: int, fold: int) -> float:
-        return parse_number(cell_at(view.body[row], view.first + fold * period).replace(",", "."))[
-            0
-        ]
-
-    if len(view.body) < 3:
+    Where only the first fold is `headed`, it is enough that the keys stay in order.
+    """
+    ours, theirs = (numbers_in(view.column(view.first + fold * period)) for fold in (0, 1))
+    if headed:
+        keys = np.concatenate([ours, theirs])
+        steps = np.diff(keys[np.isfinite(keys)])
+        return len(steps) > len(ours) and bool((steps > 0).all() or (steps < 0).all())
+    if len(ours) < 3:
         return False
-    step = key(1, 0) - key(0, 0)
-    down = math.isclose(key(0, 1) - key(-1, 0), step)
+    step = ours[1] - ours[0]
+    down = math.isclose(theirs[0] - ours[-1], step)
     folds = (view.width - view.first) // period
-    sideways = math.isclose((key(0, 1) - key(0, 0)) * folds, step)
-    return step != 0 and (down or sideways) and math.isclose(key(1, 1) - key(0, 1), step)
+    sideways = math.isclose((theirs[0] - ours[0]) * folds, step)
+    return step != 0 and (down or sideways) and math.isclose(theirs[1] - theirs[0], step)

@@ -1,0 +1,121 @@
+"""Choosing the columns that are keys, by their order and regularity."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from tablekit.errors import SpecError
+from tablekit.model.arrays import Floats
+from tablekit.read.body import cell_at
+from tablekit.spec.infer.layout.aliases import Column
+from tablekit.spec.infer.layout.plan import Plan
+from tablekit.spec.infer.layout.view import numbers_in
+
+_MOST_KEYS = 4  # columns that are taken as keys before rows are left to repeat
+_DISTINCT = 0.8  # keys tell rows apart if this share of them differ; the rest may be slips
+_ORDERED = 0.9  # share of the steps that go one way; a misread key turns one of them
+_REGULAR = 0.6  # share of the steps that equal the one before; tables widen their steps at times
+_ROUND = 2.5  # significant digits, on average, of numbers that somebody chose
+_FEWEST = 4  # rows that can show an order
+
+
+@dataclass(frozen=True)
+class KeyChoice:
+    keys: list[Column]
+    follower: Column | None = None  # what the formulas read, where it goes with the key
+
+
+def choose_keys(
+    plan: Plan, given: Sequence[Column], defined: Collection[Column], read: Collection[Column]
+) -> KeyChoice:
+    """The `given` keys or the likeliest column, and as many more as tell the rows apart."""
+    free = [c for c in plan.columns if c not in defined and c not in given]
+    if plan.lanes:
+        free = [column for column in free if column.index < plan.lanes[0].index]
+    elif not defined:
+        last = [column for column in free if not column.text][-1:]
+        free = [column for column in free if column not in last]
+    if not given and not free:
+        raise SpecError("No column is left to be the key: a table needs one beside its values.")
+    inputs = [] if plan.lanes else [column for column in free if column in read]
+    keys = list(given) or [_likeliest(plan, free, inputs)]
+    if not given and len(inputs) == 1 and inputs != keys and _tell_apart(plan, keys):
+        steps = np.diff(_numbers(plan, inputs[0]))
+        if (steps > 0).all() or (steps < 0).all():
+            return KeyChoice(keys, inputs[0])
+    free = [column for column in free if column not in keys]
+    edge = max(column.index for column in (*keys, *(c for c in free if c in read)))
+    more = sorted(free, key=lambda c: (not (c.text and c.index < edge), c not in read, c.index))
+    for count in range(1, min(len(more), _MOST_KEYS - len(keys)) + 1):
+        if count == 1 and _tell_apart(plan, keys):
+            break
+        if _tell_apart(plan, trial := [*keys, *more[:count]]):
+            return KeyChoice(sorted(trial, key=lambda column: column.index))
+    return KeyChoice(keys)
+
+
+def _likeliest(plan: Plan, free: Sequence[Column], inputs: Sequence[Column]) -> Column:
+    """The first column that formulas read, or the very first, unless another is more like a key."""
+    usual = (inputs or free)[0]
+    if usual.text or plan.lanes or len(free) == 1 or len(plan.view.top) < _FEWEST:
+        return usual
+    numbers = _numbers(plan, usual)
+    grouped = len(np.unique(numbers)) < _DISTINCT * len(numbers)
+    if grouped or is_orderly(numbers):
+        return usual
+    rivals = [column for column in free if column is not usual and not column.text]
+    if is_ordered(numbers):
+        rivals = [c for c in rivals if c.index < usual.index and _is_regular(_numbers(plan, c))]
+        return rivals[0] if rivals else usual
+    labels = [column for column in free if column.text and column.index < usual.index]
+    better = [column for column in rivals if is_orderly(_numbers(plan, column))] + labels
+    return next((column for column in better if _tell_apart(plan, [column])), usual)
+
+
+def _numbers(plan: Plan, column: Column) -> Floats:
+    rows = plan.view.top[(column.line or 1) - 1 :: plan.lines_per_row]
+    numbers = numbers_in([_part(cell_at(row, column.index), column) for row in rows])
+    return numbers[np.isfinite(numbers)]
+
+
+def is_ordered(numbers: Floats) -> bool:
+    steps = np.diff(numbers)
+    steps = steps[steps != 0]
+    return len(steps) > 1 and max((steps > 0).mean(), (steps < 0).mean()) >= _ORDERED
+
+
+def is_orderly(numbers: Floats) -> bool:
+    """Whether somebody chose them: they are in order, and evenly spaced or round."""
+    if not is_ordered(numbers):
+        return False
+    digits = [len(f"{n:.9e}".partition("e")[0].strip("-0").replace(".", "")) for n in numbers]
+    return _is_regular(numbers) or sum(digits) <= _ROUND * len(digits)
+
+
+def _is_regular(numbers: Floats) -> bool:
+    steps = np.diff(numbers)
+    return is_ordered(numbers) and np.isclose(steps[1:], steps[:-1], atol=0).mean() >= _REGULAR
+
+
+def _tell_apart(plan: Plan, keys: Sequence[Column]) -> bool:
+    if plan.lines_per_row > 1 or any(key.notation.get("subunits") for key in keys):
+        return True
+    columns = [_texts(plan, key) for key in keys]
+    rows = [row for row in plan.view.body if sum(map(bool, row)) > 1] if "" in columns[0] else None
+    count = len(columns[0] if rows is None else rows)
+    if len(columns) == 1:
+        return len(set(columns[0])) >= _DISTINCT * count
+    for column in columns:
+        for row in range(1, len(column)) if "" in column else ():
+            column[row] = column[row] or column[row - 1]
+    return len(set(zip(*columns, strict=True))) >= _DISTINCT * count
+
+
+def _texts(plan: Plan, column: Column) -> list[str]:
+    texts = plan.view.column(column.index)
+    return texts if column.part is None else [_part(text, column) for text in texts]
+
+
+def _part(text: str, column: Column) -> str:
+    return "".join(text.split()[column.part - 1 : column.part]) if column.part else text

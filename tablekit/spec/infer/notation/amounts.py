@@ -1,0 +1,121 @@
+"""Finding amounts in mixed units: feet and inches, degrees and minutes, pounds and ounces."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from tablekit.read.body import cell_at
+from tablekit.spec.infer.layout.aliases import Column
+from tablekit.spec.infer.layout.headings import Heading
+from tablekit.spec.infer.layout.plan import Plan
+from tablekit.spec.infer.layout.view import View, numbers_in
+from tablekit.text import compound
+from tablekit.text.numbers import is_blank, normalize
+
+_IN_RANGE = 0.8  # share of the inches that stay below 12; the rest may be slips
+_MOST_UNITS = 3
+
+
+def with_amounts(plan: Plan) -> Plan:
+    """The plan with one column for each amount; the same plan if there is none."""
+    columns, lanes = _merged(plan.view, plan.columns), _merged(plan.view, plan.lanes)
+    if columns == list(plan.columns) and lanes == list(plan.lanes):
+        return plan
+    if plan.lanes and len(lanes) == 1:
+        lanes = [replace(lanes[0], position="value")]
+    return replace(plan, columns=columns, lanes=lanes)
+
+
+def _merged(view: View, columns: Sequence[Column]) -> list[Column]:
+    found, rest = [], list(columns)
+    while rest:
+        groups = (rest[:count] for count in range(min(len(rest), _MOST_UNITS), 0, -1))
+        merged = ((_amount(view, group), len(group)) for group in groups)
+        column, count = next((pair for pair in merged if pair[0]), (None, 1))
+        found.append(column or rest[0])
+        rest = rest[count:]
+    return found
+
+
+def _amount(view: View, group: Sequence[Column]) -> Column | None:
+    """The one column that these make: side by side, as parts of a field, or in marked fields."""
+    first = group[0]
+    places = [(column.index - first.index, column.part) for column in group]
+    spread = places == [(n, None) for n in range(len(group))]
+    if any(c.text or c.line != first.line for c in group):
+        return None
+    if not spread and places != [(0, n + 1) for n in range(len(group))]:
+        return None
+    texts = [[normalize(cell_at(row, c.index)) for row in view.top] for c in group]
+    if len(group) == 1:
+        units = _marked_units(texts[0])
+    elif spread:
+        words = [_mark(own) or _words(c.heading)[-1] for c, own in zip(group, texts, strict=True)]
+        units = compound.units_of(words) or compound.units_of(_words(first.heading)[-len(group) :])
+    else:
+        units = compound.units_of(_words(Heading(_header(view, first)))[-len(group) :])
+        split = [["", "", *text.split()][-len(group) :] for text in texts[0]]
+        texts = [list(own) for own in zip(*split, strict=True)]
+    if units is None or (len(group) > 1 and not _in_range(texts, units[1])):
+        return None
+    notation = {"subunits": dict(units[1]), "over": len(group) if spread else 1}
+    if _is_carried(texts, units[0], units[1]):
+        notation["carry"] = "down"
+    heading = first.heading if spread else Heading(_header(view, first))
+    title = _without_units(heading.title or heading.text, [units[0], *dict(units[1])])
+    heading = replace(heading, title=title, unit=units[0])
+    position = first.position if spread else f"c{first.index + 1}"
+    return replace(first, heading=heading, position=position, part=None, notation=notation)
+
+
+def _header(view: View, column: Column) -> str:
+    return " ".join(dict.fromkeys(row[column.index] for row in view.head)).strip()
+
+
+def _words(heading: Heading) -> list[str]:
+    return re.findall(r"[^\W\d_]+|''|[°'′’\"″”£]", heading.text) or [""]
+
+
+def _without_units(title: str, names: Sequence[str]) -> str:
+    words = title.split()
+    while words and any(compound.is_mark_of(words[-1], name) for name in names):
+        words.pop()
+    return " ".join(words).rstrip(",")
+
+
+def _mark(texts: Sequence[str]) -> str:
+    """The one mark that the fields of a column carry, if only the first of them."""
+    marks = {mark for text in texts for _, mark in compound.pieces(text)} - {""}
+    return marks.pop() if len(marks) == 1 else ""
+
+
+def _marked_units(texts: Sequence[str]) -> tuple[str, compound.Subunits] | None:
+    marks = (tuple(mark for _, mark in compound.pieces(text.lstrip("+-"))) for text in texts)
+    found = Counter(compound.units_of(own) for own in marks if len(own) > 1)
+    return max(filter(None, found), key=lambda units: (len(units[1]), found[units]), default=None)
+
+
+def _in_range(texts: Sequence[Sequence[str]], subunits: compound.Subunits) -> bool:
+    """A table that converts feet to inches has the same headers, but its inches pass 12."""
+    leading, *smaller = (numbers_in(own) for own in texts)
+    tests = [leading[np.isfinite(leading)] % 1 == 0]
+    tests += [n[np.isfinite(n)] <= per for n, (_, per) in zip(smaller, subunits, strict=True)]
+    return all(len(test) and test.mean() >= _IN_RANGE for test in tests)
+
+
+def _is_carried(texts: Sequence[Sequence[str]], unit: str, subunits: compound.Subunits) -> bool:
+    """Whether the leading unit is left out between rows that have it, and so is not just nil."""
+    rows = [row for row in zip(*texts, strict=True) if not all(map(is_blank, row))]
+    if len(texts) > 1:
+        led = [row[0][:1].isdigit() or row[0][1:2].isdigit() for row in rows]
+    else:
+        found = (compound.pieces(row[0].lstrip("+-")) for row in rows)
+        led = [any(compound.is_mark_of(mark, unit) for _, mark in own) for own in found]
+    printed = np.flatnonzero(led)
+    if not len(printed):
+        return False
+    angle = subunits[0][0] == "arcmin"
+    return not all(led[printed[0] : None if angle or len(printed) == 1 else printed[-1]])
