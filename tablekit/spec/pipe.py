@@ -1,5 +1,6 @@
 """The `[table.pipe]` section: which of a table's names play the parts that pipe design needs."""
 
+from collections.abc import Collection
 from dataclasses import asdict
 
 from tablekit.errors import suggest
@@ -10,7 +11,12 @@ from tablekit.spec.schema import TableSpec
 def check_pipe(table: TableSpec) -> None:
     if table.pipe is None:
         return
-    players = {"size": table.keys, "bore": table.keys, "friction": table.keys, "loss": table.values}
+    players: dict[str, Collection[str]] = {
+        "size": table.keys,
+        "bore": table.keys,
+        "friction": table.keys,
+        "loss": table.values,
+    }
     for role in ("flow", "size", "bore", "loss", "velocity", "friction"):
         name, names = getattr(table.pipe, role), players.get(role, table.entries)
         message = f"{name!r} cannot play this part. {suggest(name or '', names)}"

@@ -167,8 +167,8 @@ def _check_key(table: TableSpec, name: str, key: KeySpec, earlier: Collection[st
         table.require(follows_of(table, name), f"{where}.formula", "uses no earlier key.")
     if key.whole:
         parts = parse(key.formula or "0").names & table.keys.keys()
-        free = len(parts) > 1 and not any(follows_of(table, part) for part in parts)
-        table.require(free, f"{where}.whole", "goes with a formula over two independent keys.")
+        split = len(parts) > 1 and not any(follows_of(table, part) for part in parts)
+        table.require(split, f"{where}.whole", "goes with a formula over two independent keys.")
     if key.follows is not None:
         free = [n for n in earlier if n in table.keys and not follows_of(table, n)]
         message = f"{key.follows!r} is no earlier, independent key. {suggest(key.follows, free)}"

@@ -26,9 +26,9 @@ def _unread_rows(spec: TableSpec, table: Table) -> Iterator[str]:
     used = np.concatenate([own.line.ravel() for own in printed])
     grid = table.grid
     unread = ~np.isin(grid.lines, used)
-    known = {tuple(grid.rows[at]) for at in np.flatnonzero(~unread)[: 2 * _SHOWN]}
+    known = {tuple(grid.rows[at]) for at in np.flatnonzero(~unread)[: 2 * _SHOWN].tolist()}
     notes = []
-    for at in np.flatnonzero(unread):
+    for at in np.flatnonzero(unread).tolist():
         row, line = grid.rows[at], grid.lines[at]
         numbers = list(dict.fromkeys(text for text in row if holds_numbers(text)))
         first = next(filter(None, row), "")
@@ -56,7 +56,7 @@ def _is_stray(numbers: list[str]) -> bool:
 
 def _numbers_as_text(table: Table) -> Iterator[str]:
     for quantity in (q for q in table.info.quantities if q.textual):
-        texts = (text for page in table.pages for text in page.values[quantity.name].text.flat)
+        texts = (str(t) for page in table.pages for t in page.values[quantity.name].text.flat)
         if numbers := [text for text in texts if holds_numbers(text)]:
             yield (
                 f"{quantity.name} holds mostly words, so its numbers were stored as text and not "

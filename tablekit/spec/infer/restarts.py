@@ -7,8 +7,8 @@ import numpy as np
 
 from tablekit.model.arrays import Floats
 from tablekit.model.grid import Grid
-from tablekit.read.blocks import select_rows
 from tablekit.read.body import cell_at
+from tablekit.read.grids import select_rows
 from tablekit.spec.fields import resembles_number
 from tablekit.spec.infer.layout.keychoice import is_ordered
 from tablekit.spec.infer.layout.view import View, numbers_in, view_of

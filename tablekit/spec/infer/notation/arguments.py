@@ -119,7 +119,11 @@ def _slope_ratios(page: Page, row: str, column: str, value: str) -> tuple[Floats
 
 def _medians(values: Floats) -> Floats:
     """Of the finite numbers in each row."""
-    return np.asarray(np.ma.median(np.ma.masked_invalid(values), axis=1).filled(np.nan))
+    finite = np.isfinite(values)
+    ordered = np.sort(np.where(finite, values, np.nan), axis=1)  # NaN goes last
+    count = finite.sum(axis=1, keepdims=True)
+    middle = np.take_along_axis(ordered, np.hstack([(count - 1) // 2, count // 2]), axis=1)
+    return np.asarray(middle.mean(axis=1))
 
 
 def with_whole(table: TableSpec, split: Split, rename: bool) -> TableSpec:

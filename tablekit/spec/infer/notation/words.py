@@ -80,6 +80,7 @@ def trailing_rows(view: View, key: Column, means: dict[str, float]) -> list[str]
     for back, row in enumerate(reversed(rows[1:]), 1):
         text = cell_at(row, key.index)
         above = cell_at(rows[-back - 1], key.index)
+        foreign: object
         if key.text:
             foreign = _TOTAL.fullmatch(text) or (back == 1 and _adds_up(view, row, key))
         elif text:
@@ -120,4 +121,4 @@ def _adds_up(view: View, last: Sequence[str], key: Column) -> bool:
             added = np.count_nonzero(np.nan_to_num(numbers)) >= _FEWEST_ADDED
             rounding = 10.0**place * (len(rows) ** 0.5 if place else 0.5)
             tests.append(added and abs(np.nansum(numbers) - total) <= rounding)
-    return bool(tests) and sum(tests) >= max(_SUMMED * len(tests), 1 + key.text)
+    return bool(sum(tests) >= max(_SUMMED * len(tests), 1 + key.text))
