@@ -49,17 +49,11 @@ def with_derived(info: TableInfo, values: Mapping[str, Floats]) -> dict[str, Flo
     return known
 
 
-def from_other_rows(page: Page, info: TableInfo, key: Key, numbers: Floats | None = None) -> Floats:
-    """What a key such as `prev(x)` holds in each row of a page. `numbers` replace the printed x.
+def from_other_rows(page: Page, info: TableInfo, key: Key, numbers: Floats) -> Floats:
+    """What a key such as `prev(x)` holds in each row of a page, given the `numbers` of x.
 
     It is NaN beyond the page, and beyond the group of rows that share their outer keys.
     """
-    assert key.copies is not None
-    if numbers is None:
-        source = (
-            page.keys[key.copies].printed if key.copies in page.keys else page.values[key.copies]
-        )
-        numbers = source.number.ravel()
     rows = np.arange(len(numbers))
     other = np.clip(rows + key.offset, 0, max(len(rows) - 1, 0))
     within = other == rows + key.offset

@@ -10,6 +10,9 @@ from tablekit.model.arrays import Bools, Texts
 from tablekit.text.numbers import holds_numbers, is_blank, looks_numeric, normalize, strip_markup
 
 DITTO = frozenset({'"', "''", "”", "″", "〃", ",,", "„", "do", "do.", "Do.", "ditto"})
+INFINITY = re.compile(r"[+>]? ?(?:inf\.?|infin\w*\.?|∞|oo|\\infty)", re.IGNORECASE)
+# Tables of Student's t end with the normal distribution, which is its limit.
+LIMIT = re.compile(r"[∞(]* ?(?:z[*∗]?|normal|large) ?[()∞]*|∞ ?[(=] ?z\)?", re.IGNORECASE)
 
 _LONGEST = 60  # characters; a longer field is a sentence, whatever digits it holds
 _UNIT_LETTERS = 4  # after a number, as in `25 inch`; more letters make it a phrase

@@ -1,11 +1,12 @@
 """Small tables as text, and what was read from them as plain Python."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from tablekit.read import read_bytes
-from tablekit.spec import Options, build_tables, infer_table
+from tablekit.spec import Options, build_tables, draft_spec, infer_table
 from tablekit.spec.load import parse_spec
 
 
@@ -21,6 +22,27 @@ def build(text, spec, name="t.tsv"):
 
 def infer(text, *formulas, name="t.tsv", **options):
     return infer_table(document(text, name), Options(formulas=formulas, **options))
+
+
+def drafted(text, *formulas, name="t.tsv", **options):
+    """The inferred table, once the spec that `init` writes is seen to read the very same."""
+    source, options = document(text, name), Options(formulas=formulas, **options)
+    table = infer_table(source, options)
+    (again,) = build_tables(parse_spec(draft_spec(source, options)), source)
+    quantities = tuple(replace(q, inferred=None) for q in table.info.quantities)
+    assert again.info == replace(table.info, quantities=quantities, notes=again.info.notes)
+    for one, other in zip(table.pages, again.pages, strict=True):
+        for quantity, printed in one.values.items():
+            np.testing.assert_array_equal(printed.number, other.values[quantity].number)
+    return table
+
+
+def lines(*rows):
+    return "".join("|".join(map(str, row)) + "\n" for row in rows)
+
+
+def notes(table):
+    return " ".join(table.info.notes)
 
 
 def cells(table, quantity):

@@ -91,9 +91,13 @@ def _with_step(quantity: Quantity, table: TableSpec, pages: Sequence[Page]) -> Q
 
 
 def _with_neighbours(page: Page, info: TableInfo) -> Page:
-    copies = {key.name: from_other_rows(page, info, key) for key in info.keys if key.copies}
-    keys = {name: PageKey("row", unprinted(numbers)) for name, numbers in copies.items()}
-    return replace(page, keys={**page.keys, **keys})
+    keys = dict(page.keys)
+    for key in (key for key in info.keys if key.copies):
+        source = page.values.get(key.copies or "") or page.keys[key.copies or ""].printed
+        numbers = unprinted(from_other_rows(page, info, key, source.number.ravel()))
+        last = np.roll(source.last.ravel(), -key.offset)
+        keys[key.name] = PageKey("row", replace(numbers, last=last))
+    return replace(page, keys=keys)
 
 
 def _decimal(parts: Sequence[Records]) -> str:

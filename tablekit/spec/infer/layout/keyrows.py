@@ -10,7 +10,7 @@ import numpy as np
 
 from tablekit.errors import SpecError
 from tablekit.read.body import cell_at
-from tablekit.spec.fields import resembles_number, split_affixes
+from tablekit.spec.fields import INFINITY, LIMIT, resembles_number, split_affixes
 from tablekit.spec.infer.layout.aliases import short_name
 from tablekit.spec.infer.layout.headings import (
     Heading,
@@ -30,7 +30,7 @@ _AFFIX_LENGTH = 40  # characters of words around a column key; a longer header i
 _FEWEST_ROWS = 5  # that can show the shape of a column
 _UNLIKE = 10  # the shapes of neighbours differ by less than this factor from pair to pair
 _ROUNDING = 0.02  # of a column's range; rounding alone parts two shapes by less
-_GARBLED = re.compile(r"[-OolISB.,\d?]{2,8}|\?|#\S+|(?i:nan|null|none|inf)|\w+\.? [\d.,]+")
+_GARBLED = re.compile(r"[-OolISB.,\d?]{2,8}|\?|#\S+|(?i:nan|null|none)|\w+\.? [\d.,]+")
 
 
 @dataclass(frozen=True)
@@ -86,7 +86,7 @@ def _key_row(view: View, number: int) -> KeyRow | None:
         core = row[column].removeprefix(before).removesuffix(after).strip()
         others = (other for other in view.head if other is not row)
         unnamed = all(other[column] in ("", other[neighbour]) for other in others)
-        lost = is_blank(core) or _GARBLED.fullmatch(core)
+        lost = is_blank(core) or any(form.fullmatch(core) for form in (_GARBLED, INFINITY, LIMIT))
         apart = not row[column] and _stands_apart(view, column, neighbour)
         return bool(lost) and unnamed and view.kind(column) == "number" and not apart
 

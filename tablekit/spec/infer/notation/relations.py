@@ -7,6 +7,7 @@ from itertools import product
 import numpy as np
 
 from tablekit.errors import UnitError
+from tablekit.laws.expression import parse
 from tablekit.model.arrays import Floats
 from tablekit.model.info import Inference
 from tablekit.model.table import Printed, Table
@@ -26,9 +27,10 @@ def with_relations(spec: TableSpec, table: Table) -> tuple[TableSpec, dict[str, 
     page = table.pages[0]
     singles = [n for n, v in spec.values.items() if not (v.is_matrix or v.text or v.subunits)]
     echo = any(value.is_matrix for value in spec.values.values())
+    read = {name for v in spec.values.values() if v.formula for name in parse(v.formula).columns}
     values, found = dict(spec.values), {}
     for at, name in enumerate(singles):
-        if values[name].formula:
+        if values[name].formula or name in read:
             continue
         own, beside = page.values[name], singles[max(at - 1, 0) : at]
         options = _conversions(spec, table, name) if echo else _differences(table, name, beside)

@@ -7,7 +7,14 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from tablekit.read.body import cell_at
-from tablekit.spec.fields import date_numbers, has_words, resembles_number, split_affixes
+from tablekit.spec.fields import (
+    INFINITY,
+    LIMIT,
+    date_numbers,
+    has_words,
+    resembles_number,
+    split_affixes,
+)
 from tablekit.spec.infer.layout.aliases import Column
 from tablekit.spec.infer.layout.plan import Plan
 from tablekit.spec.infer.layout.view import View, numbers_in
@@ -15,9 +22,6 @@ from tablekit.text.numbers import parse_number
 
 _END_ROWS = 12  # at each end of a table, where its keys may be special
 _DATED_ROWS = 500  # the sizes that a spreadsheet takes for dates are the small ones
-_INFINITY = re.compile(r"[+>]? ?(?:inf\.?|infin\w*\.?|∞|oo|\\infty)", re.IGNORECASE)
-# Tables of Student's t end with the normal distribution, which is its limit.
-_LIMIT = re.compile(r"[∞(]* ?(?:z[*∗]?|normal|large) ?[()∞]*|∞ ?[(=] ?z\)?", re.IGNORECASE)
 _GAUGE = re.compile(r"(0{2,7})|([1-7])/0")
 _DENOMINATORS = (2, 4, 8, 16, 32, 64)
 _TOTAL = re.compile(
@@ -49,10 +53,10 @@ def meanings(plan: Plan, column: Column) -> dict[str, float]:
 
 def header_meanings(texts: Sequence[str]) -> dict[str, float]:
     """The words in a series of keys that stand for infinity or for a fraction."""
-    found = {text: math.inf for text in texts if _INFINITY.fullmatch(text) and text != "∞"}
+    found = {text: math.inf for text in texts if INFINITY.fullmatch(text) and text != "∞"}
     numbered = [at for at, text in enumerate(texts) if resembles_number(text)]
     after = [text for text in texts[numbered[-1] + 1 :] if text] if len(numbered) > 1 else []
-    found |= {text: math.inf for text in after[:1] if _LIMIT.fullmatch(text)}
+    found |= {text: math.inf for text in after[:1] if LIMIT.fullmatch(text)}
     return found | _fractions(texts)
 
 

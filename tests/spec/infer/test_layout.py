@@ -6,7 +6,7 @@ import pytest
 from tablekit.errors import FormulaError, SpecError
 from tablekit.read.formats.frames import read_frame
 from tablekit.spec import Options, infer_table
-from tests.spec.helpers import cells, infer, keys_of
+from tests.spec.helpers import cells, infer, keys_of, notes
 
 PIPE = """|numeric|numeric|numeric|numeric
 heading|Flow (CFS)|Flow (GPM)|V (ft/sec)|V²/2g (feet)
@@ -17,10 +17,6 @@ data|0.3|134.6|3.0|0.140
 PRODUCTS = {(q, d): q * d for q in (1, 2, 3) for d in (20, 25)}
 BODY = "1|20|25\n2|40|50\n3|60|75\n"
 SQUARES = {n: n * n for n in range(1, 7)}
-
-
-def notes(table):
-    return " ".join(table.info.notes)
 
 
 def names(table):

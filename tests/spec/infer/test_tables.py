@@ -1,0 +1,202 @@
+"""Which grids make one table, which column is its key, and what became of every number."""
+
+import pytest
+
+from tablekit.errors import SpecError
+from tablekit.spec import Options, each_table, infer_table
+from tests.spec.helpers import cells, document, drafted, infer, lines, notes
+
+
+def html(*tables):
+    """Each table is a title and its rows."""
+    return "".join(
+        f"<h2>{title}</h2><table>"
+        + "".join("<tr><td>" + "<td>".join(map(str, row)) for row in rows)
+        + "</table>"
+        for title, rows in tables
+    )
+
+
+def matrix(rows, columns, factor=1):
+    return [["d", *columns], *([r, *(r * c * factor for c in columns)] for r in rows)]
+
+
+BOOK = html(
+    ("Prices", [["size", "cost"], [1, 2.5], [2, 4.1], [3, 7.7]]),
+    ("Spoil", matrix([10, 12, 14], [5, 15, 20])),
+    ("More spoil", matrix([10, 12, 14], [25, 35, 40])),
+    ("Gravel", matrix([10, 12, 14], [5, 15, 20], 3)),
+)
+SPOIL = {(d, w): d * w for d in (10, 12, 14) for w in (5, 15, 20, 25, 35, 40)}
+
+
+@pytest.mark.parametrize("choice", [2, 3, "3", "2-3", "2,3", "More spoil"])
+def test_any_piece_brings_the_whole_table(choice):
+    table = drafted(BOOK, "V = d*w", rows="d", cols="w", table=choice, name="t.html")
+    assert cells(table, "V") == SPOIL
+    assert notes(table) == ""
+
+
+def test_a_range_of_one_is_that_piece_alone():
+    assert len(cells(infer(BOOK, table="3-3", name="t.html"), "value")) == 9
+
+
+def test_unlike_grids_are_not_joined_and_the_error_tells_what_was_seen():
+    with pytest.raises(SpecError, match=r"(?s)2 does not continue.*header:  size \| cost.*--rows"):
+        infer(BOOK, table="1-2", name="t.html")
+
+
+def test_each_table_of_a_file():
+    source = document(BOOK, "book.html")
+    found = each_table(source, Options())
+    assert [(o.table, o.id) for o in found] == [("1", "book-1"), ("2-3", "book-2"), ("4", "book-4")]
+    assert cells(infer_table(source, found[1]), "value") == SPOIL
+
+
+def test_a_table_that_cannot_be_read_is_listed_all_the_same():
+    source = document(BOOK, "book.html")
+    found = each_table(source, Options(formulas=("cost = k*size",), fit=("k",)))
+    assert [options.table for options in found] == ["1", "2", "3", "4"]
+
+
+def test_pages_that_differ_in_a_setting_are_one_table_without_a_formula():
+    pages = ((f"Loss for D = {d} mm", matrix([1, 2, 3], [5, 15, 20], d)) for d in (50, 80))
+    table = drafted(html(*pages), name="t.html")
+    assert table.info.key("D").unit == "mm"
+    assert cells(table, "value")[2, 15, 80] == 2400
+
+
+STACKED = lines(["x", "y", "z"], *([x, x * k, x + k] for k in (3, 7) for x in range(1, 6)))
+
+
+def test_keys_that_start_again_begin_another_table():
+    first = drafted(STACKED)
+    assert cells(first, "y") == {x: 3 * x for x in range(1, 6)}
+    assert "start again after line 6" in notes(first) and "--table 1b" in notes(first)
+    assert cells(drafted(STACKED, table="1b"), "y") == {x: 7 * x for x in range(1, 6)}
+    assert [o.table for o in each_table(document(STACKED), Options())] == ["1a", "1b"]
+
+
+def test_a_stacked_matrix_brings_its_own_column_keys():
+    text = lines(*matrix([1, 2, 3, 4], [5, 15, 20]), *matrix([1, 2, 3, 4], [6, 8, 9], 2))
+    source = document(text)
+    values = [cells(infer_table(source, o), "value") for o in each_table(source, Options())]
+    merged = {point: value for own in values for point, value in own.items()}
+    assert (len(merged), merged[4, 20], merged[4, 9]) == (24, 80, 72)
+
+
+def test_keys_that_start_again_under_another_key_go_on():
+    text = lines(["x", "k", "y"], *([x, k, x * k] for k in (3, 7) for x in range(1, 6)))
+    assert len(cells(infer(text), "y")) == 10
+
+
+RATES = [0.0021, 0.0023, 0.0026, 0.0025, 0.0029, 0.0033, 0.0041, 0.0040]
+
+
+def test_the_key_is_the_column_in_order():
+    rows = (
+        [n, q, 5000 - 37 * n**2, f"{q * (5000 - 37 * n**2):.1f}"] for n, q in enumerate(RATES, 1)
+    )
+    table = drafted(lines(["year", "rate", "units", "failed"], *rows), "failed = rate*units")
+    assert [key.name for key in table.info.keys] == ["year"]
+
+
+def test_what_a_formula_reads_follows_a_more_regular_key():
+    rows = ([n, f"{0.3 * 0.91**n:.4f}", f"{(0.3 * 0.91**n) ** 2:.5f}"] for n in range(1, 9))
+    table = drafted(lines(["gauge", "d", "A"], *rows), "A = d^2")
+    assert [(key.name, key.follows) for key in table.info.keys] == [("gauge", None), ("d", "gauge")]
+
+
+def test_a_serial_number_does_not_displace_round_keys():
+    rows = ([n, x, x * x] for n, x in enumerate([1, 2, 5, 10, 20, 50], 1))
+    assert cells(infer(lines(["No", "x", "y"], *rows), "y = x^2"), "y")[20] == 400
+
+
+@pytest.mark.parametrize("word", ["Total", "Yhteensä"])
+def test_a_row_of_totals_is_known_by_its_word_or_its_sums(word):
+    rows = [["Steel", 7850, 2, 15700], ["Oak", 750, 4, 3000], ["Lead", 11340, 1, 11340]]
+    rows += [["Glass", 2500, 3, 7500], [word, 22440, 10, 37540]]
+    table = drafted(lines(["material", "rho", "V", "m"], *rows), "m = rho*V")
+    assert list(cells(table, "m")) == ["Steel", "Oak", "Lead", "Glass"]
+    assert "22440, 10, 37540" in notes(table)
+
+
+def test_a_first_row_with_a_worded_key_is_no_header():
+    table = infer(
+        "p|t|v\nVacuum|80.1|3.20\n1|99.6|1.69\n2|120.2|0.89\n3|133.5|0.61\n4|143.6|0.46\n"
+    )
+    assert cells(table, "t")["Vacuum"] == 80.1
+    assert "Line 2 has 'Vacuum' where a key should be" in notes(table)
+
+
+def test_numbers_left_in_a_header_are_named():
+    table = infer("x|a|b\nlimit|0.25|7.5\n1|10|20\n2|11|23\n3|12|27\n", "a = x + 9")
+    assert "Line 2 was taken as a header" in notes(table) and "0.25, 7.5" in notes(table)
+
+
+def test_numbers_among_words_are_named():
+    table = infer("x|y|remark\n1|2|fine\n2|4|poor\n3|6|17.5\n4|8|good\n5|10|fair\n")
+    assert "stored as text and not checked: 17.5" in notes(table)
+
+
+def weir(h, b):
+    return f"{1838 * b * h**1.5:.1f}"
+
+
+HEADS = [n / 20 for n in range(1, 11)]
+
+
+def test_unheaded_columns_beside_a_matrix_are_not_more_of_it():
+    rows = ([h, f"{h / 0.0254:.2f}", *(weir(h, b) for b in (1, 2, 3)), h] for h in HEADS)
+    table = drafted(lines(["", "", 1, 2, 3, ""], *rows), "Q = 1838*b*h^1.5", rows="h", cols="b")
+    assert len(cells(table, "Q")) == 30
+    assert table.info.notes == ("Column 2 holds numbers, but has no header. Formulas call it c2.",)
+
+
+def test_a_corner_that_reads_as_a_number_is_out_of_order():
+    text = lines(
+        ["", "Weir", "flow", "table"],
+        [20, 1, 2, 3],
+        *([h, *(weir(h, b) for b in (1, 2, 3))] for h in HEADS),
+    )
+    assert cells(drafted(text, rows="h", cols="b"), "value")[0.1, 3] == 174.4
+
+
+def test_a_formula_names_the_variables_of_a_matrix_by_itself():
+    text = lines(["", 1, 2, 3], *([h, *(weir(h, b) for b in (1, 2, 3))] for h in HEADS))
+    assert cells(drafted(text, "Q = 1838*b*h^1.5"), "Q")[0.1, 3] == 174.4
+
+
+def test_a_remark_in_the_margin_hides_no_fold():
+    rows = [["", x, x * 5, x * 7, x + 6, (x + 6) * 5, (x + 6) * 7] for x in range(1, 7)]
+    rows[0][0], rows[1][0] = "Factors are", "along the top"
+    table = drafted(lines(["", "x", 5, 7, "x", 5, 7], *rows), "y = x*k", rows="x", cols="k")
+    assert cells(table, "y") == {(x, k): x * k for x in range(1, 13) for k in (5, 7)}
+
+
+def test_rows_without_names_are_series():
+    text = lines(range(12), (25 * n + 3 for n in range(12)), (n * n for n in range(12)))
+    assert cells(drafted(text, "y = n^2", rows="n"), "y") == {n: n * n for n in range(12)}
+
+
+def test_a_wrapped_series_need_not_repeat_its_names():
+    text = "D|1|2|3\nA|1|4|9\n4|5|6|7\n16|25|36|49\n"
+    assert cells(drafted(text), "A") == {n: n * n for n in range(1, 8)}
+
+
+def test_a_matrix_with_two_row_keys_and_two_header_rows_needs_no_options():
+    head = [
+        ["Boru Çapı Diameter of pipe", "20 mm", "25 mm", "32 mm", "40 mm"],
+        ["Et kalınlığı Thickness of the wall", 1.2, 1.5, 1.8, 2],
+        ["Q (l/s)", "Q (m3/h)", "J", "J", "J", "J"],
+    ]
+    table = drafted(
+        lines(*head, *([q, 3.6 * q, *(q * k for k in (9, 5, 3, 2))] for q in (5, 10, 15, 20, 25)))
+    )
+    keys = [(key.name, key.follows) for key in table.info.keys]
+    assert keys == [("Q", None), ("Diameter", None), ("Thickness", "Diameter")]
+    assert [(q.name, q.formula, q.echo) for q in table.info.quantities] == [
+        ("Q_m3_h", "3.6*Q", True),
+        ("J", None, False),
+    ]
+    assert cells(table, "J")[10, 25] == 50
