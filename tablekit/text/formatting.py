@@ -9,7 +9,6 @@ import numpy as np
 _PLAIN = range(-9, 12)  # beyond these powers of ten, plain notation is mostly zeros
 _PROSE = (1e-6, 1e9)  # beyond these, a sentence reads better with an exponent
 KEY_DIGITS = 10  # enough for any printed key, and short of the noise in a derived one
-_ERROR_DIGITS = 2
 _FEWEST_DIGITS = 3  # of a value, however uncertain
 _MOST_DIGITS = 6  # a table may be more exact than that, but hardly what it describes
 
@@ -77,22 +76,35 @@ def full_last(value: float, at_most: int) -> int:
     return min(at_most, int(exponent) - len(digits.rstrip("0").partition(".")[2]))
 
 
-def last_digit(value: float, error: float) -> int:
-    """The power of ten down to which a value is worth writing."""
+def last_digit(value: float, error: float, most: int = _MOST_DIGITS) -> int:
+    """The power of ten down to which a value is worth writing, in at most `most` digits."""
     first = _magnitude(value) if value and math.isfinite(value) else None
-    last = _magnitude(error) - _ERROR_DIGITS + 1 if 0 < error < math.inf else None
+    last = _error_digit(error) if 0 < error < math.inf else None
     if first is None:
         return last or 0
-    most = first - _MOST_DIGITS + 1
-    return most if last is None else max(min(last, first - _FEWEST_DIGITS + 1), most)
+    finest = first - most + 1
+    return finest if last is None else max(min(last, first - _FEWEST_DIGITS + 1), finest)
 
 
-def measured(name: str, value: float, error: float, unit: str, printed: int | None = None) -> str:
-    """Such as "J = 1.1165 ± 0.0006 m/100m". `printed` is the last digit of a cell's own value."""
-    last = last_digit(value, error) if printed is None else printed
-    spread = shown(error if printed is not None else max(error, 10.0**last), "", _ERROR_DIGITS)
-    text = f"{format_number(value, last)} ± {spread}"
-    return f"{name} = {with_unit(f'({text})' if unit[:1].isdigit() else text, unit)}"
+def shown_error(error: float, last: int) -> str:
+    """The error of a value whose last digit is at 10**last; "" if that rounding hides it."""
+    if not significant(error / 10.0**last, 1) >= 0.5:
+        return ""
+    return shown(round(error, -_error_digit(error)) if error < math.inf else error)
+
+
+def measured(name: str, value: float, error: float, unit: str, last: int | None = None) -> str:
+    """Such as "J = 1.1165 ± 0.0006 m/100m", down to the digit at 10**last."""
+    last = last_digit(value, error) if last is None else last
+    text = format_number(value, last)
+    if spread := shown_error(error, last):
+        text = f"({text} ± {spread})" if unit[:1].isdigit() else f"{text} ± {spread}"
+    return f"{name} = {with_unit(text, unit)}"
+
+
+def _error_digit(error: float) -> int:
+    """An error has one digit, or two if it begins with a 1."""
+    return _magnitude(error / 2)
 
 
 def _magnitude(number: float) -> int:
