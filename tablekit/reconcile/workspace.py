@@ -137,6 +137,10 @@ class Lattice:
         read = {panel.name: panel.spread(panel.printed.number)} if panel.name in self.data else {}
         return replace(self, panels=self.panels | {panel.name: panel}, data=self.data | read)
 
+    def keyed(self, axis: Axis, value: Floats) -> "Lattice":
+        """The lattice as it would be with other values for one key."""
+        return replace(self, axes=self.axes | {axis.key.name: replace(axis, value=value)})
+
     def inputs(self, row: Ints, column: Ints) -> Env:
         """What a law may read at the given places, but for derived keys."""
         env = {name: a.value[gather(a.entry, row, column)] for name, a in self.axes.items()}

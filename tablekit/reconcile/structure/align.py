@@ -12,6 +12,7 @@ from tablekit.model.arrays import Bools, Floats, Ints
 from tablekit.model.audit import NONE
 from tablekit.reconcile.calibrate.fit import Expected, Fit
 from tablekit.reconcile.slips import best_reading
+from tablekit.reconcile.structure.rivals import evidence_beyond_copying, level_rows, off_alike
 from tablekit.reconcile.workspace import Lattice, Panel
 
 _REACH = 16  # columns that a cell may be away from its own
@@ -30,6 +31,7 @@ _NEARNESS = 0.05  # breaks ties, so that a wrong cell goes where it is least wro
 _PER_WRONG_DIGIT = 0.6  # of an intact digit's worth, taken off for each that differs
 _MOST_WRONG_DIGITS = 2  # as in a transposition
 _FULL_ROWS = 0.6  # of a page's rows end in its last column, for a short row to stand out
+_FURTHER = 4.0  # times as far from the law; a slip seldom lands so much nearer to another column
 _CHUNK = 2_000_000  # entries of the score array at a time
 
 
@@ -37,7 +39,7 @@ def align(lattice: Lattice, panel: Panel, fit: Fit, partner: Panel | None) -> Pa
     """The panel with new columns for the cells that are still in their printed row."""
     headed = lattice.has_header(panel)
     clues = _gather_clues(lattice, panel, fit, headed)
-    free = (panel.home_row == panel.row) & (panel.placement == NONE)
+    free = _free(panel)
     printed = np.where(headed[panel.row, panel.column], panel.column, NONE)
     panel = panel.under(np.where(free, printed, panel.home_column))
     reach = min(_REACH, panel.shape[1] - 1)
@@ -46,6 +48,8 @@ def align(lattice: Lattice, panel: Panel, fit: Fit, partner: Panel | None) -> Pa
     hinted = np.bincount(panel.row[np.nan_to_num(guide) != 0], minlength=panel.shape[0]) > 0
     wanted = hinted | clues.promising_rows(offsets, _START - _OUTSIDE)
     wanted[panel.row[~free]] = False
+    if wanted.any() and not panel.quantity.throughout:
+        wanted &= ~level_rows(panel)
     rows = np.flatnonzero(wanted)
     step = max(_CHUNK // (panel.shape[1] * len(offsets)), 1)
     for first in range(0, len(rows), step):
@@ -62,9 +66,16 @@ def align(lattice: Lattice, panel: Panel, fit: Fit, partner: Panel | None) -> Pa
         state = _best_path(scores + _PARTNER * with_partner, place, with_partner, panel.shape[1])
         chosen = np.arange(len(cells)), state
         home = np.where((state != NONE) & inside[chosen], slots[chosen], NONE)
-        taken = hinted[row] | ~_by_accident(panel, cells, home, scores[chosen])
+        follows = hinted[row] & ~_better_as_printed(clues, cells, home)
+        taken = follows | ~_by_accident(panel, cells, home, scores[chosen])
+        taken &= ~_surcharged(clues, cells, home)
         panel.home_column[cells[taken]] = home[taken]
     return panel
+
+
+def _free(panel: Panel) -> Bools:
+    """The cells whose place no other step has settled."""
+    return np.asarray((panel.home_row == panel.row) & (panel.placement == NONE) & ~panel.kept)
 
 
 def _by_accident(panel: Panel, cells: Ints, home: Ints, scores: Floats) -> Bools:
@@ -78,10 +89,32 @@ def _by_accident(panel: Panel, cells: Ints, home: Ints, scores: Floats) -> Bools
     return np.asarray((good < np.maximum(np.minimum(tried, 2), _LEAST_SHARE * tried))[row])
 
 
+def _better_as_printed(clues: "_Clues", cells: Ints, home: Ints) -> Bools:
+    """The cells of rows that would follow their partners only to lie further from the law."""
+    row, middle = clues.panel.row[cells], clues.middle[cells]
+    here, there = (clues.expected.at(row, column) for column in (clues.panel.column[cells], home))
+    miss_here, miss_there = np.abs(here.value - middle), np.abs(there.value - middle)
+    worse = (miss_there > _FURTHER * miss_here) & ~there.agrees(middle, clues.unit[cells])
+    moved = (home != clues.panel.column[cells]) & (home != NONE)
+    tried = np.bincount(row, moved)
+    return np.asarray(((tried > 0) & (np.bincount(row, moved & worse) == tried))[row])
+
+
+def _surcharged(clues: "_Clues", cells: Ints, home: Ints) -> Bools:
+    """The cells of rows that would lose a number which is off just as the moved ones are."""
+    panel, row = clues.panel, clues.panel.row[cells]
+    changed = cells[home != panel.home_column[cells]]
+    if panel.quantity.throughout or not len(changed):
+        return np.zeros(len(cells), dtype=bool)
+    law = clues.expected.at(panel.row[changed], panel.column[changed]).value
+    alike = off_alike(law, clues.middle[changed], clues.unit[changed], panel.row[changed])
+    losing = row[(home == NONE) & panel.placed[cells]]
+    return np.isin(row, losing[alike[losing]])
+
+
 def follow(panel: Panel, partner: Panel) -> Panel:
     """The panel with its cells where the other halves of their pairs belong."""
-    free = (panel.home_row == panel.row) & (panel.placement == NONE)
-    free &= np.isin(panel.row, partner.row[partner.moved])
+    free = _free(panel) & np.isin(panel.row, partner.row[partner.moved])
     column = np.nan_to_num(panel.column + _partner_offsets(panel, partner), nan=NONE)
     return panel.under(np.where(free, column, panel.home_column).astype(np.int32))
 
@@ -136,6 +169,7 @@ class _Clues:
     middle: Floats  # with the likeliest reading of a text that is no number
     unit: Floats
     short_by: Ints  # for the last cell of a short row, the columns that remain; else 0
+    next_door: float  # the most nats that a cell gives for the next column
 
     def scores(self, cells: Ints, offsets: Ints) -> Floats:
         """For each cell and offset. The middle offset is 0."""
@@ -145,6 +179,7 @@ class _Clues:
         gaps = np.abs(there.value - middle)
         spacing = np.fmin.reduce(np.abs(np.diff(there.value[:, here - 1 : here + 2])), axis=1)
         scores = there.evidence(middle, unit, np.fmax(gaps[:, here], spacing)[:, None])
+        scores = np.where(np.abs(offsets) == 1, np.minimum(scores, self.next_door), scores)
         agrees = there.agrees(middle, unit)
         scores[:, here] += _STAY * agrees[:, here]
         if self.expected.fit.noise.exact:
@@ -190,7 +225,9 @@ def _gather_clues(lattice: Lattice, panel: Panel, fit: Fit, headed: Bools) -> _C
     full = np.bincount(page, remaining <= 0) >= _FULL_ROWS * np.bincount(page)
     short_by = np.zeros(len(panel), dtype=np.int32)
     short_by[ends] = np.maximum(remaining, 0) * full[page]
-    return _Clues(panel, fit.everywhere(lattice, panel), middle, unit, short_by)
+    expected = fit.everywhere(lattice, panel)
+    next_door = evidence_beyond_copying(panel, expected, middle, unit, (0, 1))
+    return _Clues(panel, expected, middle, unit, short_by, next_door)
 
 
 def _slip_scores(middle: Floats, unit: Floats, expected: Floats) -> Floats:

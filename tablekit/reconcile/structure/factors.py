@@ -1,25 +1,31 @@
-"""Whole columns and rows that are off by a constant factor."""
+"""Whole columns and rows that leave the law together, by a constant factor or otherwise."""
 
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
-from tablekit.model.arrays import Floats, Ints
+from tablekit.model.arrays import Bools, Floats, Ints
 from tablekit.model.audit import NONE, Scope
 from tablekit.reconcile import messages
 from tablekit.reconcile.calibrate.agreement import Survey
-from tablekit.reconcile.structure.proposals import Blame, Proposal
-from tablekit.reconcile.workspace import Lattice, groups
+from tablekit.reconcile.structure.copies import copied_from
+from tablekit.reconcile.structure.keys.relabel import entries_of
+from tablekit.reconcile.structure.proposals import KEPT, Blame, Keep, Proposal
+from tablekit.reconcile.workspace import Lattice, Panel, groups
 from tablekit.text.formatting import shown
 from tablekit.units.sizes import CONVERSIONS
 
 _LEAST_CELLS = 4
-_WRONG_SHARE = 0.7  # of a column disagrees with the law
+_LEAST_KEPT = 3  # cells; keeping the print needs less proof than changing it
+_WRONG_SHARE = 0.7  # of a line disagrees with the law
 _SCALED_SHARE = 0.6  # and this share agrees once the factor is taken out
 _LEAST_CHANGE = 3.0  # tolerances; a smaller factor cannot be told from a drift
 _MOST_SLACK = 0.2  # of the factor; cells so coarse fit almost any
 _NAMED_WITHIN = (1e-4, 0.02)  # the least and the most by which a known factor may be missed
+_NO_ACCIDENT = 0.002  # of a factor; known less closely, one in fifteen is near some conversion
+_SMOOTH = 0.35  # of a cell's difference from the law; the next cell's is no further from it
 
 _NAMED = {
     **{factor: f"converts {name}" for name, factor in CONVERSIONS.items()},
@@ -42,35 +48,113 @@ def describe_factor(factor: float, does: str) -> str:
     return f"{says}, the factor that {does}" if does else says
 
 
+@dataclass(frozen=True)
+class _Band:
+    """Adjacent lines that each disagree with the law."""
+
+    lines: list[Ints]  # the readable cells of each
+    outer: bool  # it reaches an end of its page, as another regime would
+
+
+@dataclass(frozen=True)
+class _Factor:
+    value: float
+    does: str  # the conversion that it makes
+    cells: Ints  # that it explains
+    precision: float  # relative
+    certain: bool  # enough cells are far enough off to change them
+
+    @property
+    def named(self) -> bool:
+        converts = bool(self.does) and self.precision <= _NO_ACCIDENT
+        return self.certain and (converts or math.log10(abs(self.value)).is_integer())
+
+
 def find_factors(lattice: Lattice, survey: Survey, scope: Scope) -> Iterator[Proposal]:
-    """Of the columns or of the rows, as `scope` says."""
+    """Of the columns or of the rows, as `scope` says. Only a factor with a name is taken out."""
+    panel, exact = survey.panel, survey.fit.noise.exact
+    for band in _bands(lattice, survey, scope):
+        factors = [_factor(survey, cells) for cells in band.lines]
+        # Among many lines with factors of their own, some have a name by chance.
+        alike = len(factors) <= 2 - band.outer or all(f and f.named for f in factors)
+        for factor in filter(None, factors):
+            cells, cell = factor.cells, factor.cells[0]
+            message = (
+                f"The {scope} of {_heading(lattice, panel, cells, scope)} is "
+                f"{describe_factor(factor.value, factor.does)}: {panel.printed.text[cell]} "
+                f"stands for {shown(survey.at_home.value[cell], digits=5)}."
+            )
+            if (factor.named and alike) or (panel.quantity.throughout and factor.certain):
+                cause = "unit-factor" if factor.does else "constant-factor"
+                scaled = Blame(panel.name, cells, panel.printed.number[cells] / factor.value)
+                yield Proposal(messages.finding_at(panel, cell, scope, cause, message), (scaled,))
+            elif len(factors) == 1 and (factor.certain or exact) and _may_be_right(survey, cells):
+                message = (
+                    f"The {scope} of {_heading(lattice, panel, cells, scope)} is "
+                    f"{describe_factor(factor.value, '')}, or {messages.size(factor.value - 1)}. "
+                    f"{KEPT}"
+                )
+                finding = messages.finding_at(panel, cell, scope, "constant-factor", message)
+                yield Proposal(finding, (_whole(lattice, survey, cells, scope),))
+
+
+def find_departures(lattice: Lattice, survey: Survey, scope: Scope) -> Iterator[Proposal]:
+    """Lines that leave an exact law smoothly. Several at an end are left to the law's range."""
+    panel = survey.panel
+    for band in _bands(lattice, survey, scope) if survey.fit.noise.exact else ():
+        cells = np.sort(np.hstack(band.lines))
+        cells = cells[survey.wrong[cells]]
+        smooth = np.hstack([_smooth(survey, line) for line in band.lines]).mean() >= _SCALED_SHARE
+        if smooth and not band.outer and _may_be_right(survey, cells):
+            more = f" and the {len(band.lines) - 1} after it" if len(band.lines) > 1 else ""
+            off = survey.middle[cells] / survey.at_home.value[cells] - 1
+            message = (
+                f"The {scope} of {_heading(lattice, panel, cells, scope, more)} "
+                f"{'leave' if more else 'leaves'} the law smoothly, by {messages.span(off)}, as "
+                f"values do that were computed another way. {KEPT}"
+            )
+            finding = messages.finding_at(panel, cells[0], scope, "out-of-range", message, 0.8)
+            yield Proposal(finding, (_whole(lattice, survey, cells, scope),))
+
+
+def _line_of(lattice: Lattice, panel: Panel, scope: Scope) -> Ints:
+    if scope == "row":
+        return panel.home_row
+    return lattice.column_ids(panel, panel.home_row, panel.home_column)
+
+
+def _bands(lattice: Lattice, survey: Survey, scope: Scope) -> Iterator[_Band]:
     panel = survey.panel
     if not survey.wrong.any() or (panel.shape[1] == 1 and len(lattice.starts) == 1):
         return
-    strip = panel.home_row
-    if scope == "column":
-        strip = lattice.column_ids(panel, panel.home_row, panel.home_column)
-    cells = np.flatnonzero(survey.readable & (panel.finding == NONE))
-    total, wrong = np.bincount(strip[cells]), np.bincount(strip[cells], survey.wrong[cells])
-    cells = cells[((wrong >= _WRONG_SHARE * total) & (wrong >= _LEAST_CELLS))[strip[cells]]]
-    for group in groups(strip[cells]):
-        yield from _factor(lattice, survey, cells[group], scope)
+    cells = np.flatnonzero((survey.agrees | survey.wrong) & (panel.finding == NONE))
+    for axis in lattice.axes_of(panel):
+        cells = cells[~axis.doubtful[entries_of(axis, survey)[cells]]]
+    _, first, line = np.unique(_line_of(lattice, panel, scope)[cells], True, True)
+    wrong = np.bincount(line, survey.wrong[cells])
+    failing = wrong >= _WRONG_SHARE * np.bincount(line)
+    page = np.pad(lattice.page[panel.home_row[cells[first]]], 1, constant_values=NONE)
+    starts = (np.diff(failing, prepend=False) != 0) | (np.diff(page)[:-1] != 0)
+    band, long = np.cumsum(starts)[line], (failing & (wrong >= _LEAST_KEPT))[line]
+    outer = np.bincount(band, ((page[:-2] != page[1:-1]) | (page[2:] != page[1:-1]))[line]) > 0
+    cells, line, band = cells[long], line[long], band[long]
+    for group in groups(band):
+        yield _Band([cells[group[part]] for part in groups(line[group])], outer[band[group[0]]])
 
 
-def _factor(lattice: Lattice, survey: Survey, cells: Ints, scope: Scope) -> Iterator[Proposal]:
-    panel, noise = survey.panel, survey.fit.noise
+def _factor(survey: Survey, cells: Ints) -> _Factor | None:
     expected, unit = survey.at_home.value[cells], survey.unit[cells]
     ratio = survey.middle[cells] / expected
     known = np.isfinite(ratio) & (ratio != 0)
-    if np.count_nonzero(known) < _LEAST_CELLS:
-        return
+    if np.count_nonzero(known) < _LEAST_KEPT:
+        return None
     # The values may have been rounded both before and after they were multiplied.
     rough = float(np.median(ratio[known]))
-    tolerance: Floats = noise.tolerance(survey.at_home.scatter[cells] * abs(rough), unit)
+    tolerance: Floats = survey.fit.noise.tolerance(survey.at_home.scatter[cells] * abs(rough), unit)
     slack = (tolerance + abs(rough) * unit / 2) / np.abs(expected)
     near = known & (np.abs(ratio - rough) <= slack + np.median(slack[known]))
     if not 0 < (slack[near] ** -2).sum() < np.inf:
-        return
+        return None
     factor = float(np.average(ratio[near], weights=slack[near] ** -2))
     precision = float((slack[near] ** -2).sum() ** -0.5)
     factor, does = name_factor(factor, 2 * precision / abs(factor))
@@ -78,15 +162,46 @@ def _factor(lattice: Lattice, survey: Survey, cells: Ints, scope: Scope) -> Iter
     distinct = np.median(abs(factor - 1) / slack[known]) >= _LEAST_CHANGE
     sharp = np.median(slack[known]) <= _MOST_SLACK * abs(factor)
     cells = cells[scaled & survey.wrong[cells]]
-    if scaled.mean() < _SCALED_SHARE or not (distinct and sharp) or len(cells) < _LEAST_CELLS:
-        return
-    cell, line = cells[0], panel.printed.line[cells]
-    keys = messages.place(lattice, panel, panel.home_row[cell], panel.home_column[cell], scope)
-    message = (
-        f"The {scope} of {panel.name}{'' if keys == 'no header' else ' for ' + keys} "
-        f"({messages.lines(line.min(), line.max())}) is {describe_factor(factor, does)}: "
-        f"{panel.printed.text[cell]} stands for {shown(survey.at_home.value[cell], digits=5)}."
-    )
-    cause = "unit-factor" if does else "constant-factor"
-    finding = messages.finding_at(panel, cell, scope, cause, message)
-    yield Proposal(finding, (Blame(panel.name, cells, panel.printed.number[cells] / factor),))
+    if scaled.mean() < _SCALED_SHARE or not sharp or len(cells) < _LEAST_KEPT:
+        return None
+    certain = bool(distinct) and len(cells) >= _LEAST_CELLS
+    return _Factor(factor, does, cells, precision / abs(factor), certain)
+
+
+def _smooth(survey: Survey, cells: Ints) -> Bools:
+    """For each step along a line, whether the difference from the law hardly changes or bends."""
+    off, unit = (survey.middle - survey.at_home.value)[cells], survey.unit[cells]
+    size = np.abs(survey.at_home.value[cells])
+    steady = np.zeros(len(cells) - 1, dtype=bool)
+    for scale in (np.ones_like(size), size):
+        error, slack = off / scale, (unit / scale)[1:]
+        step = np.diff(error)
+        steady |= np.abs(step) <= _SMOOTH * np.abs(error[1:]) + slack
+        steady[1:] |= np.abs(np.diff(step)) <= _SMOOTH * np.abs(step[1:]) + slack[1:]
+    return steady
+
+
+def _may_be_right(survey: Survey, cells: Ints) -> bool:
+    """Unless the law is said to hold throughout, or most of the cells have a plain slip."""
+    if survey.panel.quantity.throughout:
+        return False
+    law = np.abs(survey.at_home.value[cells])
+    tens = 10.0 ** np.rint(np.log10(np.abs(survey.middle[cells]) / law))
+    slack = survey.unit[cells] * np.maximum(tens, 1) * (tens != 1)
+    slipped = np.abs(np.abs(survey.middle[cells]) - law * tens) < slack
+    return bool(np.mean(slipped | (copied_from(survey, cells) != NONE)) < _SCALED_SHARE)
+
+
+def _whole(lattice: Lattice, survey: Survey, cells: Ints, scope: Scope) -> Keep:
+    """All that disagrees in the lines of some cells: the law cannot mend a slip there either."""
+    panel, line = survey.panel, _line_of(lattice, survey.panel, scope)
+    open_ = panel.placed & ~survey.agrees & (panel.finding == NONE)
+    return Keep(panel.name, np.flatnonzero(open_ & np.isin(line, line[cells])))
+
+
+def _heading(lattice: Lattice, panel: Panel, cells: Ints, scope: Scope, more: str = "") -> str:
+    """Such as "J for D = 110 mm (lines 2 to 9)"."""
+    row, column, line = panel.home_row[cells], panel.home_column[cells], panel.printed.line[cells]
+    along = "page" if panel.shape[1] == 1 and scope == "column" else scope
+    keys = messages.place(lattice, panel, row.min(), column.min(), along)
+    return f"{panel.name} for {keys}{more} ({messages.lines(line.min(), line.max())})"

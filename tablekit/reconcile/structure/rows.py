@@ -9,7 +9,8 @@ from tablekit.model.arrays import Bools, Floats, Ints
 from tablekit.model.audit import NONE, Scope
 from tablekit.reconcile import messages
 from tablekit.reconcile.calibrate.agreement import Survey
-from tablekit.reconcile.structure.proposals import Blame, Move, Proposal
+from tablekit.reconcile.structure.proposals import KEPT, Blame, Keep, Move, Proposal
+from tablekit.reconcile.structure.rivals import evidence_beyond_copying, off_alike
 from tablekit.reconcile.workspace import Lattice, Panel
 from tablekit.text.formatting import plural
 
@@ -63,7 +64,7 @@ def find_slides(
         open_ = survey.readable & (survey.panel.placement == NONE) & (survey.panel.finding == NONE)
         cells = np.flatnonzero(open_ & ~sound[strips(survey.panel)])
         where = np.searchsorted(doubted, strips(survey.panel)[cells])
-        tally += _tally(lattice, survey, cells, where, len(doubted))
+        tally += _tally(lattice, survey, cells, where, len(doubted), by_column)
     hits, gained, lost, evidence = tally
     likely = (gained > _GAINED_PER_LOST * lost) & (hits >= _LEAST_SHARE * total[doubted])
     margin = 1 if all(survey.fit.noise.exact for survey in found) else _SCATTERED_MARGIN
@@ -81,17 +82,22 @@ def find_slides(
             yield from _slide(cells_of, parts[0], sound & ~moving, moving)
 
 
-def _tally(lattice: Lattice, survey: Survey, cells: Ints, where: Ints, size: int) -> Floats:
+def _tally(
+    lattice: Lattice, survey: Survey, cells: Ints, where: Ints, size: int, by_column: bool
+) -> Floats:
     """For each offset and strip: the cells that agree, are gained, are lost, and the evidence."""
     row, column = survey.panel.row[cells], survey.panel.column[cells]
     middle, unit, here = survey.middle[cells], survey.unit[cells], survey.agrees[cells]
     distance = survey.distance[cells]
-    tally = np.zeros((4, len(_OFFSETS), size))
+    tally, most = np.zeros((4, len(_OFFSETS), size)), np.inf
+    if by_column and len(cells):
+        reading = survey.middle, survey.unit
+        most = evidence_beyond_copying(survey.panel, survey.everywhere, *reading, (1, 0))
     for index, offset in enumerate(_OFFSETS):
         same_page = lattice.page[(row + offset) % len(lattice.page)] == lattice.page[row]
         there = survey.everywhere.at(np.where(same_page, row + offset, NONE), column)
         hit = there.agrees(middle, unit)
-        evidence = there.evidence(middle, unit, distance) * ~here
+        evidence = np.minimum(there.evidence(middle, unit, distance), most) * ~here
         for kind, weight in enumerate((hit, hit & ~here, here & ~hit, evidence)):
             tally[kind, index] = np.bincount(where, weight, size)
     return tally
@@ -199,7 +205,10 @@ def _slide(strips: _Strips, run: _Run, held: Bools, moving: Bools) -> Iterator[P
     blocked = held[targets]
     if blocked.all():
         if not strips.by_column:
-            yield _copies(strips, run)
+            yield from _copies(strips, run, held)
+        return
+    extra = np.append(run.strips[blocked], targets[~blocked & ~moving[targets]])
+    if _surcharged(strips, run, extra):
         return
     panel, cells = strips.lead(run)
     cell, line = cells[0], panel.printed.line[cells]
@@ -213,13 +222,30 @@ def _slide(strips: _Strips, run: _Run, held: Bools, moving: Bools) -> Iterator[P
         f"it at {strips.keys(panel, cell, run.offset)}."
     )
     scope: Scope = "column" if strips.by_column else "row"
-    extra = np.append(run.strips[blocked], targets[~blocked & ~moving[targets]])
     moves = [Move(p.name, strips.cells(p, extra)) for p in strips.misplaced(run)]
     moves += [strips.move(p, run.strips[~blocked], run.offset) for p in strips.misplaced(run)]
     yield Proposal(messages.finding_at(panel, cell, scope, cause, message), tuple(moves))
 
 
-def _copies(strips: _Strips, run: _Run) -> Proposal:
+def _surcharged(strips: _Strips, run: _Run, extra: Ints) -> bool:
+    """Whether the numbers that a slide would push out are off just as the moved ones are."""
+    panel = strips.lead(run)[0]
+    survey = next((s for s in strips.found if s.panel is panel), None)
+    if not survey or panel.quantity.throughout or not len(strips.cells(panel, extra)):
+        return False
+    cells = strips.cells(panel, np.append(run.strips, extra))
+    reading = survey.middle[cells], survey.unit[cells]
+    return bool(off_alike(survey.at_home.value[cells], *reading, np.zeros_like(cells))[0])
+
+
+def _copies(strips: _Strips, run: _Run, held: Bools) -> Iterator[Proposal]:
+    """Copies that end a page may as well be a cap: the last value that its authors allow."""
+    page, away = strips.lattice.page, -np.sign(run.offset)
+    beyond = np.flatnonzero(page == page[run.first])
+    beyond = beyond[(beyond - run.first) * away > 0]
+    capped = not held[beyond].any() and not all(s.panel.quantity.throughout for s in strips.found)
+    if capped and (len(beyond) or run.first < run.last):
+        return
     panel, cells = strips.lead(run)
     cell, line = cells[0], panel.printed.line[cells]
     message = (
@@ -229,5 +255,6 @@ def _copies(strips: _Strips, run: _Run) -> Proposal:
         f"{strips.keys(panel, cell, run.offset)}, not for {strips.keys(panel, cell)}."
     )
     copied = [(survey, strips.cells(survey.panel, run.strips)) for survey in strips.found]
-    blamed = tuple(Blame(s.panel.name, cells[~s.agrees[cells]]) for s, cells in copied)
-    return Proposal(messages.finding_at(panel, cell, "row", "repeated-row", message), blamed)
+    change, message = (Keep, f"{message} {KEPT}") if capped else (Blame, message)
+    changes = tuple(change(s.panel.name, cells[~s.agrees[cells]]) for s, cells in copied)
+    yield Proposal(messages.finding_at(panel, cell, "row", "repeated-row", message), changes)

@@ -3,21 +3,32 @@
 from collections.abc import Collection, Mapping
 from functools import reduce
 from graphlib import TopologicalSorter
+from itertools import product
 
 import numpy as np
 
 from tablekit.laws.expression import parse
 from tablekit.model.arrays import Bools
-from tablekit.model.audit import NONE
+from tablekit.model.audit import NONE, Scope
 from tablekit.reconcile.calibrate.agreement import surveys
 from tablekit.reconcile.calibrate.fit import Fit, calibrate
 from tablekit.reconcile.structure.align import align, follow
 from tablekit.reconcile.structure.copies import find_swaps
-from tablekit.reconcile.structure.factors import find_factors
-from tablekit.reconcile.structure.keys import find_keys
-from tablekit.reconcile.structure.lines import find_doubtful_keys, find_lines, find_skipped_steps
+from tablekit.reconcile.structure.factors import find_departures, find_factors
+from tablekit.reconcile.structure.keys.implied import find_implied_keys
+from tablekit.reconcile.structure.keys.lines import (
+    find_doubtful_keys,
+    find_lines,
+    find_skipped_steps,
+)
+from tablekit.reconcile.structure.keys.relabel import KINDS
+from tablekit.reconcile.structure.keys.repair import find_keys
+from tablekit.reconcile.structure.misreadings import (
+    find_alternate_lines,
+    find_misfiled_rows,
+    find_second_tables,
+)
 from tablekit.reconcile.structure.proposals import adopt
-from tablekit.reconcile.structure.relabel import KINDS
 from tablekit.reconcile.structure.rows import find_slides
 from tablekit.reconcile.structure.shifts import find_shifts
 from tablekit.reconcile.workspace import Lattice, Panel
@@ -27,6 +38,7 @@ _UNTROUBLED = 0.85
 # A fit with fewer good cells or more scatter than this is tried again with all rows shifted.
 _COMMON, _POOR = 0.4, 0.03
 _STAND_IN_LENGTH = 250  # characters; a longer law is not written out inside another
+_LINES: tuple[Scope, ...] = ("column", "row")
 
 
 def in_order(lattice: Lattice) -> list[Panel]:
@@ -52,6 +64,9 @@ def settle_structure(lattice: Lattice, rejected: Collection[str]) -> dict[str, F
     lattice.data = sideways.data
     aligned = {survey.panel.name: survey.agrees for survey in surveys(sideways, fits)}
     displaced = {name: good | _displaced(sideways.panels[name]) for name, good in aligned.items()}
+    for survey in (found := surveys(sideways, fits)):
+        adopt(lattice, find_second_tables(sideways, survey))
+    adopt(lattice, find_misfiled_rows(sideways, found))
     # Rows and keys are tried on the cells as printed, as rivals of that alignment.
     _solve_keys(lattice, fits, displaced, disordered=True)
     adopt(lattice, find_slides(lattice, surveys(lattice, fits), aligned, by_column=False))
@@ -69,20 +84,31 @@ def settle_structure(lattice: Lattice, rejected: Collection[str]) -> dict[str, F
     lattice.data = sideways.data
     for survey in surveys(lattice, fits):
         changed |= adopt(lattice, find_swaps(lattice, survey))
-    for survey in surveys(lattice, fits):
-        changed |= adopt(lattice, find_factors(lattice, survey, "column"))
-        changed |= adopt(lattice, find_factors(lattice, survey, "row"))
-    found = surveys(lattice, fits)
-    for axis in lattice.axes.values():
-        if axis.labels is None:
-            adopt(lattice, find_skipped_steps(lattice, axis, found))
-            adopt(lattice, find_doubtful_keys(axis, found))
-    adopt(lattice, find_lines(lattice))
+    changed |= _settle_lines(lattice, fits)
     for name, panel in lattice.panels.items():
         changed |= bool((panel.home_column != first.panels[name].home_column).any())
     for panel in in_order(lattice) if changed else ():
         _record(lattice, panel, fits, _fit(lattice, panel, fits, rejected))
     return fits
+
+
+def _settle_lines(lattice: Lattice, fits: Mapping[str, Fit]) -> bool:
+    """Explain whole rows and columns once cells are in place, and tell whether any were wrong."""
+    found, blamed = surveys(lattice, fits), False
+    axes = [axis for axis in lattice.axes.values() if axis.labels is None]
+    for survey in found:
+        blamed |= adopt(lattice, find_alternate_lines(survey))
+    for axis in axes:
+        adopt(lattice, find_skipped_steps(lattice, axis, found))
+        adopt(lattice, find_doubtful_keys(axis, found))
+    for survey, scope in product(found, _LINES):
+        blamed |= adopt(lattice, find_factors(lattice, survey, scope))
+    for axis in axes:
+        blamed |= adopt(lattice, find_implied_keys(lattice, axis, found))
+    for survey, scope in product(found, _LINES):
+        blamed |= adopt(lattice, find_departures(lattice, survey, scope))
+    adopt(lattice, find_lines(lattice))
+    return blamed
 
 
 def _solve_keys(
@@ -175,7 +201,11 @@ def _aligned(lattice: Lattice, fits: Mapping[str, Fit]) -> Lattice:
         if panel.name in fits and fits[panel.name].guides:
             guided.append(align(lattice, panel, fits[panel.name], guided[0] if guided else None))
     if len(guided) > 1 and guided[0].moved.any():
-        guided[0] = align(lattice, guided[0], fits[guided[0].name], guided[1])
+        second, fit = guided[1], fits[guided[1].name]
+        # A wrong number that stays where it is printed does not hold its partner back.
+        telling = second.moved | fit.at_home(lattice, second).agrees(*fit.reading(second))
+        partner = second.under(np.where(telling, second.home_column, NONE))
+        guided[0] = align(lattice, guided[0], fits[guided[0].name], partner)
     others = [
         follow(panel, guided[0]) if guided and panel.shape == guided[0].shape else panel
         for panel in panels[len(guided) :]

@@ -8,9 +8,11 @@ from tablekit.model.arrays import Bools, Ints
 from tablekit.model.audit import NONE, Finding
 from tablekit.reconcile import messages
 from tablekit.reconcile.calibrate.fit import Fit
-from tablekit.reconcile.structure.proposals import Move, Proposal
+from tablekit.reconcile.structure.proposals import Keep, Move, Proposal
 from tablekit.reconcile.workspace import Lattice, Panel, groups
 from tablekit.text.formatting import plural
+
+_LEAST_IN_COLUMN = 3  # numbers; fewer are the tails of their rows
 
 
 def find_shifts(
@@ -36,8 +38,31 @@ def find_shifts(
     yield from rows.values()
     for panel in panels:
         stray = np.flatnonzero(open_[panel.name] & ~panel.placed)
+        for cells in _unheaded(lattice, panel, stray):
+            stray = np.setdiff1d(stray, cells)
+            line, field = panel.printed.line[cells], panel.printed.field[cells[0]]
+            message = (
+                f"In {messages.lines(line.min(), line.max())}, field {field} holds numbers but has "
+                f"no header, so they are not checked as {panel.name}."
+            )
+            finding = messages.finding_at(panel, cells[0], "column", "unheaded-column", message)
+            yield Proposal(finding, (Keep(panel.name, cells),))
         for group in groups(panel.row[stray]):
             yield from _strays(panel, stray[group])
+
+
+def _unheaded(lattice: Lattice, panel: Panel, stray: Ints) -> Iterator[Ints]:
+    """Columns of their own: no header, and a number in most of the rows that are not shifted."""
+    if not len(stray):
+        return
+    still = ~np.isin(panel.row, panel.row[panel.moved])
+    rows = np.bincount(lattice.page[np.unique(panel.row[still])], minlength=len(lattice.starts))
+    stray = stray[still[stray] & ~lattice.has_header(panel)[panel.row[stray], panel.column[stray]]]
+    for group in groups(lattice.column_ids(panel, panel.row[stray], panel.column[stray])):
+        cells, number = stray[group], panel.printed.number
+        repeats = number[cells] == number[cells - 1]
+        if (~repeats).sum() >= max(_LEAST_IN_COLUMN, rows[lattice.page[panel.row[cells[0]]]] / 2):
+            yield cells
 
 
 def _home(panel: Panel, cells: Ints) -> Move:

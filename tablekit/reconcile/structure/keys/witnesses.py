@@ -8,12 +8,13 @@ import numpy as np
 from tablekit.model.arrays import Floats, Ints
 from tablekit.reconcile.calibrate.agreement import Survey
 from tablekit.reconcile.calibrate.fit import Fit
-from tablekit.reconcile.structure.relabel import entries_of, testifies
+from tablekit.reconcile.structure.keys.relabel import entries_of, testifies
 from tablekit.reconcile.workspace import Axis, Env, Lattice
 
 _WITNESSES = 64  # cells of one quantity that are heard on each key
 _PROBES = 4  # of those, the cells for which the law is solved
 _NEWTON_STEPS = 20
+_NEAR = 2.5  # units of the last digit, as a careless computer or a second slip leaves a value
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,12 @@ class Witnesses:
     doubted: Ints  # index into the doubted keys
     env: Env
 
+    def of(self, index: int) -> "Witnesses":
+        """Those under one of the keys."""
+        own = slice(*np.searchsorted(self.doubted, [index, index + 1]))
+        env = {name: values[own] for name, values in self.env.items()}
+        return Witnesses(self.survey, self.cells[own], self.doubted[own] - index, env)
+
 
 @dataclass(frozen=True)
 class Testimony:
@@ -35,7 +42,9 @@ class Testimony:
     gained: Floats  # cells that agree only with the candidate
     lost: Floats  # and only with the key as printed
     evidence: Floats  # nats, from the gained cells
-    strongest: Floats  # the share of one cell in that
+    near: Floats  # cells that nearly agree with the candidate, and far better than as printed
+    near_evidence: Floats
+    strongest: Floats  # the share of one cell in `evidence`
 
 
 def _evenly(labels: Ints, most: int) -> tuple[Ints, Ints]:
@@ -75,6 +84,13 @@ def roots(name: str, witnesses: Sequence[Witnesses], guess: Floats, printed: Flo
     return found.reshape(len(guess), -1)
 
 
+def middle_root(found: Floats) -> Floats:
+    """The median of each key's roots; NaN if it has none."""
+    ordered = np.sort(np.where(np.isfinite(found), found, np.nan), axis=1)
+    count = np.isfinite(found).sum(axis=1)
+    return np.take_along_axis(ordered, count[:, None] // 2, axis=1)[:, 0]
+
+
 def _newton(fit: Fit, env: Env, name: str, start: Floats, target: Floats) -> Floats:
     """The first start moves by steps. The second moves by ratios, which suits power laws."""
     by_ratio, key = np.array([False, True]), start
@@ -91,7 +107,7 @@ def _newton(fit: Fit, env: Env, name: str, start: Floats, target: Floats) -> Flo
 
 
 def hear(name: str, witnesses: Sequence[Witnesses], candidates: Floats) -> Testimony:
-    tally = np.zeros((6, *candidates.shape))
+    tally = np.zeros((8, *candidates.shape))
     for w in witnesses:
         middle, unit = w.survey.middle[w.cells], w.survey.unit[w.cells]
         distance, agreed = w.survey.distance[w.cells], w.survey.agrees[w.cells]
@@ -99,7 +115,10 @@ def hear(name: str, witnesses: Sequence[Witnesses], candidates: Floats) -> Testi
             expected = w.survey.fit.expect(w.env | {name: keys[w.doubted]}, middle.shape)
             agrees = expected.agrees(middle, unit)
             evidence = expected.evidence(middle, unit, distance) * ~agreed
-            counted = (None, agrees, agrees & ~agreed, agreed & ~agrees, evidence)
+            miss = np.abs(middle - expected.value)
+            near = ~agrees & (miss <= _NEAR * unit) & (2 * miss <= distance)
+            nearer = np.where(near, np.log(distance / miss), 0)
+            counted = (None, agrees, agrees & ~agreed, agreed & ~agrees, evidence, near, nearer)
             for kind, weight in enumerate(counted):
                 tally[kind, :, index] += np.bincount(w.doubted, weight, len(keys))
             np.maximum.at(tally[-1, :, index], w.doubted, evidence)

@@ -9,23 +9,36 @@ from tablekit.model.arrays import Bools, Floats, Ints
 from tablekit.model.audit import NONE
 from tablekit.reconcile.calibrate.agreement import Survey, survey
 from tablekit.reconcile.calibrate.law import is_multiple, round_to
+from tablekit.reconcile.structure.keys.printable import FELLOWS, Candidate
+from tablekit.reconcile.structure.keys.relabel import (
+    finest_place,
+    is_slip,
+    rekey,
+    slipped_from,
+    support,
+)
+from tablekit.reconcile.structure.keys.sequence import Order, order_of, same
+from tablekit.reconcile.structure.keys.witnesses import (
+    Witnesses,
+    call_witnesses,
+    hear,
+    middle_root,
+    roots,
+)
 from tablekit.reconcile.structure.proposals import Proposal
-from tablekit.reconcile.structure.relabel import finest_place, is_slip, rekey, support
-from tablekit.reconcile.structure.sequence import Order, order_of, same
-from tablekit.reconcile.structure.witnesses import call_witnesses, hear, roots
 from tablekit.reconcile.workspace import Axis, Lattice
 from tablekit.text.formatting import plural
 
 _FAILING = 0.35  # a key is doubted when no more than this share of its cells agrees
 # A slightly wrong key still gives the small values, so over many cells a lesser lack counts.
 _MANY_CELLS, _WANTING = 15, 0.8
+_BY_CHANCE = 0.1  # of the cells agree where the law does not hold
 _SOLVED = 0.5  # of the cells agree with the new key
+_FORESEEN_CELLS = 2  # or this many, if the new key also mends the step
 _FAMILY_CELLS = 3  # or this many, if the other pages have that very header
 _EVIDENCE = 9.0  # nats
-_DISORDER = 6.0  # nats for mending a key that is unreadable or out of order
+_DISORDER = 6.0  # nats for mending a key that is unreadable, out of order or out of step
 _FINER = 4.0  # nats against a key with more digits than its fellows
-# When more of the keys than this would change, the formula is wrong and not the keys.
-_MOST_CHANGED = 1 / 3
 _GAINED_PER_LOST = 4  # cells; a few agree with any key near their own
 _USUAL_HEADER = 0.6  # of the pages share a header, for it to be expected on the others
 
@@ -36,10 +49,11 @@ class _Doubts:
 
     entries: Ints
     disorder: Bools  # unreadable, or out of order
+    alone: Bools  # several in a row are rather a range in which the law does not hold
     rival: Floats  # the share of its cells that shifted rows would account for
     low: Floats  # the nearest trusted keys
     high: Floats
-    finest: int  # the last place that the trusted keys use
+    trusted: Floats  # the keys whose cells agree
 
 
 @dataclass(frozen=True)
@@ -47,7 +61,6 @@ class _Solution:
     entry: int
     value: float
     nats: float
-    backed: bool  # by a slip, an even step or the other pages, and not by its cells alone
 
 
 def find_keys(
@@ -69,7 +82,7 @@ def find_keys(
     wanted = open_ & (order.out_of_order | np.isnan(axis.value)) if disordered else open_
     doubts = _doubts(axis, order, wanted, found, aligned) if wanted.any() else None
     solved = list(_solutions(lattice, axis, order, doubts, found)) if doubts else []
-    if solved and sum(not s.backed for s in solved) <= max(_MOST_CHANGED * open_.sum(), 1):
+    if solved:
         yield from _proposals(lattice, axis, solved, found)
 
 
@@ -85,56 +98,95 @@ def _doubts(
     sideways = [replace(s, agrees=aligned.get(s.panel.name, s.agrees)) for s in found]
     rival = support(axis, sideways)[1] / total
     failing &= disorder | (rival <= _SOLVED)
-    entries = np.flatnonzero(wanting & (disorder | ((total > 1) & (rival <= _WANTING))))
+    heard = ((total > 1) | order.uneven) & (rival <= _WANTING)
+    entries = np.flatnonzero(wanting & (disorder | heard))
     if not len(entries):
         return None
     low, high = (bound[entries] for bound in order.bounds(~failing))
-    finest = finest_place(axis.value[~failing] if (~failing).sum() > 3 else axis.value)
-    return _Doubts(entries, disorder[entries], rival[entries], low, high, finest)
+    trusted = axis.value[~failing] if (~failing).sum() >= FELLOWS else axis.value
+    alone, trusted = (
+        (~order.beside(good < _BY_CHANCE * total))[entries],
+        trusted[np.isfinite(trusted)],
+    )
+    return _Doubts(entries, disorder[entries], alone, rival[entries], low, high, trusted)
 
 
 def _solutions(
     lattice: Lattice, axis: Axis, order: Order, doubts: _Doubts, found: Sequence[Survey]
 ) -> Iterator[_Solution]:
-    entries, name = doubts.entries, axis.key.name
+    entries, name, finest = doubts.entries, axis.key.name, finest_place(doubts.trusted)
     witnesses = call_witnesses(lattice, axis, entries, found)
     guesses = np.column_stack([order.guesses[entries], _family(axis, entries)])
-    start = np.where(np.isnan(guesses[:, 0]), np.fmax(doubts.low, doubts.high), guesses[:, 0])
-    implied = roots(name, witnesses, start, axis.value[entries])
-    rounded = [round_to(implied, np.array(doubts.finest + step)) for step in (1, 0, -1)]
-    candidates = np.column_stack([round_to(guesses, np.array(doubts.finest - 1)), *rounded])
+    candidates = _candidates(lattice, axis, order, doubts, witnesses, guesses)
     said = hear(name, witnesses, candidates)
     in_family = same(candidates, guesses[:, -1:])
-    foreseen = np.logical_or.reduce(same(candidates, guesses.T[..., None]))
-    finer = ~is_multiple(candidates, np.array(doubts.finest))
-    printed_so = is_multiple(candidates, axis.printed.last[entries, None])
-    share = said.agreeing / said.heard
-    allowed = (share >= _SOLVED) | (in_family & (said.agreeing >= _FAMILY_CELLS))
-    allowed &= (said.gained > _GAINED_PER_LOST * said.lost) & (share > doubts.rival[:, None])
+    foreseen = np.logical_or.reduce(same(candidates, guesses.T[..., None])) | np.isinf(candidates)
+    foretold = order.foretold[entries, None]
+    mends = same(candidates, foretold) & (doubts.disorder | order.uneven[entries])[:, None]
+    finer = ~is_multiple(candidates, np.array(finest)) & ~np.isinf(candidates)
+    agreeing, gained = said.agreeing + said.near * mends, said.gained + said.near * mends
+    share, evidence = agreeing / said.heard, said.evidence + said.near_evidence * mends
+    allowed = (share >= _SOLVED) | (in_family & (agreeing >= _FAMILY_CELLS))
+    allowed |= mends & (agreeing >= _FORESEEN_CELLS)
+    allowed &= (gained > _GAINED_PER_LOST * said.lost) & (share > doubts.rival[:, None])
     allowed &= ~(candidates <= doubts.low[:, None]) & ~(candidates >= doubts.high[:, None])
-    allowed &= ~finer | printed_so | foreseen | doubts.disorder[:, None]
-    score = np.where(allowed, said.evidence - _FINER * finer + said.strongest * foreseen, -np.inf)
+    score = np.where(allowed, evidence - _FINER * finer + said.strongest * foreseen, -np.inf)
+    # Where most cells agree as printed, a few last digits are no reason to change a key.
+    evidence -= _EVIDENCE * 2 * (agreeing > 2 * gained)
+    evidence += _DISORDER * (mends | doubts.disorder[:, None])
     exact = any(w.survey.fit.noise.exact for w in witnesses)
-    for index in np.flatnonzero(allowed.any(axis=1)):
+    for index in np.flatnonzero(allowed.any(axis=1)).tolist():
         entry, pick = int(entries[index]), (index, np.argmax(score[index]))
-        value, disorder = float(candidates[pick]), doubts.disorder[index]
-        backed = foreseen[pick] or is_slip(lattice, axis, entry, value)
-        # Solving for the key uses up one cell, unless something else pointed to that key.
-        nats = said.evidence[pick] - said.strongest[pick] * (not backed) + _DISORDER * disorder
-        # Where most cells agree as printed, a few last digits are no reason to change a key.
-        nats -= _EVIDENCE * 2 * (said.agreeing[pick] > 2 * said.gained[pick])
-        unique = disorder or not order.holds(entry, value)
-        if nats >= _EVIDENCE and unique and (exact or backed):
-            yield _Solution(entry, value, float(nats), backed)
+        value, nats = float(candidates[pick]), float(evidence[pick])
+        key = Candidate(axis, entry, value, [w.of(index) for w in witnesses])
+        slip = not foreseen[pick] and is_slip(lattice, axis, entry, value)
+        if not doubts.disorder[index]:
+            reached = foreseen[pick] or key.outweighs_print(order, doubts.trusted, slip)
+            printable = reached and not order.holds(entry, value)
+            printable &= doubts.alone[index] or in_family[pick] or mends[pick]
+        elif not (printable := foreseen[pick] or slip):
+            # The key is plainly wrong, so its cells may settle it alone, which uses one of them up.
+            printable = exact and not finer[pick] and key.is_pinned(10.0**finest)
+            nats -= said.strongest[pick]
+        if printable and nats >= _EVIDENCE:
+            yield _Solution(entry, value, nats)
+
+
+def _candidates(
+    lattice: Lattice,
+    axis: Axis,
+    order: Order,
+    doubts: _Doubts,
+    witnesses: Sequence[Witnesses],
+    guesses: Floats,
+) -> Floats:
+    """For each doubted key: the guesses, the likeliest slip, and what its cells imply, rounded."""
+    entries, finest = doubts.entries, finest_place(doubts.trusted)
+    start = np.where(np.isnan(guesses[:, 0]), np.fmax(doubts.low, doubts.high), guesses[:, 0])
+    implied = roots(axis.key.name, witnesses, start, axis.value[entries])
+    middles = zip(entries.tolist(), middle_root(implied).tolist(), strict=True)
+    slips = [slipped_from(lattice, axis, entry, middle) for entry, middle in middles]
+    rounded = [round_to(implied, np.array(finest + step)) for step in (1, 0, -1)]
+    foreseen = round_to(guesses, np.array(finest - 1)), _endless(axis, order)[entries]
+    return np.column_stack([*foreseen, slips, *rounded])
+
+
+def _endless(axis: Axis, order: Order) -> Floats:
+    """Infinity for a word that ends a rising series, as “z” ends a table of Student's t."""
+    last = np.append(np.diff(order.series) != 0, False) & (order.direction > 0)
+    endless = np.full(len(last), np.nan)
+    for entry in np.flatnonzero(last & np.isnan(axis.value) & (axis.printed.text != "")):
+        endless[entry] = np.nan if any(map(str.isdigit, axis.printed.text[entry])) else np.inf
+    return endless
 
 
 def _proposals(
     lattice: Lattice, axis: Axis, solved: Sequence[_Solution], found: Sequence[Survey]
 ) -> Iterator[Proposal]:
     total, before = support(axis, found)
-    mended = replace(axis, value=axis.value.copy())
-    mended.value[[s.entry for s in solved]] = [s.value for s in solved]
-    trial = replace(lattice, axes=lattice.axes | {axis.key.name: mended})
+    value = axis.value.copy()
+    value[[s.entry for s in solved]] = [s.value for s in solved]
+    trial = lattice.keyed(axis, value)
     _, after = support(axis, [survey(trial, s.panel, s.fit) for s in found])
     for solution in solved:
         entry = solution.entry

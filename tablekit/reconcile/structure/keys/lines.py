@@ -8,13 +8,14 @@ from tablekit.model.arrays import Ints
 from tablekit.model.audit import NONE
 from tablekit.reconcile import messages
 from tablekit.reconcile.calibrate.agreement import Survey
+from tablekit.reconcile.structure.keys.relabel import KINDS, is_slip, key_finding, rekey, support
+from tablekit.reconcile.structure.keys.sequence import Order, order_of, same
 from tablekit.reconcile.structure.proposals import Move, Proposal, Rekey
-from tablekit.reconcile.structure.relabel import KINDS, is_slip, key_finding, rekey, support
-from tablekit.reconcile.structure.sequence import Order, order_of, same
-from tablekit.reconcile.workspace import Axis, Lattice
+from tablekit.reconcile.workspace import Axis, Lattice, Panel
 from tablekit.text.formatting import KEY_DIGITS, equation, shown, significant
 
 _EVEN_STEPS = 3  # on both sides of a double step, before a line counts as missing
+_RARE = 0.05  # of the lines; with more swaps among uneven keys, the keys are just not sorted
 
 
 def find_lines(lattice: Lattice) -> Iterator[Proposal]:
@@ -23,7 +24,7 @@ def find_lines(lattice: Lattice) -> Iterator[Proposal]:
     if len(by_row) == 1 and by_row[0].labels is None:
         axis, order = by_row[0], order_of(by_row[0])
         yield from _repeated_lines(lattice, axis, order)
-        yield from _swapped_lines(axis, order)
+        yield from _swapped_lines(lattice, axis, order)
         yield from _missing_lines(axis, order)
 
 
@@ -90,17 +91,28 @@ def _repeated_lines(lattice: Lattice, axis: Axis, order: Order) -> Iterator[Prop
             yield Proposal(finding, tuple(Move(panel.name, lower) for panel, _, lower in pairs))
 
 
-def _swapped_lines(axis: Axis, order: Order) -> Iterator[Proposal]:
+def _swapped_lines(lattice: Lattice, axis: Axis, order: Order) -> Iterator[Proposal]:
     four = np.array([order.shifted(-1), order.shifted(1), order.value, order.shifted(2)])
     sorted_if_swapped = (np.diff(four, axis=0) * order.direction > 0).all(axis=0)
-    for entry in _next_line(axis, np.flatnonzero(sorted_if_swapped)):
-        if (axis.finding[entry : entry + 2] == NONE).all():
+    entries = _next_line(axis, np.flatnonzero(sorted_if_swapped))
+    if len(entries) and any(_is_sorted(panel) for panel in lattice.panels.values()):
+        return  # that column orders the lines, and the key merely tends one way
+    steps = np.diff(four, axis=0)
+    even = same(steps[1], steps[0]) | same(steps[1], steps[2])
+    rare = len(entries) <= max(_RARE * len(order.value), 1)
+    for entry in entries:
+        if (rare or even[entry]) and (axis.finding[entry : entry + 2] == NONE).all():
             lines = axis.printed.line[entry : entry + 2]
             message = (
                 f"Lines {lines[0]} and {lines[1]} have changed places: {messages.key(axis, entry)} "
                 f"comes before {messages.key(axis, entry + 1)}. Their values stay with their keys."
             )
             yield Proposal(key_finding(axis, entry, "swapped-rows", message, 0.9))
+
+
+def _is_sorted(panel: Panel) -> bool:
+    steps = np.sign(np.diff(panel.printed.number))
+    return bool(panel.shape[1] == 1 and len(steps) > _EVEN_STEPS and abs(steps.sum()) == len(steps))
 
 
 def _missing_lines(axis: Axis, order: Order) -> Iterator[Proposal]:
