@@ -239,6 +239,6 @@ def test_a_whole_quantity_in_other_units_is_named_but_not_repaired():
 
 def test_a_region_that_drifts_is_one_finding():
     table = matrix(lambda q, d: loss(q, d) * (1 - 0.02 * (q - 19) * (q >= 20 and d <= 90)))
-    result = check(table, LAW)
+    result = check(table, LAW, throughout=True)
     assert [(f.cause, f.cell_count) for f in result.findings] == [("drift", 9 * 4)]
     assert result.at(25, 2).value == round(loss(28, 50), 3)
