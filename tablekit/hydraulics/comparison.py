@@ -4,22 +4,21 @@ import itertools
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from tablekit.errors import QueryError, TablekitError, suggest
+from tablekit.hydraulics.ayadi import ANNEX
+from tablekit.hydraulics.gradients import Gradient
+from tablekit.hydraulics.losses import Losses, Setting
 from tablekit.hydraulics.pipes import PipeTable, positive
-from tablekit.laws.hydraulics import colebrook, darcy_weisbach, velocity
+from tablekit.hydraulics.water import ROOM, regime_notes
+from tablekit.laws.hydraulics import velocity
 from tablekit.query.amounts import Amount, out_of, to_number
-from tablekit.query.answers import Answer
-from tablekit.query.interpolate.estimates import DEFAULT, as_points
 from tablekit.query.table import LookupTable
-from tablekit.text.formatting import shown
+from tablekit.text.formatting import shown, significant
 
 DEFAULT_ROUGHNESS = 0.045  # mm, new commercial steel
-DEFAULT_VISCOSITY = 1.004e-6  # m²/s, water at 20 °C
 
-_LAMINAR = 2300  # Reynolds number below which f = 64/Re
-_TURBULENT = 4000  # and above which Colebrook holds
 _ALL_SHOWN = 3  # a key left out is shown at every listed value up to this many, else at both ends
 
 
@@ -29,9 +28,10 @@ class Source:
 
     table_id: str
     choice: str  # such as "C = 130"
-    loss: Answer
+    loss: Gradient
     roughness: float  # mm: the table's own, or else that of the comparison
-    colebrook: float  # at that roughness
+    viscosity: float  # m²/s: that for which the loss holds, or else that of the comparison
+    colebrook: float  # at that roughness and viscosity
 
     @property
     def difference(self) -> float:
@@ -48,6 +48,7 @@ class Comparison:
     velocity: float  # m/s
     reynolds: float
     viscosity: float  # m²/s
+    water: str  # such as "water at 20 °C (ν = 1.004e-6 m2/s)"
     roughness: float  # mm
     colebrook: float
     unit: str
@@ -67,60 +68,76 @@ def compare(
     keys: Mapping[str, Amount] | None = None,
     *,
     roughness: Amount | None = None,
-    viscosity: Amount | None = None,
+    setting: Setting,
     unit: str = "m/100m",
 ) -> Comparison:
-    """Bare numbers are in l/s, mm, mm and m²/s. `keys` go to the tables that have them."""
+    """Bare numbers are in l/s and mm. `keys` go to the tables that have them.
+
+    Each table stands beside Colebrook for its own roughness and water, where it has them.
+    """
     litres = positive("The flow", to_number("The flow", flow, "l/s"))
     inside = positive("The bore", to_number("The bore", bore, "mm"))
     rough = to_number("The roughness", DEFAULT_ROUGHNESS if roughness is None else roughness, "mm")
-    nu = to_number("The viscosity", DEFAULT_VISCOSITY if viscosity is None else viscosity, "m2/s")
     if not positive("The roughness", rough, or_zero=True) < inside / 2:
         raise QueryError("The roughness must be less than half the bore.")
-    scale = out_of("The loss", "m/m", unit).scale
+    scale, water, metres = (
+        out_of("The loss", "m/m", unit).scale,
+        setting.water or ROOM,
+        inside / 1000,
+    )
     try:
-        speed = float(velocity(litres / 1000, inside / 1000))
-        reynolds = speed * inside / 1000 / positive("The viscosity", nu)
-        per_friction = scale * float(darcy_weisbach(1.0, speed, inside / 1000))
-        positive("The loss at this flow and bore", per_friction * reynolds)
+        speed = float(velocity(litres / 1000, metres))
+        positive(
+            "The loss at this flow and bore", speed**2 / metres * water.reynolds(speed, metres)
+        )
     except ArithmeticError:
         raise QueryError("The flow and the bore are too far from any pipe's.") from None
+    friction = significant(water.friction(speed, metres, rough / 1000, explicit=True), 3)
 
-    def reference(height: float) -> float:
-        laminar = reynolds < _LAMINAR
-        return per_friction * float(
-            64 / reynolds if laminar else colebrook(reynolds, height / inside)
-        )
+    def source(losses: Losses, choice: dict[str, float]) -> Source:
+        pipes, roles = losses.pipes, losses.pipes.roles
+        if not pipes.unit(roles.loss):
+            raise QueryError(f"{pipes.id} does not state the unit of {roles.loss}.")
+        own_flow, point = pipes.read({roles.flow: (litres, "l/s"), roles.bore: (inside, "mm")})
+        loss = losses.gradient(losses.locate(own_flow, point | choice), unit)
+        stated, own_water = pipes.roughness(choice), losses.water or water
+        height = rough if stated is None else significant(1000 * stated, 12)
+        reference = scale * own_water.loss(speed, metres, height / 1000)
+        where = pipes.engine.where(choice)
+        return Source(pipes.id, where, loss, height, own_water.viscosity, reference)
 
-    candidates = [PipeTable(table) for table in tables]
-    choices = {pipes.id: list(_choices(pipes, keys or {})) for pipes in candidates}
-    _check_used(candidates, keys or {})
+    by_table = replace(setting, method="table") if setting.method == "ayadi" else setting
+    candidates = [Losses(t, setting if t.info.id == ANNEX else by_table) for t in tables]
+    _check_used([each.pipes for each in candidates], keys or {})
     sources = []
     uncovered: dict[str, str] = {}
-    for pipes in candidates:
-        for choice in choices[pipes.id]:
+    for losses in candidates:
+        for choice in list(_choices(losses.pipes, keys or {}, friction)):
             try:
-                loss = _loss(pipes, litres, inside, choice, unit)
-                height = _roughness(pipes, choice, rough)
+                sources.append(source(losses, choice))
             except TablekitError as refusal:
-                uncovered.setdefault(pipes.id, str(refusal))
-                continue
-            sources.append(
-                Source(pipes.id, pipes.engine.where(choice), loss, height, reference(height))
-            )
+                uncovered.setdefault(losses.pipes.id, str(refusal))
     covered = {source.table_id for source in sources}
+    notes = [*water.notes, *regime_notes(water.reynolds(speed, metres))]
+    fixed = [c.pipes.id for c in candidates if not (c.own_water or c.pipes.roles.friction)]
+    if setting.water and (fixed := [name for name in fixed if name in covered]):
+        notes.append(
+            f"{', '.join(fixed)} cannot be adjusted to {water}, for want of a stated viscosity. "
+            "The losses are as printed, and Colebrook is for the water asked for."
+        )
     return Comparison(
         flow=litres,
         bore=inside,
         velocity=speed,
-        reynolds=reynolds,
-        viscosity=nu,
+        reynolds=water.reynolds(speed, metres),
+        viscosity=water.viscosity,
+        water=str(water),
         roughness=rough,
-        colebrook=reference(rough),
+        colebrook=scale * water.loss(speed, metres, rough / 1000),
         unit=unit,
         sources=tuple(sources),
         uncovered={name: why for name, why in uncovered.items() if name not in covered},
-        notes=tuple(_notes(reynolds)),
+        notes=tuple(notes),
     )
 
 
@@ -137,7 +154,10 @@ def _check_used(candidates: Iterable[PipeTable], keys: Mapping[str, Amount]) -> 
             )
 
 
-def _choices(pipes: PipeTable, given: Mapping[str, Amount]) -> Iterator[dict[str, float]]:
+def _choices(
+    pipes: PipeTable, given: Mapping[str, Amount], friction: float
+) -> Iterator[dict[str, float]]:
+    """A friction factor that is left out also takes the value that the roughness gives."""
     options = {}
     for key in _free_keys(pipes):
         if key in given:
@@ -146,6 +166,8 @@ def _choices(pipes: PipeTable, given: Mapping[str, Amount]) -> Iterator[dict[str
         listed = _on_most_pages(pipes, key)
         few = len(listed) <= _ALL_SHOWN or key in pipes.keys.labels
         options[key] = listed if few else [listed[0], listed[-1]]
+        if key == pipes.roles.friction:
+            options[key] = sorted({*options[key], friction})
     for values in itertools.product(*options.values()):
         yield dict(zip(options, values, strict=True))
 
@@ -156,34 +178,3 @@ def _on_most_pages(pipes: PipeTable, key: str) -> list[float]:
     pairs = set(zip(*(pipes.keys.column(name, k).tolist() for k in (key, pipes.size)), strict=True))
     counts = Counter(value for value, _ in pairs if not math.isnan(value))
     return sorted(value for value, count in counts.items() if 2 * count > max(counts.values()))
-
-
-def _loss(
-    pipes: PipeTable, flow: float, bore: float, choice: dict[str, float], unit: str
-) -> Answer:
-    roles = pipes.roles
-    if not pipes.unit(roles.loss):
-        raise QueryError(f"{pipes.id} does not state the unit of {roles.loss}.")
-    own_flow, point = pipes.read({roles.flow: (flow, "l/s"), roles.bore: (bore, "mm")})
-    return pipes.loss_at(pipes.at_flow(own_flow, point | choice), unit, DEFAULT)[roles.loss]
-
-
-def _roughness(pipes: PipeTable, choice: Mapping[str, float], default: float) -> float:
-    stated = pipes.roles.roughness
-    if stated is None:
-        return default
-    if stated in pipes.keys.by_name:
-        height = pipes.keys.with_followers(as_points(choice)).get(stated)
-        return (
-            default
-            if height is None
-            else to_number(stated, (height.item(), pipes.unit(stated)), "mm")
-        )
-    return to_number("The roughness", stated, "mm")
-
-
-def _notes(reynolds: float) -> Iterator[str]:
-    if reynolds < _LAMINAR:
-        yield "The flow is laminar, so the reference is f = 64/Re and not Colebrook's."
-    elif reynolds < _TURBULENT:
-        yield "The flow lies between laminar and turbulent, where Colebrook is unreliable."

@@ -1,7 +1,8 @@
 """A table of losses, asked in the terms of pipe design."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Mapping
+from typing import TypeAlias
 
 import numpy as np
 
@@ -13,6 +14,12 @@ from tablekit.query.interpolate.estimates import DEFAULT, Policy, as_points
 from tablekit.query.inverse import solve, unknown_key
 from tablekit.query.table import LookupTable, engine_of
 from tablekit.units.conversion import factor
+
+Load: TypeAlias = Callable[[str], LookupTable]  # opens another table by its id
+
+
+def no_tables(table_id: str) -> LookupTable:
+    raise QueryError(f"There is no table {table_id!r}.")
 
 
 class PipeTable:
@@ -33,8 +40,7 @@ class PipeTable:
         self.driver = self.keys.leader_name(driven) if driven in self.keys.by_name else None
 
     def unit(self, name: str) -> str:
-        key = self.keys.by_name.get(name)
-        return key.unit if key else self.engine.info.quantity(name).unit
+        return self.keys.unit(name)
 
     def read(self, inputs: Mapping[str, Amount]) -> tuple[float, dict[str, float]]:
         """The flow in the table's unit, and the other keys."""
@@ -59,6 +65,22 @@ class PipeTable:
         speed = velocity(flow * factor(flow_unit, "m3/s"), bore * factor(bore_unit, "m"))
         return float(speed) * factor("m/s", unit)
 
+    def in_si(self, flow: float, point: Mapping[str, float]) -> tuple[float, float]:
+        """The velocity and the bore."""
+        if math.isnan(speed := self.speed(flow, point, "m/s")):
+            raise QueryError(f"{self.id} must state the units of the flow and the bore for this.")
+        return speed, self.bore(point) * factor(self.unit(self.roles.bore), "m")
+
+    def roughness(self, point: Mapping[str, float]) -> float | None:
+        """In m; None if neither the spec nor the point gives it."""
+        stated = self.roles.roughness
+        if stated is None or stated not in self.keys.by_name:
+            return None if stated is None else to_number("The roughness", stated, "mm") / 1000
+        height = self.keys.with_followers(as_points({**self.keys.sole, **point})).get(stated)
+        if height is None:
+            return None
+        return to_number(stated, (height.item(), self.unit(stated)), "mm") / 1000
+
     def at_flow(self, flow: float, point: Mapping[str, float]) -> dict[str, float]:
         """The point with the key that makes this flow."""
         name = self.roles.flow
@@ -75,9 +97,15 @@ class PipeTable:
                 raise
             return {**point, key: speed}
 
-    def loss_at(self, point: dict[str, float], unit: str, policy: Policy) -> Lookup:
+    def loss_at(
+        self, point: dict[str, float], unit: str, policy: Policy, given: Collection[str] = ()
+    ) -> Lookup:
         name = self.roles.loss
-        return self.engine.answer(self.engine.pose(point, name, {name: unit}, policy), point)
+        return self.engine.answer(self.engine.pose(point, name, {name: unit}, policy), point, given)
+
+    def place(self, point: Mapping[str, float], given: Collection[str] = ()) -> Lookup:
+        """The point as a user sees it, without any value."""
+        return Lookup(self.keys, point, {}, {}, given)
 
 
 def positive(name: str, number: float, *, or_zero: bool = False) -> float:

@@ -1,16 +1,18 @@
-"""The head lost along a pipe with its fittings."""
+"""The head lost along a pipe with its fittings, and the head that a pump must give."""
 
-from collections.abc import Callable, Mapping
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from tablekit.errors import QueryError
-from tablekit.hydraulics.pipes import PipeTable, positive
-from tablekit.model.audit import Status
+from tablekit.hydraulics.gradients import DIGITS, Gradient, result, weakest
+from tablekit.hydraulics.lists import find_row
+from tablekit.hydraulics.losses import Losses
+from tablekit.hydraulics.pipes import positive
 from tablekit.query.amounts import Amount, out_of, to_number
 from tablekit.query.answers import Answer, Lookup
-from tablekit.query.interpolate.estimates import Policy
-from tablekit.query.table import LookupTable, engine_of
-from tablekit.text.formatting import measured
+from tablekit.query.caveats import Caveat, described
+from tablekit.text.formatting import last_digit
 
 
 @dataclass(frozen=True)
@@ -22,13 +24,13 @@ class Fitting:
 
 @dataclass(frozen=True)
 class Run:
-    """value = gradient × total_length × factor."""
+    """value = gradient × total_length × factor, and head = lift + value."""
 
     value: float
     unit: str
     error: float
     status: str  # the weakest among all the cells used
-    gradient: Answer
+    gradient: Gradient
     velocity: float  # m/s, by continuity
     length: float  # m
     total_length: float  # m, with the fittings
@@ -37,97 +39,98 @@ class Run:
     factor: Answer | None
     lookup: Lookup
     notes: tuple[str, ...]
+    conditions: tuple[str, ...]
+    findings: tuple[Caveat, ...]
+    lift: float | None  # in `unit`
+
+    @property
+    def head(self) -> float | None:
+        return None if self.lift is None else self.lift + self.value
+
+    @property
+    def head_text(self) -> str:
+        """Such as "total head = 29.56 m"; "" without a lift."""
+        if self.head is None:
+            return ""
+        last = max(
+            last_digit(self.value, self.error, DIGITS) if self.value else -DIGITS,
+            last_digit(self.head, self.error, DIGITS + 1),
+        )
+        return result("total head", self.head, self.error, self.unit, last)
 
     def __float__(self) -> float:
         return self.value
 
     def __str__(self) -> str:
-        return measured("loss", self.value, self.error, self.unit)
+        return result("loss", self.value, self.error, self.unit)
 
     def __repr__(self) -> str:
-        return f"<Run {self}, {self.status}>"
+        return described(self, filter(None, [self.head_text, self.status]), self.findings)
 
 
 def run(
-    table: LookupTable,
+    losses: Losses,
     inputs: Mapping[str, Amount],
     *,
     length: Amount,
     fittings: Mapping[str, float] | None = None,
-    material: str | None = None,
+    lift: Amount | None = None,
     unit: str = "m",
-    printed_only: bool = False,
-    extrapolate: bool = False,
-    load: Callable[[str], LookupTable],
 ) -> Run:
-    """A bare `length` is in metres. `load` opens the tables of fittings and of materials."""
-    pipes, policy = PipeTable(table), Policy(extrapolate=extrapolate, printed_only=printed_only)
-    roles, loss_unit = pipes.roles, pipes.unit(pipes.roles.loss)
+    """A bare `length` or `lift` is in metres."""
+    pipes, roles = losses.pipes, losses.pipes.roles
+    loss_unit = pipes.unit(roles.loss)
     if not loss_unit:
         raise QueryError(f"{pipes.id} does not state the unit of {roles.loss}, such as m/100m.")
-    scale = out_of(roles.loss, loss_unit, "m/m").scale * out_of("The loss", "m", unit).scale
+    per_metre = out_of("The loss", "m", unit).scale
     metres = positive("The length", to_number("The length", length, "m"), or_zero=True)
-    flow, point = pipes.read(inputs)
-    pipes.engine.pose([*point, *filter(None, [pipes.driver])], roles.loss)
-    point = pipes.at_flow(flow, point)
-    found = pipes.loss_at(point, loss_unit, policy)
+    rise = None if lift is None else to_number("The lift", lift, "m", head=True) * per_metre
+    if rise is not None and not math.isfinite(rise):
+        raise QueryError("The lift must be finite.")
+    flow, pipe = losses.read(inputs)
+    losses.require(*pipe)
+    reading = losses.locate(flow, pipe)
+    found = losses.lookup(reading, loss_unit, inputs)
+    gradient, factor = losses.gradient(reading, loss_unit), reading.factor
+    parts = tuple(_fitting(losses, found, *each) for each in (fittings or {}).items())
 
-    def listed(kind: str, table_id: str | None, name: str, unit: str) -> tuple[str, Answer]:
-        if table_id is None:
-            advice = "Add their equivalent length to the length." if unit else "Leave it out."
-            raise QueryError(f"{pipes.id} has no table of {kind}. {advice}")
-        return _named_value(load(table_id), name, found, unit, policy)
-
-    parts = []
-    for name, count in (fittings or {}).items():
-        label = f"The count of {name!r}"
-        number = positive(label, to_number(label, count, ""), or_zero=True)
-        full_name, each = listed("fittings", roles.fittings, name, "m")
-        parts.append(Fitting(full_name, number, each))
-    made_of, factor = (
-        listed("materials", roles.materials, material, "") if material else (None,) * 2
-    )
-
-    gradient = found[roles.loss]
     total = metres + sum(part.count * part.length.value for part in parts)
-    total_error = sum(part.count * part.length.error for part in parts)
-    times, times_error = (factor.value, factor.error) if factor else (1.0, 0.0)
-    value = gradient.value * total * times
-    most = (gradient.value + gradient.error) * (total + total_error) * (times + times_error)
-    used = [gradient, *(part.length for part in parts), *([factor] if factor else [])]
+    loss = gradient.times(total, sum(part.count * part.length.error for part in parts))
+    loss = loss.times(factor.value, factor.error) if factor else loss
+    loss = loss.times(out_of(roles.loss, loss_unit, "m/m").scale * per_metre)
+    used: list[Answer | Gradient] = [gradient, *(part.length for part in parts)]
+    used += [factor] if factor else []
     marks = dict.fromkeys(f"{answer.name} is {note}." for answer in used for note in answer.notes)
     return Run(
-        value=value * scale,
+        value=loss.value,
         unit=unit,
-        error=(most - value) * scale,
-        status=max(Status[answer.status.upper()] for answer in used).label,
+        error=loss.error,
+        status=weakest(answer.status for answer in used),
         gradient=gradient,
-        velocity=pipes.speed(flow, point, "m/s"),
+        velocity=pipes.speed(flow, reading.point, "m/s"),
         length=metres,
         total_length=total,
-        fittings=tuple(parts),
-        material=made_of,
+        fittings=parts,
+        material=losses.material.name if losses.material else None,
         factor=factor,
         lookup=found,
-        notes=(*found.notes, *marks),
+        notes=(*found.notes, *marks, *losses.notes(reading, gradient)),
+        conditions=gradient.conditions,
+        findings=tuple(finding for answer in used for finding in answer.findings),
+        lift=rise,
     )
 
 
-def _named_value(
-    table: LookupTable, name: str, pipe: Lookup, unit: str, policy: Policy
-) -> tuple[str, Answer]:
-    """The first quantity of the row called `name`, for this pipe where the table goes by size."""
-    engine = engine_of(table)
-    keys = engine.keys
-    label = next((key for key in keys.leaders if key in keys.labels), None)
-    if label is None or not engine.estimators:
-        raise QueryError(f"{table.info.id} has no named rows.")
-    quantity = next(iter(engine.estimators))
-    shared: dict[str, object] = {
-        key: value if isinstance(value, str) else (value, pipe.unit_of(key))
-        for key, value in pipe.inputs.items()
-        if key in keys.leaders
-    }
-    point = keys.read(shared | {label: name}, loose=True)
-    question = engine.pose(point, quantity, {quantity: unit}, policy)
-    return str(keys.named(point)[label]), engine.answer(question, point)[quantity]
+def fitting_count(name: str, count: object) -> float:
+    label = f"The count of {name!r}"
+    return positive(label, to_number(label, count, ""), or_zero=True)
+
+
+def _fitting(losses: Losses, pipe: Lookup, name: str, count: float) -> Fitting:
+    number, lists = fitting_count(name, count), losses.pipes.roles.fittings
+    if not lists:
+        raise QueryError(
+            f"{losses.pipes.id} has no table of fittings. Add their equivalent length instead."
+        )
+    row = find_row("fitting", name, lists, losses.setting.load)
+    return Fitting(row.name, number, row.value(pipe, "m", losses.setting.policy))

@@ -3,34 +3,20 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal, TypeAlias
 
 import numpy as np
 
 from tablekit.errors import QueryError, suggest
-from tablekit.hydraulics.pipes import PipeTable, positive
+from tablekit.hydraulics.candidates import SLACK, Candidate, Task, by_velocity, judge
+from tablekit.hydraulics.gradients import DIGITS, Gradient
+from tablekit.hydraulics.losses import Losses
+from tablekit.hydraulics.pipes import positive
 from tablekit.query.amounts import Amount, out_of, to_number
-from tablekit.query.answers import Answer, Refusal
-from tablekit.query.interpolate.estimates import Policy
-from tablekit.query.table import LookupTable
-from tablekit.text.formatting import equation, shown, significant, with_unit
+from tablekit.query.answers import Refusal
+from tablekit.query.caveats import Caveat, described
+from tablekit.text.formatting import equation, shown, with_unit
 
-Verdict: TypeAlias = Literal["fits", "fails", "unknown"]
-
-_WORST_FIRST = ("fails", "unknown", "fits")
-_SHOWN_DIGITS = 4
-_SLACK = 1 + 1e-12  # a loss equal to the limit fits, also after a change of unit
-
-
-@dataclass(frozen=True)
-class Candidate:
-    """One listed pipe, and how it fares."""
-
-    inputs: Mapping[str, float | str]  # its size and the keys that follow from it
-    verdict: Verdict
-    reason: str
-    loss: Answer | None  # None where the table has no value at this flow
-    velocity: float  # by continuity
+_GAP = 1.4  # between two bores; standard sizes lie at most 1.35 apart
 
 
 @dataclass(frozen=True)
@@ -45,42 +31,41 @@ class Sizing:
     smaller: tuple[Candidate, ...]
     velocity_unit: str
     notes: tuple[str, ...]
+    asked: str  # the flow and the limits, with their units
+    units: Mapping[str, str]  # of the size and the keys that follow from it
+    max_loss: float  # in `loss_unit`; infinite for no limit
+    loss_unit: str
+    max_velocity: float
+    material: str | None
+    conditions: tuple[str, ...]
+
+    @property
+    def findings(self) -> tuple[Caveat, ...]:
+        """Those on the loss in the pipe chosen."""
+        return self.chosen.loss.findings if self.chosen.loss else ()
 
     def __str__(self) -> str:
         return equation(self.key, self.value, self.unit)
 
     def __repr__(self) -> str:
-        return f"<Sizing {' '.join((f'{self}.', *self.notes)).removesuffix('.')}>"
-
-
-@dataclass(frozen=True)
-class _Task:
-    pipes: PipeTable
-    flow: float
-    others: Mapping[str, float]
-    max_loss: float  # in `loss_unit`; infinite for no limit
-    max_velocity: float
-    loss_unit: str
-    velocity_unit: str
-    policy: Policy
+        return described(self, [note.removesuffix(".") for note in self.notes], self.findings)
 
 
 def size(
-    table: LookupTable,
+    losses: Losses,
     inputs: Mapping[str, Amount],
     *,
     max_loss: Amount | None = None,
     max_velocity: Amount | None = None,
     units: Mapping[str, str] | None = None,
-    printed_only: bool = False,
 ) -> Sizing:
     """`inputs` holds the flow and any key but the size. Bare limits are in the table's units."""
-    task = _task(PipeTable(table), inputs, max_loss, max_velocity, units or {}, printed_only)
+    task = _task(losses, inputs, max_loss, max_velocity, units or {})
     pipes, keys = task.pipes, task.pipes.keys
     sizes = sorted(keys.listed(pipes.size).tolist(), key=lambda s: pipes.bore({pipes.size: s}))
     tried: list[Candidate] = []
     for listed in sizes:
-        tried.append(_judge(task, listed))
+        tried.append(judge(task, listed))
         if _loss_exceeds(task, tried[-1]):
             tried[:-1] = [_outdone(smaller) for smaller in tried[:-1]]
         if tried[-1].verdict == "fits":
@@ -92,25 +77,30 @@ def size(
                 chosen=tried[-1],
                 smaller=tuple(tried[:-1]),
                 velocity_unit=task.velocity_unit,
-                notes=tuple(_notes(task, tried)),
+                notes=tuple(_notes(task, tried, listed)),
+                asked=str(task),
+                units={name: pipes.unit(name) for name in tried[-1].inputs},
+                max_loss=task.max_loss,
+                loss_unit=task.loss_unit,
+                max_velocity=task.max_velocity,
+                material=losses.material.name if losses.material else None,
+                conditions=losses.conditions,
             )
-    flow = shown(task.flow, pipes.unit(pipes.roles.flow))
     unknown = [candidate for candidate in tried if candidate.verdict == "unknown"]
     why = f"The largest, {_names(task, tried[-1:])}: {tried[-1].reason}"
     if unknown:
         why = f"It cannot tell for {_names(task, unknown)}. {unknown[0].reason}"
-    raise Refusal(f"{pipes.id} shows no pipe that carries {flow} within the limits. {why}")
+    raise Refusal(f"{pipes.id} shows no pipe for {task}. {why}")
 
 
 def _task(
-    pipes: PipeTable,
+    losses: Losses,
     inputs: Mapping[str, Amount],
     max_loss: Amount | None,
     max_velocity: Amount | None,
     units: Mapping[str, str],
-    printed_only: bool,
-) -> _Task:
-    flow, others = pipes.read(inputs)
+) -> Task:
+    pipes, (flow, others) = losses.pipes, losses.read(inputs)
     if pipes.size in others:
         raise QueryError(f"{pipes.size} is what is to be found, so leave it out.")
     if max_loss is None and max_velocity is None:
@@ -126,80 +116,12 @@ def _task(
         number = math.inf if limit is None else positive(label, to_number(label, limit, unit))
         limits.append(number * out_of(name, unit, wanted[-1]).scale)
     if max_loss is not None:  # a key that the loss needs is an error now, not a gap in the data
-        pipes.engine.pose([*others, pipes.size, *filter(None, [pipes.driver])], loss)
-    policy = Policy(printed_only=printed_only)
-    return _Task(pipes, flow, others, limits[0], limits[1], wanted[0], wanted[1], policy)
+        losses.require(*others, pipes.size)
+    return Task(losses, flow, others, limits[0], limits[1], wanted[0], wanted[1])
 
 
-def _judge(task: _Task, listed: float) -> Candidate:
-    pipes = task.pipes
-    point = {**task.others, pipes.size: listed}
-    speed = pipes.speed(task.flow, point, task.velocity_unit)
-    loss, gap = None, ""
-    try:
-        point = pipes.at_flow(task.flow, point)
-        loss = pipes.loss_at(point, task.loss_unit, task.policy)[pipes.roles.loss]
-    except QueryError as refusal:
-        gap = str(refusal)
-    verdicts = [_by_velocity(task, speed), _by_loss(task, point, loss, gap)]
-    verdict = min((kind for kind, _ in verdicts), key=_WORST_FIRST.index)
-    known = pipes.keys.with_followers({pipes.size: np.array([listed])})
-    return Candidate(
-        inputs=pipes.keys.named({name: significant(v.item(), 14) for name, v in known.items()}),
-        verdict=verdict,
-        reason=" ".join(why for kind, why in verdicts if kind == verdict and why),
-        loss=loss,
-        velocity=speed,
-    )
-
-
-def _by_velocity(task: _Task, speed: float) -> tuple[Verdict, str]:
-    if task.max_velocity == math.inf or speed <= task.max_velocity * _SLACK:
-        return "fits", ""
-    if math.isnan(speed):
-        return "unknown", "The velocity needs the units of the flow and the bore."
-    return "fails", f"The velocity is {shown(speed, task.velocity_unit, _SHOWN_DIGITS)}."
-
-
-def _by_loss(
-    task: _Task, point: Mapping[str, float], loss: Answer | None, gap: str
-) -> tuple[Verdict, str]:
-    def text(value: float) -> str:
-        return shown(value, task.loss_unit, _SHOWN_DIGITS)
-
-    if loss is not None:
-        fits = loss.value <= task.max_loss * _SLACK
-        return ("fits", "") if fits else ("fails", f"The loss is {text(loss.value)}.")
-    if task.max_loss == math.inf:
-        return "fits", f"Its loss is not known. {gap}"
-    least, most = _bounds(task, point)
-    if least > task.max_loss:
-        return "fails", f"The loss is over {text(least)} already at a lower flow."
-    if most <= task.max_loss * _SLACK:
-        bound = (
-            f"The table has no loss for it at this flow, but under {text(most)} at a higher one."
-        )
-        return "fits", bound
-    return "unknown", gap
-
-
-def _bounds(task: _Task, point: Mapping[str, float]) -> tuple[float, float]:
-    """Bounds from the nearest lower and higher flows, since loss rises with flow."""
-    pipes, driver = task.pipes, task.pipes.driver
-    if driver is None or driver not in point:
-        return 0, math.inf
-    nodes = pipes.keys.listed(driver)
-    fixed = {**pipes.engine.pose(point, pipes.roles.loss).implied, **point}
-    line = {key: np.full(len(nodes), value) for key, value in fixed.items()} | {driver: nodes}
-    scale = out_of(pipes.roles.loss, pipes.unit(pipes.roles.loss), task.loss_unit).scale
-    found = pipes.loss.estimates(line, task.policy)
-    below = (found.value - found.error)[(nodes <= point[driver]) & ~np.isnan(found.value)] * scale
-    above = (found.value + found.error)[(nodes >= point[driver]) & ~np.isnan(found.value)] * scale
-    return float(below[-1]) if len(below) else 0, float(above[0]) if len(above) else math.inf
-
-
-def _loss_exceeds(task: _Task, candidate: Candidate) -> bool:
-    return candidate.loss is not None and candidate.loss.value > task.max_loss * _SLACK
+def _loss_exceeds(task: Task, candidate: Candidate) -> bool:
+    return candidate.loss is not None and candidate.loss.value > task.max_loss * SLACK
 
 
 def _outdone(candidate: Candidate) -> Candidate:
@@ -208,13 +130,13 @@ def _outdone(candidate: Candidate) -> Candidate:
     return replace(candidate, verdict="fails", reason="Even a wider pipe loses too much.")
 
 
-def _names(task: _Task, candidates: Sequence[Candidate]) -> str:
+def _names(task: Task, candidates: Sequence[Candidate]) -> str:
     key = task.pipes.size
     sizes = (candidate.inputs[key] for candidate in candidates)
     return equation(key, with_unit(", ".join(map(shown, sizes)), task.pipes.unit(key)))
 
 
-def _notes(task: _Task, tried: Sequence[Candidate]) -> Iterator[str]:
+def _notes(task: Task, tried: Sequence[Candidate], listed: float) -> Iterator[str]:
     """Whatever the choice rests on besides a clear value within the limits."""
     *smaller, chosen = tried
     if unknown := [candidate for candidate in smaller if candidate.verdict == "unknown"]:
@@ -223,8 +145,40 @@ def _notes(task: _Task, tried: Sequence[Candidate]) -> Iterator[str]:
         yield chosen.reason
     for candidate in tried[-2:]:
         loss, name = candidate.loss, _names(task, [candidate])
-        if loss is None or _by_velocity(task, candidate.velocity)[0] != "fits":
+        if loss is None or by_velocity(task, candidate.velocity)[0] != "fits":
             continue
         yield from (f"The loss in {name} is {note}." for note in loss.notes)
         if abs(loss.value - task.max_loss) < loss.error:
             yield f"{name} is marginal: the limit lies within the error of its loss, {loss}."
+        elif candidate is chosen and _worst(loss) > task.max_loss:
+            worst = shown(_worst(loss), task.loss_unit, DIGITS)
+            yield f"{name} is marginal: by a finding on the table, its loss may be {worst}."
+    yield from _gap_notes(task, tried)
+    if chosen.loss:
+        reading = task.losses.locate(task.flow, {**task.others, task.pipes.size: listed})
+        yield from task.losses.notes(reading, chosen.loss)
+
+
+def _worst(loss: Gradient) -> float:
+    """The loss if the findings against it are right."""
+    sizes = [found.size for found in loss.findings if found.casts_doubt and found.size > -1]
+    return loss.value / (1 + min([0.0, *sizes]))
+
+
+def _gap_notes(task: Task, tried: Sequence[Candidate]) -> Iterator[str]:
+    """Where sizes that the table does not list would do."""
+    *smaller, chosen = tried
+    name, unit = task.pipes.roles.bore, task.pipes.unit(task.pipes.roles.bore)
+    bore = float(chosen.inputs[name])
+    # The velocity goes with the inverse square of the bore, and the loss nearly with the fifth.
+    loss = chosen.loss.value if chosen.loss else math.nan
+    limited = [(chosen.velocity, task.max_velocity, 2), (loss, task.max_loss, 5)]
+    shares = [(value / limit) ** (1 / power) for value, limit, power in limited if limit < math.inf]
+    least = bore * float(np.max(shares))
+    enough = f" A bore of about {shown(least, unit, 2)} would do." if least > 0 else ""
+    if smaller and bore > _GAP * float(smaller[-1].inputs[name]):
+        below, size = (each.inputs[task.pipes.size] for each in (smaller[-1], chosen))
+        between = f"{shown(below)} and {shown(size, task.pipes.unit(task.pipes.size))}"
+        yield f"There is a gap in the listed sizes, with none between {between}.{enough}"
+    elif not smaller and bore > _GAP * least:
+        yield f"{_names(task, [chosen])} is the smallest size listed.{enough}"

@@ -76,6 +76,18 @@ def colebrook(reynolds: Values, relative_roughness: Values) -> Values:
     return np.asarray(1 / root**2)
 
 
+def swamee_jain(reynolds: Values, relative_roughness: Values) -> Values:
+    """Darcy's friction factor f = 0.25/log10(ε/(3.7·D) + 5.74/Re^0.9)², which needs no iteration.
+
+    Within 3% of Colebrook for Re from 5,000 to 10⁸ and ε/D from 10⁻⁶ to 10⁻².
+    Swamee and Jain, Journal of the Hydraulics Division 102 (1976).
+
+    >>> round(float(swamee_jain(1e5, 1e-4)), 5)
+    0.01845
+    """
+    return np.asarray(0.25 / np.log10(relative_roughness / 3.7 + 5.74 / reynolds**0.9) ** 2)
+
+
 def ayadi(flow: Values, bore: Values, roughness: Values, *, pi: float = math.pi) -> Values:
     """Loss J in m/m by Ayadi's power laws, with Q in m³/s, D in m and K in m.
 
@@ -180,5 +192,5 @@ def power_law(flow: Values, bore: Values, k: Values, m: Values, n: Values) -> Va
 LAWS: tuple[Callable[..., Any], ...] = (
     velocity, discharge, hazen_williams, darcy_weisbach, colebrook, ayadi, trapezoid_k_prime,
     trapezoid_k, circle_perimeter, circle_area, circle_radius, circle_velocity, circle_flow,
-    power_law,
+    power_law, swamee_jain,
 )  # fmt: skip

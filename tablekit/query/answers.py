@@ -1,7 +1,7 @@
 """What a look-up returns. The value is there at once; the rest is worked out when it is read."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from tablekit.errors import QueryError
 from tablekit.model.audit import NONE, Status
+from tablekit.query.caveats import Caveat, Caveats, conditions_of, described, doubt_of
 from tablekit.query.interpolate.estimates import STATUS_NAMES, Estimates, Policy, as_points
 from tablekit.query.interpolate.estimator import Estimator
 from tablekit.query.interpolate.surface import Position, Surface
@@ -89,16 +90,27 @@ class Answer:
     @property
     def notes(self) -> tuple[str, ...]:
         marks = ((EXTRAPOLATED, self.extrapolated), (BRIDGED, self._estimate.bridged[0]))
-        return tuple(note for note, applies in marks if applies)
+        outside = self._caveats.outside(as_points(self._point))
+        return (*(note for note, on in marks if on), *(note for on, note in outside if on[0]))
+
+    @property
+    def conditions(self) -> tuple[str, ...]:
+        """For what, and in what range, the table's spec says that its values hold."""
+        return conditions_of(self._estimator.keys.info)
+
+    @cached_property
+    def findings(self) -> tuple[Caveat, ...]:
+        """The findings of the audit that bear on this point, each with its size here."""
+        if self._estimator.quantity.textual:
+            return self._caveats.on_text(self._indices)
+        return self._caveats.at(as_points(self._point), self._estimate, self._indices)
 
     @property
     def text(self) -> str:
         """The value to the digits that it merits; for a quantity that holds text, that text."""
         if self._estimator.quantity.textual:
             return str(self._estimator.cells.text[self._indices[0]])
-        printed = self._printed_digit
-        last = last_digit(self.value, self.error) if printed is None else printed
-        return format_number(self.value, last)
+        return format_number(self.value, self._last_digit)
 
     def __float__(self) -> float:
         return self.value
@@ -106,15 +118,22 @@ class Answer:
     def __str__(self) -> str:
         if self._estimator.quantity.textual:
             return f"{self.name} = {self.text}"
-        return measured(self.name, self.value, self.error, self.unit, self._printed_digit)
+        return measured(self.name, self.value, self.error, self.unit, self._last_digit)
 
     def __repr__(self) -> str:
-        return f"<Answer {self}, {', '.join((self.status, *self.notes))}>"
+        return described(self, (self.status, *self.notes), self.findings)
 
     @property
-    def _printed_digit(self) -> int | None:
+    def _last_digit(self) -> int:
         as_printed = self.method == "node" and self._change is None
-        return int(self._estimator.cells.last[self._indices[0]]) if as_printed else None
+        printed = int(self._estimator.cells.last[self._indices[0]]) if as_printed else None
+        last = last_digit(self.value, self.error) if printed is None else printed
+        doubt = doubt_of(self.findings) * abs(self.value)
+        return max(last, last_digit(self.value, doubt)) if doubt else last
+
+    @cached_property
+    def _caveats(self) -> Caveats:
+        return Caveats(self._estimator)
 
     @cached_property
     def _estimate(self) -> Estimates:
@@ -161,7 +180,10 @@ class Lookup(Mapping[str, Answer]):
         point: Mapping[str, float],
         answers: Mapping[str, Answer],
         unanswered: Mapping[str, str],
+        given: Collection[str] = (),
     ) -> None:
+        """`given` holds the names by which the question gave the point."""
+        self._given = given
         self._keys, self._point, self._answers = keys, point, answers
         self.unanswered = unanswered
 
@@ -196,7 +218,16 @@ class Lookup(Mapping[str, Answer]):
             if measure in inputs and measure != name:
                 note += f"; its {measure} is taken as {keys.show(measure, float(inputs[measure]))}"
             notes.append(note + ".")
-        return tuple(notes)
+        return (*notes, *keys.other_readings(self._point, self._given))
+
+    @property
+    def conditions(self) -> tuple[str, ...]:
+        return conditions_of(self._keys.info)
+
+    @property
+    def findings(self) -> tuple[Caveat, ...]:
+        """Those of all the answers."""
+        return tuple(caveat for answer in self.values() for caveat in answer.findings)
 
     @cached_property
     def _unlisted(self) -> dict[str, str]:

@@ -10,10 +10,11 @@ import numpy as np
 
 from tablekit.model.arrays import Bools, Floats, Texts
 from tablekit.query.answers import BRIDGED, EXTRAPOLATED
+from tablekit.query.caveats import Caveats, conditions_of
 from tablekit.query.columns import Columns
 from tablekit.query.engine import Question, Wanted
 from tablekit.query.interpolate.estimates import STATUS_NAMES, Estimates, Points, Policy, subset
-from tablekit.query.refusals import reasons
+from tablekit.query.interpolate.refusals import reasons
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -53,10 +54,15 @@ class Answers:
 
     @cached_property
     def note(self) -> Texts:
-        """A warning about an answer, or ""."""
-        found = self._estimates
-        kind = np.where(found.extrapolated, 2, found.bridged)
-        return self._shaped(np.array(["", BRIDGED, EXTRAPOLATED], dtype=object)[kind])
+        """The warnings about an answer and the findings against it, or ""."""
+        found, caveats = self._estimates, Caveats(self._estimator)
+        marks = [(found.extrapolated, EXTRAPOLATED), (found.bridged & ~found.extrapolated, BRIDGED)]
+        marks += [*caveats.outside(self._points), *caveats.marks(self._points, found)]
+        notes = np.full(len(self._refused), "", dtype=object)
+        for applies, mark in marks:
+            where = np.flatnonzero(applies & ~self._refused)
+            notes[where] = np.where(notes[where] == "", mark, notes[where] + f"; {mark}")
+        return self._shaped(notes)
 
     @cached_property
     def reason(self) -> Texts:
@@ -114,6 +120,7 @@ class Batch(Mapping[str, Answers]):
             for wanted in question.wanted
         }
         self.unanswered = question.lacking
+        self.conditions = conditions_of(question.wanted[0].estimator.keys.info)
 
     def to_frame(self) -> DataFrame:
         """One row for each point: what was given, then each quantity with its details."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -11,7 +11,9 @@ import numpy as np
 from tablekit.errors import QueryError, TablekitError
 from tablekit.model.arrays import Floats, Texts
 from tablekit.query.amounts import into, split_heading, split_unit, widened
+from tablekit.query.engine import Engine
 from tablekit.query.interpolate.axis import SNAP
+from tablekit.query.inverse import StandIn
 from tablekit.query.keys import Keys
 
 if TYPE_CHECKING:
@@ -29,17 +31,28 @@ class Columns:
     frame: DataFrame | None
 
 
+def headings_of(points: Mapping[str, object] | DataFrame | None) -> list[str]:
+    if points is not None and not isinstance(points, Mapping) and not hasattr(points, "columns"):
+        raise QueryError("Give the points as a DataFrame, a mapping, or arrays by keyword.")
+    return [] if points is None else list(map(str, points))
+
+
 def read_columns(
-    keys: Keys, points: Mapping[str, object] | DataFrame | None, named: Mapping[str, object]
+    engine: Engine, points: Mapping[str, object] | DataFrame | None, named: Mapping[str, object]
 ) -> Columns:
     """A heading may carry a unit, as in "Q [gpm]". A DataFrame may have other columns too."""
-    frame = None if points is None or isinstance(points, Mapping) else points
-    listed = list(points.items()) if isinstance(points, Mapping) else _key_columns(keys, frame)
+    keys, frame = engine.keys, None if points is None or isinstance(points, Mapping) else points
+    listed = [] if points is None else [(str(name), column) for name, column in points.items()]
+    if frame is not None:
+        chosen = asked_headings(engine, headings_of(frame), named)
+        listed = [(heading, column) for heading, column in listed if heading in chosen]
+    listed += named.items()
+    stand_in = StandIn.among(engine, [_split(keys, heading)[0] for heading, _ in listed])
     read: dict[str, tuple[Floats, Texts | None]] = {}
     given, seen = {}, set()
-    for heading, column in [*listed, *named.items()]:
-        name, unit = (heading, "") if heading in keys.by_name else split_heading(heading)
-        leader = keys.leader_name(name)
+    for heading, column in listed:
+        name, unit = _split(keys, heading)
+        leader = name if stand_in and name in engine.estimators else keys.leader_name(name)
         if name in seen:
             raise QueryError(f"{name} is given twice.")
         seen.add(name)
@@ -52,19 +65,37 @@ def read_columns(
     def flat(array: np.ndarray) -> np.ndarray:
         return np.broadcast_to(array, shape).reshape(-1)
 
-    return Columns(
-        points={key: flat(values) for key, (values, _) in read.items()},
-        problems={key: flat(why) for key, (_, why) in read.items() if why is not None},
-        shape=shape,
-        given=given,
-        frame=frame,
-    )
+    found = {key: flat(values) for key, (values, _) in read.items()}
+    problems = {key: flat(why) for key, (_, why) in read.items() if why is not None}
+    if stand_in:
+        name, key = stand_in.estimator.name, stand_in.key
+        targets = found.pop(name)
+        found[key] = stand_in.solve(found, targets)
+        why = problems.pop(name, _where(np.isnan(targets), f"{name} is missing."))
+        others = [values for other, values in found.items() if other != key]
+        keyed = ~np.isnan(sum(others, np.zeros(len(targets))))
+        problems[key] = np.where(why == "", _where(keyed, f"No {key} gives this {name}."), why)
+    return Columns(found, problems, shape, given, frame)
+
+
+def asked_headings(engine: Engine, headings: Sequence[str], others: Iterable[str]) -> list[str]:
+    """The headings that name keys, and one whose values stand in for a key that is missing.
+
+    `others` are given apart from the columns.
+    """
+    chosen = key_headings(engine.keys, headings)
+    given = [_split(engine.keys, heading)[0] for heading in (*chosen, *others)]
+    for heading in headings:
+        name = _split(engine.keys, heading)[0]
+        if name in engine.estimators and StandIn.among(engine, [*given, name]):
+            return [*chosen, heading]
+    return chosen
 
 
 def key_headings(keys: Keys, headings: Sequence[str]) -> list[str]:
     """The headings that name keys. One that only its case keeps from a missing key is an error."""
     usable = {*keys.leaders, *keys.followers}
-    names = {h: h if h in keys.by_name else split_heading(h)[0] for h in headings}
+    names = {heading: _split(keys, heading)[0] for heading in headings}
     present = {keys.leader_name(name) for name in names.values() if name in usable}
     missing = {key.casefold() for key in keys.leaders if key not in present}
     for name in names.values():
@@ -73,13 +104,9 @@ def key_headings(keys: Keys, headings: Sequence[str]) -> list[str]:
     return [heading for heading, name in names.items() if name in usable]
 
 
-def _key_columns(keys: Keys, frame: Any) -> list[tuple[str, object]]:
-    if frame is None:
-        return []
-    if not hasattr(frame, "columns"):
-        raise QueryError("Give the points as a DataFrame, a mapping, or arrays by keyword.")
-    chosen = key_headings(keys, list(map(str, frame.columns)))
-    return [(str(name), column) for name, column in frame.items() if str(name) in chosen]
+def _split(keys: Keys, heading: str) -> tuple[str, str]:
+    known = heading in keys.by_name or heading in keys.clean.cells
+    return (heading, "") if known else split_heading(heading)
 
 
 def _common_shape(columns: Mapping[str, Floats], frame: DataFrame | None) -> tuple[int, ...]:
@@ -101,13 +128,13 @@ def _read(keys: Keys, name: str, column: Any, unit: str) -> tuple[Floats, Texts 
         raise QueryError(f"{name} is no array: its rows differ in length.") from None
     if name in keys.labels:
         return _read_each(keys, name, array, unit)
-    change = into(name, unit, keys.by_name[name].unit) if unit else None
+    change = into(name, unit, keys.unit(name)) if unit else None
     if array.dtype.kind not in "fiu":
         return _read_each(keys, name, array, unit)
     values = widened(array)  # a copy, since errors and reasons are worked out later
     if change:
         values = values * change.scale + change.offset
-    if name in keys.leaders:
+    if name not in keys.followers:
         return values, None
     leading = keys.followers[name].leader_of(values)
     return leading, _where(np.isnan(leading), f"{name} is not one that the table lists.")

@@ -12,9 +12,9 @@ from tablekit.query.amounts import out_of
 from tablekit.query.answers import Answer, Lookup, Refusal
 from tablekit.query.interpolate.estimates import DEFAULT, Points, Policy, as_points, size_of
 from tablekit.query.interpolate.estimator import Estimator
+from tablekit.query.interpolate.refusals import is_blank, reasons
 from tablekit.query.interpolate.surface import Surface
 from tablekit.query.keys import Keys
-from tablekit.query.refusals import is_blank, reasons
 from tablekit.store.clean import CleanTable
 from tablekit.units.conversion import Conversion
 
@@ -64,8 +64,7 @@ class Engine:
             if name not in estimators:
                 advice = suggest(name, estimators)
                 raise QueryError(f"{self.info.id} has no quantity {name!r}. {advice}".strip())
-        left_out = {key: keys.listed(key) for key in keys.leaders if key not in given}
-        implied = {key: float(listed[0]) for key, listed in left_out.items() if len(listed) == 1}
+        implied = {key: value for key, value in keys.sole.items() if key not in given}
         wanted, lacking = [], {}
         for name in dict.fromkeys(names):
             estimator = estimators[name]
@@ -79,8 +78,18 @@ class Engine:
             raise QueryError(next(iter(lacking.values()), f"{self.info.id} holds no values."))
         return Question(tuple(wanted), lacking, implied, policy, explicit=bool(quantities))
 
-    def answer(self, question: Question, point: dict[str, float], *, strict: bool = True) -> Lookup:
-        """Unless `strict`, a quantity without an answer is only listed as unanswered."""
+    def answer(
+        self,
+        question: Question,
+        point: dict[str, float],
+        given: Collection[str] = (),
+        *,
+        strict: bool = True,
+    ) -> Lookup:
+        """Unless `strict`, a quantity without an answer is only listed as unanswered.
+
+        `given` holds the names by which the user gave the point.
+        """
         if question.implied:
             point = {**question.implied, **point}
         answers, policy = {}, question.policy
@@ -97,8 +106,8 @@ class Engine:
                 value = value * change.scale + change.offset
             answers[estimator.name] = Answer(value, wanted.unit, estimator, point, policy, change)
         if len(answers) < len(question.wanted):
-            return self._in_part(question, point, answers, strict)
-        return Lookup(self.keys, point, answers, question.lacking)
+            return self._in_part(question, point, answers, given, strict)
+        return Lookup(self.keys, point, answers, question.lacking, given)
 
     def where(self, point: Mapping[str, float]) -> str:
         """Such as "Q = 8 l/s, D = 110 mm"."""
@@ -110,12 +119,13 @@ class Engine:
         question: Question,
         point: Mapping[str, float],
         answers: Mapping[str, Answer],
+        given: Collection[str],
         strict: bool,
     ) -> Lookup:
         """A printed blank beside other values is an answer. Any other gap is a refusal."""
         refused = [w.estimator for w in question.wanted if w.estimator.name not in answers]
         why = {e.name: reasons(e, as_points(point), question.policy)[0] for e in refused}
-        found = Lookup(self.keys, point, answers, {**question.lacking, **why})
+        found = Lookup(self.keys, point, answers, {**question.lacking, **why}, given)
         used = {key for name in answers for key in self.estimators[name].needs}
         by_formula = question.policy.method == "formula"
         excused = (
@@ -126,7 +136,8 @@ class Engine:
             return found
         first = refused[0].name
         alike = all(text == why[first].replace(f"{first} ", f"{q} ") for q, text in why.items())
-        sentences = " ".join([why[first]] if alike else why.values())
+        hints = self.keys.other_readings(point, given)
+        sentences = " ".join([*([why[first]] if alike else why.values()), *hints])
         message = f"{self.info.id} has no {' or '.join(why)} at {self.where(point)}. {sentences}"
         raise Refusal(message, found if answers else None)
 

@@ -3,7 +3,7 @@
 Inside the package every key is a number: a label is its index among the key's labels.
 """
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -61,6 +61,11 @@ class Keys:
         self.leaders = [name for name in self.by_name if name in needed]
         self.labels = {key.name: self._labels(key) for key in clean.info.keys if key.label}
         self._columns: dict[tuple[str, str], Floats] = {}
+        self._listed: dict[str, Floats] = {}
+
+    def unit(self, name: str) -> str:
+        """Of a key or a quantity."""
+        return self.by_name[name].unit if name in self.by_name else self.info.quantity(name).unit
 
     def column(self, quantity: str, key: str) -> Floats:
         """The value of a key at each cell of a quantity."""
@@ -74,12 +79,21 @@ class Keys:
 
     def listed(self, key: str) -> Floats:
         """The values that a key takes, ascending."""
-        values = np.unique(self._everywhere(key))
-        return values[~np.isnan(values)]
+        if key not in self._listed:
+            values = np.unique(self._everywhere(key))
+            self._listed[key] = values[~np.isnan(values)]
+        return self._listed[key]
+
+    @cached_property
+    def sole(self) -> dict[str, float]:
+        """The leading keys that have one value only, which a question may leave out."""
+        listed = {key: self.listed(key) for key in self.leaders}
+        return {key: float(values[0]) for key, values in listed.items() if len(values) == 1}
 
     @cached_property
     def followers(self) -> dict[str, Follower]:
-        found = {key.name: self._follower(key) for key in self.info.keys if self._leader(key)}
+        keys = (key for key in self.info.keys if self._leader(key) and not key.copies)
+        found = {key.name: self._follower(key) for key in keys}
         return {name: follower for name, follower in found.items() if follower}
 
     def dimension(self, name: str, quantity: str) -> Dimension:
@@ -111,27 +125,27 @@ class Keys:
         hint = f"{advice} " if advice.endswith("?") else ""
         raise QueryError(f"{table} has no key {name!r}. {hint}Its keys are {self.summary()}.")
 
-    def read(self, given: Mapping[str, object], *, loose: bool = False) -> dict[str, float]:
+    def read(self, given: Mapping[str, object]) -> dict[str, float]:
         """The point that a question names, by leading key."""
         point: dict[str, float] = {}
         for name, amount in given.items():
             leader = self.leader_name(name)
-            value = self.read_one(name, amount, loose=loose)
+            value = self.read_one(name, amount)
             if leader in point and not np.isclose(point[leader], value, rtol=SNAP, atol=0):
                 twice = [other for other in given if self.leader_name(other) == leader]
                 raise QueryError(f"{' and '.join(twice)} do not belong together. Give one of them.")
             point.setdefault(leader, value)
         return point
 
-    def read_one(self, name: str, amount: object, unit: str = "", *, loose: bool = False) -> float:
+    def read_one(self, name: str, amount: object, unit: str = "") -> float:
         """The value of `name`, or of its leader if it has one. A bare number is in `unit`."""
         if name in self.labels:
             text = shown(amount, digits=15) if isinstance(amount, float) else str(amount)
-            value = float(self.labels[name].find(text, loose=loose))
+            value = float(self.labels[name].find(text))
         else:
-            value = to_number(name, amount, self.by_name[name].unit, default=unit)
+            value = to_number(name, amount, self.unit(name), default=unit)
             self._refuse_aughts(name, amount)
-        if name in self.leaders:
+        if name not in self.followers:
             return value
         follower = self.followers[name]
         leading = float(follower.leader_of(np.array(value)))
@@ -142,6 +156,20 @@ class Keys:
                 f"The table lists {listed}."
             )
         return leading
+
+    def other_readings(self, point: Mapping[str, float], given: Collection[str]) -> list[str]:
+        """A hint where a size is given by a number that the table lists under another name."""
+        return [
+            f"{self.state(leader, point[leader])} is taken as the "
+            f"{(self.by_name[leader].title or leader).lower()}. For the "
+            f"{(self.by_name[name].title or name).lower()}, give {name}={shown(point[leader])}."
+            for leader in self.info.nominal.keys() & given & point.keys()
+            for name, follower in self.followers.items()
+            if follower.leader == leader
+            and follower.continuous
+            and np.isclose(follower.own, point[leader], rtol=SNAP, atol=0).any()
+            and not np.isclose(follower.of(np.array(point[leader])), point[leader])
+        ]
 
     def with_followers(self, points: Mapping[str, Floats]) -> dict[str, Floats]:
         """Every key that these leading keys determine."""
@@ -193,7 +221,8 @@ class Keys:
     def _refuse_aughts(self, name: str, amount: object) -> None:
         """The wire gauges 00, 000 and 0000 are stored as -1, -2 and -3."""
         text = amount.strip() if isinstance(amount, str) else ""
-        if len(text) > 1 and not text.strip("0") and 1 - len(text) in self.listed(name):
+        aughts = len(text) > 1 and not text.strip("0") and name in self.by_name
+        if aughts and 1 - len(text) in self.listed(name):
             raise QueryError(
                 f"{name}={text} may mean 0 or, as a gauge, {1 - len(text)}. Write one of these."
             )

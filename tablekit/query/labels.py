@@ -19,49 +19,50 @@ class Labels:
         self._spellings = [{name, originals.get(name, name)} for name in names]
         self._exact = {name: index for index, name in enumerate(names)}
 
-    def find(self, text: str, *, loose: bool = False) -> int:
-        """The index of the one name that `text` spells, whatever its case and accents.
+    def find(self, text: str) -> int:
+        """The index of the one name that `text` spells."""
+        found = self.matches(text)
+        if len(found) == 1:
+            return found[0]
+        raise QueryError(self._advice(text, found or self.matches(text, loose=True)))
+
+    def matches(self, text: str, *, loose: bool = False) -> list[int]:
+        """The names that `text` spells best, whatever its case and accents.
 
         Steps of a path may be left out. With `loose`, some of a name's words are enough.
         """
         if text in self._exact:
-            return self._exact[text]
-        steps, words = _steps(text), _words(text)
-        having_words = self._where(lambda name: bool(words) and words <= _words(name))
-        tries = [
-            self._where(lambda name: name == text),
-            self._where(lambda name: _steps(name) == steps),
-            self._where(lambda name: bool(words) and _within(steps, _steps(name))),
+            return [self._exact[text]]
+        steps, words = _steps(text), words_of(text)
+        tests: list[Callable[[str], bool]] = [
+            lambda name: name == text,
+            lambda name: _steps(name) == steps,
+            lambda name: bool(words) and _within(steps, _steps(name)),
         ]
-        if loose:
-            listed = self._where(lambda name: words in map(_words, name.split(",")))
-            tries += [listed, having_words]
-        found = next(filter(None, tries), [])
-        if len(found) == 1:
-            return found[0]
-        raise QueryError(self._advice(text, found or having_words))
+        if loose and words:
+            tests.append(lambda name: words in map(words_of, name.split(",")))
+            tests.append(lambda name: words <= words_of(name))
+        return next(filter(None, map(self._where, tests)), [])
 
     def _where(self, test: Callable[[str], bool]) -> list[int]:
         return [index for index, names in enumerate(self._spellings) if any(map(test, names))]
 
     def _advice(self, text: str, candidates: Sequence[int]) -> str:
+        named = listing([self.names[index] for index in candidates])
         if len(candidates) > 1:
-            return f"{self.key}={text!r} may mean: {self._listing(candidates)}."
+            return f"{self.key}={text!r} may mean: {named}."
         if candidates:
-            return f"There is no {self.key} {text!r}. Did you mean {self._listing(candidates)}?"
+            return f"There is no {self.key} {text!r}. Did you mean {named}?"
         every = [*self.names, *(name for names in self._spellings for name in sorted(names))]
         every += [name.rpartition(">")[2].strip() for name in every]
         close = suggest(text, dict.fromkeys(every))
-        advice = (
-            close
-            if close.endswith("?")
-            else f"Choose from: {self._listing(range(len(self.names)))}."
-        )
+        advice = close if close.endswith("?") else f"Choose from: {listing(self.names)}."
         return f"There is no {self.key} {text!r}. {advice}"
 
-    def _listing(self, indices: Sequence[int]) -> str:
-        more = f"; and {len(indices) - _MOST_SHOWN} more" if len(indices) > _MOST_SHOWN else ""
-        return "; ".join(repr(self.names[index]) for index in indices[:_MOST_SHOWN]) + more
+
+def listing(names: Sequence[str]) -> str:
+    more = f"; and {len(names) - _MOST_SHOWN} more" if len(names) > _MOST_SHOWN else ""
+    return "; ".join(map(repr, names[:_MOST_SHOWN])) + more
 
 
 def _fold(text: str) -> str:
@@ -78,5 +79,5 @@ def _within(steps: Sequence[str], path: Sequence[str]) -> bool:
     return all(step in remaining for step in steps)
 
 
-def _words(text: str) -> set[str]:
+def words_of(text: str) -> set[str]:
     return {word.removesuffix("s") or word for word in re.findall(r"\w+", _fold(text))}

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from tablekit.errors import QueryError
-from tablekit.query.amounts import Amount
+from tablekit.query.amounts import Amount, split_heading
 from tablekit.query.answers import Lookup
 from tablekit.query.batch import Batch
-from tablekit.query.columns import read_columns
+from tablekit.query.columns import headings_of, read_columns
 from tablekit.query.engine import Engine, Question
 from tablekit.query.interpolate.estimates import Method, Policy
-from tablekit.query.inverse import Inverse, invert
+from tablekit.query.inverse import Inverse, StandIn, invert
+from tablekit.query.recast import joined
 from tablekit.store.clean import CleanTable
 
 if TYPE_CHECKING:
@@ -20,6 +22,15 @@ if TYPE_CHECKING:
 
 _HUGE = 1e300  # NaN, infinity and integers too large for a float take the careful way
 _MOST_PLANS = 256  # kinds of question remembered
+
+
+class _Plan(NamedTuple):
+    """What look-ups with the same names and options share."""
+
+    engine: Engine
+    question: Question
+    bare: bool  # numbers without units are a point as they stand
+    stand_in: StandIn | None
 
 
 class LookupTable:
@@ -31,7 +42,7 @@ class LookupTable:
     def __init__(self, clean: CleanTable) -> None:
         self.info = clean.info
         self._engine = Engine(clean)
-        self._plans: dict[tuple[object, ...], tuple[Question, bool]] = {}
+        self._plans: dict[tuple[object, ...], _Plan] = {}
 
     def lookup(
         self,
@@ -56,11 +67,12 @@ class LookupTable:
                 self._plans.clear()
             policy = Policy(method, extrapolate, printed_only)
             plan = self._plans[kind] = self._plan(given, quantities, units, policy)
-        question, bare = plan
+        engine, question, bare, stand_in = plan
         for value in given.values():
             if not (isinstance(value, float) or type(value) is int) or not -_HUGE < value < _HUGE:
                 bare = False
-        return self._engine.answer(question, given if bare else self._engine.keys.read(given))
+        point = given if bare else stand_in.read(given) if stand_in else engine.keys.read(given)
+        return engine.answer(question, point, given)
 
     def lookup_many(
         self,
@@ -78,9 +90,10 @@ class LookupTable:
 
         A point without an answer gets NaN and a reason.
         """
-        columns = read_columns(self._engine.keys, points, keys)
+        engine = engine_of(self, [*headings_of(points), *keys])
+        columns = read_columns(engine, points, keys)
         policy = Policy(method, extrapolate, printed_only)
-        question = self._engine.pose(columns.points, quantities, units, policy)
+        question = engine.pose(columns.points, quantities, units, policy)
         return Batch(question, columns)
 
     def inverse(
@@ -95,7 +108,8 @@ class LookupTable:
     ) -> Inverse:
         """The value of the one key left out at which a quantity has the value given."""
         policy = Policy(method, printed_only=printed_only)
-        return invert(self._engine, merged(inputs or {}, keys), units or {}, policy)
+        given = merged(inputs or {}, keys)
+        return invert(engine_of(self, given), given, units or {}, policy)
 
     def __repr__(self) -> str:
         values = ", ".join(self._engine.estimators)
@@ -107,17 +121,29 @@ class LookupTable:
         quantities: str | Sequence[str] | None,
         units: Mapping[str, str] | None,
         policy: Policy,
-    ) -> tuple[Question, bool]:
-        """The question, and whether bare numbers for these keys are a point as they stand."""
-        keys = self._engine.keys
-        leaders = [keys.leader_name(name) for name in given]
+    ) -> _Plan:
+        engine = engine_of(self, given)
+        keys, stand_in = engine.keys, StandIn.among(engine, given)
+        leaders = [
+            stand_in.key if stand_in and name in engine.estimators else keys.leader_name(name)
+            for name in given
+        ]
         bare = leaders == list(given) and not keys.labels.keys() & given
-        return self._engine.pose(leaders, quantities, units, policy), bare
+        return _Plan(engine, engine.pose(leaders, quantities, units, policy), bare, stand_in)
+
+    @cached_property
+    def _whole(self) -> tuple[Engine, str] | None:
+        found = joined(self._engine.keys.clean)
+        return found and (Engine(found[0]), found[1])
 
 
-def engine_of(table: LookupTable) -> Engine:
-    """What the other questions of this package are built on."""
-    return table._engine
+def engine_of(table: LookupTable, headings: Iterable[str] = ()) -> Engine:
+    """What other questions are built on. A split argument is whole, unless its parts are given."""
+    if table._whole is None:
+        return table._engine
+    engine, finer_part = table._whole
+    in_parts = any(finer_part in (heading, split_heading(heading)[0]) for heading in headings)
+    return table._engine if in_parts else engine
 
 
 def merged(inputs: Mapping[str, Any], keys: Mapping[str, Any]) -> dict[str, Any]:

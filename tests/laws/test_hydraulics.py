@@ -15,6 +15,14 @@ def test_colebrook_agrees_with_fluids_over_a_logarithmic_grid():
     assert hydraulics.colebrook(reynolds, roughness) == pytest.approx(expected, rel=1e-12)
 
 
+def test_swamee_jain_agrees_with_fluids_and_stays_near_colebrook():
+    reynolds, roughness = np.meshgrid(np.geomspace(5e3, 1e8, 12), np.logspace(-6, -2, 9))
+    found = hydraulics.swamee_jain(reynolds, roughness)
+    expected = np.vectorize(fluids.friction.Swamee_Jain_1976)(reynolds, roughness)
+    assert found == pytest.approx(expected, rel=1e-4)
+    assert found == pytest.approx(hydraulics.colebrook(reynolds, roughness), rel=0.03)
+
+
 def test_darcy_weisbach_agrees_with_fluids():
     expected = fluids.head_from_K(fluids.K_from_f(0.021, L=1, D=0.15), V=1.7)
     assert hydraulics.darcy_weisbach(0.021, 1.7, 0.15) == pytest.approx(expected)

@@ -5,13 +5,15 @@ from collections import defaultdict
 
 import numpy as np
 
-from tablekit.model.audit import Calibration, Status
+from tablekit.model.audit import NONE, Calibration, Status
 from tablekit.model.info import Key, Pipe, Quantity, TableInfo
 from tablekit.query.table import LookupTable
 from tablekit.store.clean import CleanCells, CleanTable
 
 
-def cell(value, last=-6, *, status=Status.CONFIRMED, page=0, line=None, text=None, **keys):
+def cell(
+    value, last=-6, *, status=Status.CONFIRMED, page=0, line=None, text=None, finding=NONE, **keys
+):
     """One cell, rounded to 10**last. A value of None is a suspect cell."""
     if value is None:
         value, status = math.nan, Status.SUSPECT
@@ -21,12 +23,13 @@ def cell(value, last=-6, *, status=Status.CONFIRMED, page=0, line=None, text=Non
         "last": last,
         "status": status,
         "page": page,
+        "finding": finding,
         "line": line,
         "text": text or f"{value:.{max(-last, 0)}f}",
     }
 
 
-def table(keys, cells, *, units=None, laws=None, key_texts=None, textual=(), **info):
+def table(keys, cells, *, units=None, laws=None, key_texts=None, textual=(), findings=(), **info):
     """`cells` maps each quantity to its cells; `laws` to its Calibration or an exact formula."""
     keys = tuple(Key(key) if isinstance(key, str) else key for key in keys)
     calibrations = {name: Calibration("none") for name in cells}
@@ -45,7 +48,9 @@ def table(keys, cells, *, units=None, laws=None, key_texts=None, textual=(), **i
     )
     info = TableInfo(info.pop("id", "test"), "test.csv", keys, quantities, **info)
     clean = {name: _clean_cells(keys, listed) for name, listed in cells.items()}
-    return LookupTable(CleanTable(info, calibrations, clean, key_texts or {}))
+    return LookupTable(
+        CleanTable(info, calibrations, clean, key_texts or {}, dict(enumerate(findings)))
+    )
 
 
 def _clean_cells(keys, cells):
@@ -77,6 +82,7 @@ def _clean_cells(keys, cells):
         line=np.array(lines),
         field=np.array(fields),
         part=np.ones(len(cells), dtype=int),
+        finding=column("finding", int),
         decision=np.full(len(cells), "", dtype=object),
     )
 
@@ -115,7 +121,7 @@ PAGES = {
 }
 
 
-def paged(changes=None):
+def paged(changes=None, **info):
     """Hazen-Williams pages. `changes` maps (Q, D, C) to what is different about that cell."""
     losses, speeds = [], []
     for page, (d, (flows, columns)) in enumerate(PAGES.items()):
@@ -134,4 +140,5 @@ def paged(changes=None):
             "J": "1067*(V*pi*(D/1000)^2/4)^1.852/(C^1.852*(D/1000)^4.87)",
         },
         pipe=Pipe("Q", "D", "D", "J", "V"),
+        **info,
     )

@@ -7,7 +7,6 @@ from contextlib import closing
 
 import numpy as np
 import pytest
-from fluids.friction import Colebrook
 
 import tablekit
 from tablekit.query.answers import Refusal
@@ -108,50 +107,23 @@ def test_an_open_ended_header(db):
     assert db.table("ayadi-table-5").lookup(V=3)["delta"].value == 0.925
 
 
-def test_the_pump_guides_worked_examples(db):
-    found = db.table("pump-cast-iron").lookup(Q=36, D=100)
-    assert (found["J"].value, found["V"].value) == (2, 1.28)
-    fittings = {"bend": 5, "check valve": 1, "bottom valve": 1}
-    run = db.run("pump-cast-iron", Q=24, D=80, length=150, fittings=fittings, material="stainless")
-    assert (run.value, run.total_length) == (pytest.approx(4.56), 200)
-    assert str(run).startswith("loss = 4.56 ± ")
+def test_a_lookup_takes_the_flow_where_the_table_goes_by_velocity(db):
+    found = db.table("ayadi-annex").lookup(Q="4 l/s", D="100 mm", K=0.1)
+    assert found["J"].value == pytest.approx(0.001157 * 0.004**2 / 0.1**5.226, rel=1e-5)
 
 
-def test_ayadis_worked_example(db):
-    run = db.run("ayadi-annex", Q="20 l/s", D="153 mm", K=1, length="1 km")
-    assert run.value == pytest.approx(1000 * 0.001596 * 0.02**2 / 0.153**5.3, rel=1e-5)
-    assert run.value == pytest.approx(13.36, rel=1e-3)
+def test_a_misprinted_formula_for_the_whole_table_taints_no_answer(db):
+    assert db.table("sakarya-darcy").lookup(Q=10, D=100, f=0.02).findings == ()
+    assert db.table("sakarya-water").lookup(T=10).findings == ()
 
 
-def test_fittings_go_by_the_size_of_the_pipe(db):
-    fittings = {"valve": 2, "T bağlantılar": 1}
-    run = db.run("pump-plastic", Q=12, DN=63, length=100, fittings=fittings, unit="kPa")
-    assert run.value == pytest.approx(5.5 / 100 * (100 + 2 * 1.3 + 5) * 9.80665)
-
-
-def test_sizing_where_the_flow_is_no_key(db):
-    found = db.size("ayadi-annex", Q="20 l/s", K=1, max_loss="1 %")
-    assert (found.value, found.notes) == (0.2, ())
-    assert found.chosen.loss.value == pytest.approx(0.00158 * 0.02**1.96 / 0.2**5.22, rel=1e-5)
-
-
-def test_a_comparison_is_by_bore_and_beside_colebrook(db):
-    found = db.compare("36 m3/h", 100, C=130, f=0.02, K=1)
-    sources = {source.table_id: source for source in found.sources}
-    assert len(found.sources) == len(sources) == 7
-    assert sources["pvc-pn10"].loss.value == pytest.approx(pvc(10, 100), rel=1e-3)
-    speed = 0.01 / (math.pi * 0.1**2 / 4)
-    friction = Colebrook(speed * 0.1 / 1.004e-6, 1 / 100)
-    expected = 100 * friction * speed**2 / (2 * 9.80665 * 0.1)
-    assert sources["ayadi-annex"].colebrook == pytest.approx(expected)
-
-
-def test_a_comparison_says_what_it_leaves_out_and_when_flow_is_laminar(db):
-    found = db.compare(0.01, 20)
-    assert (found.sources, len(found.uncovered)) == ((), 7)
-    speed = 1e-5 / (math.pi * 0.02**2 / 4)
-    assert found.colebrook == pytest.approx(100 * 32 * 1.004e-6 * speed / (9.80665 * 0.02**2))
-    assert "laminar" in found.notes[0]
+def test_a_bore_that_is_also_a_nominal_size_is_pointed_out(db):
+    plastic = db.table("pump-plastic")
+    assert "DN=63" in plastic.lookup(Q=12, D=63).notes[-1]
+    assert "DN=90" in plastic.lookup(Q=12, D=90).notes[-1]
+    assert plastic.lookup(Q=12, DN=110).notes == ()
+    with pytest.raises(Refusal, match="DN=180"):
+        plastic.lookup(Q=90, D=180)
 
 
 def test_a_blank_region_is_refused_with_the_range(db):

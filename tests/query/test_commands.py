@@ -80,13 +80,6 @@ def test_a_batch_of_one_column_with_a_fixed_key(ask, tmp_path):
         ("lookup pvc-pn10 --batch -", "", "no headings"),
         ("lookup pvc-pn10 --batch - D=3kg", "Q\n8\n", "a mass"),
         ("lookup pvc-pn10 --batch -", 'Q,D\n"8,110\n', "not valid CSV"),
-        ("size pvc-pn10 Q=8", "", "--max-loss"),
-        ("run pvc-pn10 Q=8 D=110 --length 5 --fitting bend", "", "no table of fittings"),
-        ("run pump-cast-iron Q=24 D=80 --length 5 --material steel", "", "may mean"),
-        ("run pump-cast-iron Q=24 D=80 --length 5 --fitting bend=-1", "", "zero or more"),
-        ("compare Q=10", "", "flow and the bore"),
-        ("compare Q=1e5 D=20", "", "No table covers"),
-        ("compare Q=1e300 D=1e-300 --roughness 0", "", "too far"),
     ],
 )
 def test_bad_input_exits_2_and_names_the_cause(ask, words, stdin, message):
@@ -95,32 +88,11 @@ def test_bad_input_exits_2_and_names_the_cause(ask, words, stdin, message):
     assert message in result.err
 
 
-@pytest.mark.parametrize(
-    ("words", "name", "value"),
-    [
-        ("inverse pvc-pn10 J=0.998 D=110 --unit Q=m3/h", "Q", 28.8),
-        ("size pvc-pn10 Q=8 --max-loss 3 --max-velocity 1.5", "D", 110),
-        (
-            "run pump-cast-iron Q=24 D=80 --length 150 --material PVC --fitting bend=4 "
-            "--fitting bend --fitting check --fitting bottom",
-            "loss",
-            4.56,
-        ),
-    ],
-)
-def test_a_design_question_in_every_format(ask, words, name, value):
-    assert ask(f"{words} --format json").json()["values"][name]["value"] == pytest.approx(value)
-    assert f"{name} = {value}" in ask(words).out
-    numbers = (row.get("value") or row[name] for row in rows(ask(f"{words} --format csv")))
-    assert any(math.isclose(float(number), value) for number in numbers)
-
-
-def test_a_comparison_in_every_format(ask):
-    words = "compare Q=36m3/h D=100 C=130 f=0.02 K=1 --unit m/km"
-    sources = ask(f"{words} --format json").json()["sources"]
-    assert {s["table"]: s["loss"]["value"] for s in sources}["pump-cast-iron"] == 20
-    assert len(rows(ask(f"{words} --format csv"))) == len(sources) == 7
-    assert "Colebrook" in ask(words).out
+def test_an_inverse_question_in_every_format(ask):
+    words = "inverse pvc-pn10 J=0.998 D=110 --unit Q=m3/h"
+    assert ask(f"{words} --format json").json()["values"]["Q"]["value"] == pytest.approx(28.8)
+    assert "Q = 28.8" in ask(words).out
+    assert float(rows(ask(f"{words} --format csv"))[0]["value"]) == pytest.approx(28.8)
 
 
 def test_a_users_table_without_a_law(cli, tmp_path):

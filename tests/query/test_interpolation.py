@@ -279,6 +279,24 @@ def test_keys_that_form_no_grid_give_their_own_rows():
         found.lookup(a=a, b=b, c=5)
 
 
+def test_scattered_records_are_not_spread_over_a_lattice():
+    rows = np.random.default_rng(2).uniform(1, 9, (400, 2)).round(4).tolist()
+    found = table(["a", "b"], {"y": [cell(a * b, a=a, b=b) for a, b in rows]})
+    a, b = rows[7]
+    assert found.lookup(a=a, b=b)["y"].value == pytest.approx(a * b)
+    with pytest.raises(Refusal, match="no grid"):
+        found.lookup(a=a, b=5)
+
+
+def test_many_pages_with_rows_of_their_own_are_still_interpolated():
+    rows = np.random.default_rng(3).uniform(2, 8, (200, 4)).round(5).tolist()
+    cells = [
+        cell(x * z, page=z, x=x, z=z) for z, xs in enumerate(rows, 1) for x in sorted([1, *xs, 9])
+    ]
+    found = table(["x", "z"], {"y": cells})
+    assert found.lookup(x=4.5, z=70.5)["y"].value == pytest.approx(4.5 * 70.5)
+
+
 KEYS = st.sampled_from([-math.inf, -2, 0, 1e-9, 0.5, 1, 2, 3, 1000, math.inf])
 VALUES = st.sampled_from([None, -1, 0, 0.25, 1, 2, 7, 1e6, math.inf])
 ODD_TABLES = st.dictionaries(st.tuples(KEYS, KEYS), VALUES, min_size=1, max_size=25)

@@ -186,4 +186,4 @@ def test_a_textual_quantity_gives_its_text():
 def test_an_answer_is_written_to_the_digits_that_it_merits():
     found = series([1, 2, 4], lambda x: 1.5 * x, -2, units={"y": "m"})
     assert str(found.lookup(x=2)["y"]) == "y = 3.00 ± 0.005 m"
-    assert str(found.lookup(x=3)["y"]) == "y = 4.5000 ± 0.005 m"
+    assert str(found.lookup(x=3)["y"]) == "y = 4.500 ± 0.005 m"

@@ -43,15 +43,17 @@ class Estimates:
     error: Floats
     status: Ints  # index into STATUS_NAMES
     layer: Ints  # which of the estimator's surfaces answered
+    unlawful: Ints  # the finding by which the law does not hold there; also without an answer
     extrapolated: Bools
     bridged: Bools  # a suspect cell was left out
     guided: Bools  # a piecewise law gave the shape between the cells
 
     @classmethod
     def empty(cls, size: int) -> "Estimates":
-        numbers = (np.full(size, np.nan) for _ in range(2))
-        indices = (np.full(size, NONE, dtype=np.int8) for _ in range(2))
-        return cls(*numbers, *indices, *np.zeros((3, size), dtype=bool))
+        value, error = np.full((2, size), np.nan)
+        status, layer = np.full((2, size), NONE, dtype=np.int8)
+        unlawful = np.full(size, NONE, dtype=np.int32)
+        return cls(value, error, status, layer, unlawful, *np.zeros((3, size), dtype=bool))
 
     def put(self, where: Ints | slice, other: "Estimates") -> None:
         for field in fields(self):

@@ -1,13 +1,13 @@
 """The value of one quantity at any points, with its error and its status."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from tablekit.model.arrays import Floats
+from tablekit.model.arrays import Floats, Ints
 from tablekit.model.audit import NONE, Calibration
 from tablekit.query.interpolate.axis import Dimension
 from tablekit.query.interpolate.estimates import (
@@ -19,8 +19,8 @@ from tablekit.query.interpolate.estimates import (
     size_of,
     subset,
 )
-from tablekit.query.interpolate.formula import Interpolate, Law
-from tablekit.query.interpolate.samples import Samples, gather, lattice_size
+from tablekit.query.interpolate.formula import Interpolate, Law, outside_law
+from tablekit.query.interpolate.samples import Samples, forms_grid, gather
 from tablekit.query.interpolate.scales import choose_scales
 from tablekit.query.interpolate.surface import Position, Surface
 from tablekit.query.keys import Keys
@@ -29,7 +29,6 @@ from tablekit.text.formatting import significant
 ROW = ""  # the name of the one dimension of a table whose keys form no grid
 
 _CHUNK = 2**13  # points at once; their working arrays then stay in the processor's cache
-_LARGEST_LATTICE = 6_000_000  # nodes; about 1.5 GB while it is compiled
 
 
 class Estimator:
@@ -43,6 +42,7 @@ class Estimator:
         self.keys, self.name, self._interpolate = keys, name, interpolate
         self.quantity = keys.info.quantity(name)
         self.cells = keys.clean.cells[name]
+        self.calibration = keys.clean.calibrations.get(name, Calibration("none"))
         # A key that no cell has a value of does not apply.
         self.needs = [k for k in self.quantity.keys if not np.isnan(keys.column(name, k)).all()]
         self._layers: dict[tuple[bool, bool], list[Surface]] = {}
@@ -54,6 +54,10 @@ class Estimator:
         return Law(self.keys, self.name, self._interpolate)
 
     @cached_property
+    def unlawful(self) -> Ints:
+        return outside_law(self.keys.clean, self.name)
+
+    @cached_property
     def selectors(self) -> list[str]:
         with np.errstate(all="ignore"):
             return self.law.selectors(self.samples) if self.law and self._rows is None else []
@@ -63,15 +67,15 @@ class Estimator:
         cells = self.cells
         if self.quantity.textual:  # each cell stands for its own index
             cells = replace(cells, value=np.arange(len(cells.value), dtype=np.float64))
-        calibration = self.keys.clean.calibrations.get(self.name, Calibration("none"))
+        verdicts = (cells, self.calibration, self.unlawful)
         if self._rows is not None:
             rows = self.on_lattice(self._points(self.name))
-            return gather(cells, calibration, [Dimension(ROW, discrete=True)], rows)
+            return gather(*verdicts, [Dimension(ROW, discrete=True)], rows)
         dimensions = [self.keys.dimension(key, self.name) for key in self.needs]
         alike = (q for q in self.keys.clean.cells if q != self.name)
         others = [q for q in alike if self.keys.info.quantity(q).keys == self.quantity.keys]
         points = list(map(self._points, (self.name, *others)))
-        return gather(cells, calibration, dimensions, points[0], points[1:])
+        return gather(*verdicts, dimensions, points[0], points[1:])
 
     def layers(self, policy: Policy) -> list[Surface]:
         key = (policy.printed_only, policy.extrapolate)
@@ -119,13 +123,42 @@ class Estimator:
                 found.put(part, self._by_layers(chunk, policy))
         return found
 
+    def known(self, points: Points, names: Collection[str]) -> dict[str, Floats]:
+        """Every key at the points, and the quantities among `names`: by an exact law if any."""
+        points, keys = self._snapped(points), self.keys
+        known = dict.fromkeys(keys.by_name, np.full(size_of(points), np.nan))
+        known |= keys.with_followers(points)
+        for name in (quantity.name for quantity in keys.info.quantities if quantity.name in names):
+            exact = Law.is_exact(keys, name)
+            law = Law(keys, name, self._interpolate) if exact else None
+            known[name] = law.evaluate(points) if law else self._interpolate(name, points)
+        return known
+
+    def law_at(self, points: Points) -> Floats:
+        """The calibrated law, whether or not it holds there."""
+        if self.law is None or not self.layers(DEFAULT):
+            return np.full(size_of(points), np.nan)
+        surface = self.layers(DEFAULT)[0]
+        with np.errstate(all="ignore"):
+            values = self.law.evaluate(self._snapped(points), self._printed_keys(surface, points))
+            for axis in (axis for axis in surface.axes if axis.dimension.key in self.selectors):
+                values[axis.locate(points[axis.dimension.key])[1] != 0] = np.nan
+        return values
+
+    def _snapped(self, points: Points) -> Points:
+        if self._rows is not None or not self.layers(DEFAULT):
+            return points
+        with np.errstate(all="ignore"):
+            axes = {axis.dimension.key: axis for axis in self.layers(DEFAULT)[0].axes}
+            return {**points, **{key: axis.snap(points[key]) for key, axis in axes.items()}}
+
     def _by_layers(self, points: Points, policy: Policy) -> Estimates:
         if not self.layers(policy):
             return Estimates.empty(size_of(points))
         first, *later = self.layers(policy)
         found = self._by_surface(first, 0, points, policy)
         for layer, surface in enumerate(later, 1):
-            missing = np.flatnonzero(np.isnan(found.value))
+            missing = np.flatnonzero(np.isnan(found.value) & (found.unlawful == NONE))
             if len(missing):
                 found.put(
                     missing, self._by_surface(surface, layer, subset(points, missing), policy)
@@ -145,15 +178,17 @@ class Estimator:
         value = surface.values(position)
         error = surface.errors(position, value)
         status = position.extreme(surface.mesh.status)
+        unlawful = np.where(np.isnan(value), NONE, position.extreme(surface.mesh.unlawful))
         guided = np.zeros(len(value), dtype=bool)
         if policy.method == "formula":
             value, error = self._by_formula(surface, position, points, value)
+            value[unlawful != NONE] = np.nan
             status[:] = COMPUTED
         elif self._guided and not surface.extend:
             # Each side of a change of regime follows its own law, through the clean values.
-            law, offset = self._law_at(points), position.blend(surface.mesh.offset)
+            law, offset = self.law_at(points), position.blend(surface.mesh.offset)
             shaped = law * np.exp(offset) if surface.log else law + offset
-            guided = ~np.isnan(shaped + value) & ~surface.at_cell(position)
+            guided = ~np.isnan(shaped + value) & ~surface.at_cell(position) & (unlawful == NONE)
             value = np.where(guided, shaped, value)
             error = np.where(guided, surface.errors(position, value, noise_only=True), error)
         answered = ~np.isnan(value)
@@ -162,6 +197,7 @@ class Estimator:
             error=np.where(answered, error, np.nan),
             status=np.where(answered, status, NONE),
             layer=np.where(answered, layer, NONE),
+            unlawful=unlawful,
             extrapolated=answered & surface.extend,
             bridged=answered & position.extreme(surface.mesh.bridged) & (policy.method == "table"),
             guided=guided,
@@ -171,31 +207,20 @@ class Estimator:
         self, surface: Surface, position: Position, points: Points, tabled: Floats
     ) -> tuple[Floats, Floats]:
         """The law where the table covers it, with the precision to which the table bears it out."""
-        value = np.where(np.isnan(tabled), np.nan, self._law_at(points))
+        value = np.where(np.isnan(tabled), np.nan, self.law_at(points))
         if surface.extend:
             return value, self._typical_noise * np.abs(value)
         alone = self.law is not None and not self.law.interpolated
         return value, surface.errors(position, value, noise_only=alone)
 
     def _by_law_alone(self, found: Estimates, points: Points) -> None:
+        if (self.unlawful != NONE).any():
+            return  # no cell is near enough to tell whether the law holds at these points
         missing = np.flatnonzero(np.isnan(found.value))
-        value = self._law_at(subset(points, missing))
+        value = self.law_at(subset(points, missing))
         where, value = missing[~np.isnan(value)], value[~np.isnan(value)]
         found.value[where], found.error[where] = value, self._typical_noise * np.abs(value)
         found.status[where], found.extrapolated[where] = COMPUTED, True
-
-    def _law_at(self, points: Points) -> Floats:
-        if self.law is None:
-            return np.full(size_of(points), np.nan)
-        surface = self.layers(DEFAULT)[0]
-        if self._rows is not None:
-            return self.law.evaluate(points, self._printed_keys(surface, points))
-        axes = {axis.dimension.key: axis for axis in surface.axes}
-        snapped = {key: axis.snap(points[key]) for key, axis in axes.items()}
-        values = self.law.evaluate({**points, **snapped}, self._printed_keys(surface, points))
-        for key in self.selectors:
-            values[axes[key].locate(points[key])[1] != 0] = np.nan
-        return values
 
     def _printed_keys(self, surface: Surface, points: Points) -> dict[str, Floats]:
         """Keys that only a cell itself can tell, such as the exact factor between two units."""
@@ -240,7 +265,7 @@ class Estimator:
     def _rows(self) -> dict[tuple[float, ...], float] | None:
         """A number for each set of keys, where they are too scattered to form a lattice."""
         points = self._points(self.name)
-        if self.needs and lattice_size(points) <= _LARGEST_LATTICE:
+        if self.needs and forms_grid(points):
             return None
         rows = dict.fromkeys(zip(*map(_rounded, points.values()), strict=True))
         return {row: float(number) for number, row in enumerate(rows)}

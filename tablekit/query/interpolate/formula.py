@@ -1,6 +1,6 @@
 """A quantity's calibrated law, evaluated at any keys."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import TypeAlias
 
 import numpy as np
@@ -8,21 +8,42 @@ import numpy as np
 from tablekit.laws import scope
 from tablekit.laws.expression import Formula, parse
 from tablekit.laws.tree import COMPARISONS, Call, walk
-from tablekit.model.arrays import Floats
+from tablekit.model.arrays import Bools, Floats, Ints
+from tablekit.model.audit import NONE, Status
 from tablekit.query.interpolate.estimates import Points, size_of
 from tablekit.query.interpolate.samples import Samples
 from tablekit.query.keys import Keys
+from tablekit.store.clean import CleanCells, CleanTable
 
 # The value of another quantity by interpolation.
 Interpolate: TypeAlias = Callable[[str, Points], Floats]
 
 _SWITCHES = frozenset({*COMPARISONS, "if", "where", "min", "max", "abs", "sign", "ayadi"})
+# Causes that keep a run of cells as printed, because the law does not describe them.
+_RANGES = frozenset({"out-of-range", "constant-factor"})
 _NUDGE = 1e-3  # of the gap to the next node: far enough to show a slope, short of any threshold
 _WHY_NONE = {
     "rejected": "its formula does not describe the table",
     "smooth": "the table has no formula for it",
     "none": "the table has no formula for it",
 }
+
+
+def is_repaired(cells: CleanCells, which: Sequence[int] | Ints) -> Bools:
+    """Whether the audit or a reviewer put another value in the place of each of these cells."""
+    by_audit = np.isin(cells.status[which], (Status.CORRECTED, Status.RECOMPUTED))
+    return np.asarray(by_audit | np.isin(cells.decision[which], ("accept", "set")))
+
+
+def outside_law(clean: CleanTable, quantity: str) -> Ints:
+    """For each cell, the finding by which the law does not hold there, or NONE."""
+    cells = clean.cells[quantity]
+    ranges = [index for index, finding in clean.findings.items() if finding.cause in _RANGES]
+    found = np.full(len(cells.value), NONE, dtype=np.int32)
+    covered = np.flatnonzero(np.isin(cells.finding, ranges))
+    kept = covered[(cells.decision[covered] != "accept")]
+    found[kept] = cells.finding[kept]
+    return found
 
 
 class Law:
@@ -43,6 +64,16 @@ class Law:
         if calibration and calibration.formula and calibration.kind not in _WHY_NONE:
             return None
         return _WHY_NONE.get(calibration.kind if calibration else "none", _WHY_NONE["none"])
+
+    @staticmethod
+    def is_exact(keys: Keys, quantity: str) -> bool:
+        """Whether the law can stand in for the quantity's cells, all over the table."""
+        if Law.why_none(keys, quantity):
+            return False
+        if quantity not in keys.clean.cells:
+            return True
+        exact = keys.clean.calibrations[quantity].kind == "exact"
+        return exact and bool((outside_law(keys.clean, quantity) == NONE).all())
 
     @property
     def piecewise(self) -> bool:
@@ -94,8 +125,6 @@ class Law:
 
     def _has_own_law(self, name: str, users: tuple[str, ...]) -> bool:
         """Whether it has an exact law that does not lead back to the quantities using it."""
-        if name in users or self.why_none(self._keys, name):
+        if name in users or not self.is_exact(self._keys, name):
             return False
-        calibration = self._calibrations[name]
-        circular = parse(calibration.formula or "").names & set(users)
-        return not circular and (calibration.kind == "exact" or name not in self._keys.clean.cells)
+        return not parse(self._calibrations[name].formula or "").names & set(users)

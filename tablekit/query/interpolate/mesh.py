@@ -41,6 +41,7 @@ class Mesh:
     offset: Floats  # from the law, where it guides the interpolation
     status: Ints
     bridged: Bools  # filled in across a suspect cell
+    unlawful: Ints  # the finding by which the law does not hold there, or NONE
     sample: Ints  # index into the Samples, or NONE
     parents: tuple[Ints, Ints]  # flat indices of the nodes that it was filled in from, or NONE
     bends: list[Bend] = field(default_factory=list)
@@ -70,6 +71,7 @@ def build_mesh(
             offset=spread(offset, np.nan),
             status=spread(samples.status.astype(np.int8), 0),
             bridged=np.zeros(samples.shape, dtype=bool),
+            unlawful=spread(samples.unlawful, NONE),
             sample=spread(np.arange(len(y), dtype=np.int32), NONE),
             parents=(
                 np.full(samples.shape, NONE, np.int32),
@@ -129,7 +131,7 @@ def _fill(mesh: Mesh, k: int, u: Floats, knots: Bools, holes: Bools, *, extend: 
         blend(bend.start, signed)
         blend(bend.end, signed)
         blend(bend.doubt, sizes)
-    for weakest in map(lines, (mesh.status, mesh.bridged)):
+    for weakest in map(lines, (mesh.status, mesh.bridged, mesh.unlawful)):
         weakest[where] = np.maximum(weakest[before], weakest[after])
     if holes.any():
         counted = np.cumsum(lines(holes), axis=0)

@@ -15,6 +15,11 @@ COVERAGE = 2.0  # standard deviations of scatter in an error estimate: 95% of a 
 
 # In spans of the key. The steps grow, since the error grows with the square of the distance.
 _PADDING = np.array([1 / 16, 1 / 4, 1])
+_LARGEST_LATTICE = 6_000_000  # nodes; about 1.5 GB while it is compiled
+_SMALL_LATTICE = 100_000  # nodes that take less memory than the interpreter does
+# A lattice with this many nodes to a cell comes from pages with rows of their own, or from
+# scattered records. Only the pages have lines of this many cells to interpolate along.
+_SPARSE, _SHORTEST_LINE = 20, 5
 _LARGEST_PADDED = 2_000_000  # nodes; a larger lattice extrapolates from its end intervals alone
 
 
@@ -34,6 +39,7 @@ class Samples:
     noise: Floats  # rounding and scatter
     status: Ints
     closed: Bools
+    unlawful: Ints  # the finding by which the law does not hold there, or NONE
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -63,6 +69,7 @@ class Samples:
             self.noise,
             self.status,
             self.closed,
+            self.unlawful,
         )
         return Samples(self.dimensions, nodes, place, *(array[keep] for array in kept))
 
@@ -89,13 +96,24 @@ def _padded(dimension: Dimension, nodes: Floats, log: bool) -> Floats:
     return np.union1d(nodes, outer[usable])
 
 
-def lattice_size(points: Mapping[str, Floats]) -> int:
-    return math.prod(len(np.unique(values)) for values in points.values())
+def forms_grid(points: Mapping[str, Floats]) -> bool:
+    """Whether a lattice of these keys is worth its memory."""
+    indexed = [np.unique(values, return_inverse=True) for values in points.values()]
+    size, count = math.prod(len(nodes) for nodes, _ in indexed), len(indexed[0][1])
+    if size > _LARGEST_LATTICE:
+        return False
+    if size <= max(_SMALL_LATTICE, _SPARSE * count):
+        return True
+    shape = [len(nodes) for nodes, _ in indexed]
+    place = np.ravel_multi_index([index for _, index in indexed], shape)
+    lines = (place - index * math.prod(shape[k + 1 :]) for k, (_, index) in enumerate(indexed))
+    return any(count >= _SHORTEST_LINE * len(np.unique(line)) for line in lines)
 
 
 def gather(
     cells: CleanCells,
     calibration: Calibration,
+    unlawful: Ints,
     dimensions: Sequence[Dimension],
     points: Mapping[str, Floats],
     others: Sequence[Mapping[str, Floats]] = (),
@@ -110,7 +128,7 @@ def gather(
     printed = _printed_places(place, [len(n) for n in nodes], cells.page[cell], cells.line[cell])
     blanks = np.setdiff1d(np.concatenate([every_place, printed]), place)
 
-    noise = _noise(cells, calibration)
+    noise = _noise(cells, calibration, unlawful == NONE)
     place, cell, rival = _merge_repeats(place, cell, cells, noise)
 
     def with_blanks(array: np.ndarray, filler: float) -> np.ndarray:
@@ -126,6 +144,7 @@ def gather(
         noise=with_blanks(noise[cell], 0),
         status=with_blanks(cells.status[cell], 0),
         closed=with_blanks(rival != NONE, True),
+        unlawful=with_blanks(unlawful[cell], NONE),
     )
 
 
@@ -149,14 +168,14 @@ def _inner_first(
     return tuple(sorted(dimensions, key=values_on_a_page))
 
 
-def _noise(cells: CleanCells, calibration: Calibration) -> Floats:
+def _noise(cells: CleanCells, calibration: Calibration, lawful: Bools) -> Floats:
     rounding: Floats = 10.0 ** cells.last.astype(np.float64) * (1 if calibration.truncated else 0.5)
     size = np.where(np.isfinite(cells.value), np.abs(cells.value), 0)
     noise = rounding + COVERAGE * calibration.scatter * size
     if calibration.kind != "exact":
         return noise
     with np.errstate(invalid="ignore"):
-        return np.fmax(noise, np.abs(cells.value - cells.computed))
+        return np.where(lawful, np.fmax(noise, np.abs(cells.value - cells.computed)), noise)
 
 
 def _merge_repeats(

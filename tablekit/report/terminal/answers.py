@@ -4,18 +4,20 @@ from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol
 
-from tablekit.query.answers import Answer, Lookup
+from tablekit.query.answers import EXTRAPOLATED, Answer, Lookup
 from tablekit.report.terminal.console import Format, print_rows, say, warn
 from tablekit.store.jsontext import dumps
 from tablekit.text.escaping import data_writer
 from tablekit.text.formatting import equations, shown, significant
 
 if TYPE_CHECKING:
+    from tablekit.hydraulics.gradients import Gradient
     from tablekit.query.batch import Batch
+    from tablekit.query.caveats import Caveat
     from tablekit.query.inverse import Inverse
     from tablekit.query.sheets import Sheet
 
@@ -25,18 +27,29 @@ VALUE_COLUMNS = ("quantity", "value", "unit", "error", "status", "method", "note
 _MOST_CELLS = 8  # listed under an answer as text; three keys have eight corners
 
 
+class InContext(Protocol):
+    """A result of any question."""
+
+    @property
+    def conditions(self) -> Sequence[str]: ...
+    @property
+    def findings(self) -> Sequence[Caveat]: ...
+    @property
+    def notes(self) -> Sequence[str]: ...
+
+
 def print_lookup(found: Lookup, format: Format) -> None:
     if format == Format.json:
         print_json(_lookup_record(found))
     elif format == Format.csv:
         print_rows(VALUE_COLUMNS, map(value_row, found.values()), format)
-        warn_all(found.notes)
+        warn_all(context_lines(found))
     else:
         say(place(found))
         for answer in found.values():
             say(headline(answer))
             _say_cells(found, answer)
-        say_notes(found.notes)
+        say_all(context_lines(found, repairs=False))
 
 
 def warn_unanswered(unanswered: Mapping[str, str]) -> None:
@@ -56,6 +69,7 @@ def print_batch(sheet: Sheet, batch: Batch, format: Format) -> None:
         }
     headings = [f"{name}_given" if name in answers else name for name in sheet.headings]
     print_rows([*headings, *answers], zip(*sheet.columns, *answers.values(), strict=True), format)
+    warn_all(_conditions(batch.conditions))
     warn_unanswered(batch.unanswered)
     for name, each in batch.items():
         if missing := int((each.reason != "").sum()):
@@ -70,11 +84,12 @@ def print_inverse(result: Inverse, format: Format) -> None:
         solved |= {"status": result.status, "others": result.others}
         solved["cells"] = [asdict(cell) for cell in result.cells]
         values = {result.key: solved} | {name: record_of(answer) for name, answer in found.items()}
-        print_json(record | {"solved": result.key, "values": values, "notes": result.notes})
+        print_json(record | {"solved": result.key, "values": values, **context_of(result)})
     elif format == Format.csv:
         notes = " ".join(result.notes)
         row = (result.key, result.value, result.unit, result.error, result.status, "inverse", notes)
         print_rows(VALUE_COLUMNS, [row, *map(value_row, found.values())], format)
+        warn_all(context_lines(result))
     else:
         say(f"{result}  ({result.status})")
         say(place(found))
@@ -82,10 +97,10 @@ def print_inverse(result: Inverse, format: Format) -> None:
             say(headline(answer))
             if answer.cells == result.cells:
                 _say_cells(found, answer)
-        say_notes(result.notes)
+        say_all(context_lines(result, repairs=False))
 
 
-def record_of(answer: Answer) -> Record:
+def record_of(answer: Answer | Gradient) -> Record:
     return {
         "value": _value(answer),
         "unit": answer.unit,
@@ -93,7 +108,7 @@ def record_of(answer: Answer) -> Record:
         "status": answer.status,
         "method": answer.method,
         "extrapolated": answer.extrapolated,
-        "notes": answer.notes,
+        **context_of(answer),
         "cells": [asdict(cell) for cell in answer.cells],
     }
 
@@ -104,21 +119,23 @@ def _lookup_record(found: Lookup) -> Record:
         "inputs": found.inputs,
         "values": {name: record_of(answer) for name, answer in found.items()},
         "unanswered": found.unanswered,
-        "notes": found.notes,
+        **context_of(found),
     }
 
 
-def _value(answer: Answer) -> float | str:
+def _value(answer: Answer | Gradient) -> float | str:
     return answer.text if math.isnan(answer.value) else answer.value
 
 
-def value_row(answer: Answer) -> Sequence[object]:
-    details = (answer.unit, answer.error, answer.status, answer.method, "; ".join(answer.notes))
+def value_row(answer: Answer | Gradient) -> Sequence[object]:
+    against = (str(finding) for finding in answer.findings if not finding.repaired)
+    notes = "; ".join((*answer.notes, *against))
+    details = (answer.unit, answer.error, answer.status, answer.method, notes)
     return (answer.name, _value(answer), *details)
 
 
-def headline(answer: Answer) -> str:
-    marks = (note.upper() if answer.extrapolated else note for note in answer.notes)
+def headline(answer: Answer | Gradient) -> str:
+    marks = (note.upper() if note == EXTRAPOLATED else note for note in answer.notes)
     return f"{answer}  ({'; '.join((answer.status, answer.method, *marks))})"
 
 
@@ -153,9 +170,25 @@ def print_json(record: Mapping[str, object]) -> None:
     data_writer(sys.stdout)(dumps(record) + "\n")
 
 
-def say_notes(notes: Iterable[str]) -> None:
-    for note in notes:
-        say(f"Note: {note}")
+def context_of(result: InContext) -> Record:
+    findings = [asdict(finding) for finding in result.findings]
+    return {"conditions": result.conditions, "findings": findings, "notes": result.notes}
+
+
+def context_lines(result: InContext, *, repairs: bool = True) -> Iterator[str]:
+    """What goes under an answer. Without `repairs` where the list of its cells shows them."""
+    yield from _conditions(result.conditions)
+    yield from (str(finding) for finding in result.findings if repairs or not finding.repaired)
+    yield from (f"Note: {note}" for note in result.notes)
+
+
+def _conditions(conditions: Sequence[str]) -> list[str]:
+    return [f"Conditions: {'; '.join(conditions)}."] if conditions else []
+
+
+def say_all(lines: Iterable[str]) -> None:
+    for line in lines:
+        say(line)
 
 
 def warn_all(messages: Iterable[str]) -> None:

@@ -23,8 +23,8 @@ _Place = tuple[int, bool]
 
 def reasons(estimator: Estimator, points: Points, policy: Policy) -> Texts:
     """One sentence for each point without an answer. It leaves out the point's own numbers."""
-    if policy.method == "formula" and (why := Law.why_none(estimator.keys, estimator.name)):
-        return np.full(size_of(points), f"{estimator.name} cannot be computed: {why}.", object)
+    if policy.method == "formula" and (lack := Law.why_none(estimator.keys, estimator.name)):
+        return np.full(size_of(points), f"{estimator.name} cannot be computed: {lack}.", object)
     layers = estimator.layers(replace(policy, extrapolate=False))
     if not layers:
         return np.full(size_of(points), f"The table has no value of {estimator.name}.", object)
@@ -38,7 +38,15 @@ def reasons(estimator: Estimator, points: Points, policy: Policy) -> Texts:
         _, first, member = np.unique(group, return_index=True, return_inverse=True)
         writer = _Writer(estimator, surface, policy)
         sentences = [writer.explain({k: v.item(i) for k, v in on_lattice.items()}) for i in first]
-    return np.array(sentences, dtype=object)[member]
+    why: Texts = np.array(sentences, dtype=object)[member]
+    if policy.method == "formula":
+        unlawful = estimator.estimates(points, policy).unlawful
+        for index in np.unique(unlawful[unlawful != NONE]).tolist():
+            why[unlawful == index] = (
+                f"The formula for {estimator.name} does not hold there, so ask the table itself. "
+                f"Finding {index + 1}: {estimator.keys.clean.findings[index].message}"
+            )
+    return why
 
 
 def is_blank(estimator: Estimator, point: Mapping[str, float]) -> bool:

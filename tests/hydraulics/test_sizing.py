@@ -1,4 +1,4 @@
-"""Inverse questions and the smallest pipe."""
+"""The smallest pipe."""
 
 import math
 
@@ -7,62 +7,19 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tablekit.errors import QueryError
-from tablekit.hydraulics.sizing import size
+from tablekit.hydraulics import sizing
+from tablekit.hydraulics.losses import Losses, Setting
 from tablekit.model.audit import Status
 from tablekit.query.answers import Refusal
+from tablekit.query.interpolate.estimates import Policy
 from tests.query.tables import PAGES, hazen, paged, series, speed
 
 PAGED = paged()
 
 
-@given(st.floats(2.01, 11.9), st.floats(80.1, 99.9), st.floats(101, 139), st.sampled_from("QDC"))
-def test_any_key_is_found_from_the_loss(q, d, c, unknown):
-    point = {"Q": q, "D": d, "C": c}
-    expected = point.pop(unknown)
-    found = PAGED.inverse(point, J=hazen(q, d, c))
-    assert found.key == unknown
-    assert abs(found.value - expected) <= found.error < 1e-4 * expected
-
-
-def test_a_printed_value_gives_its_own_key_in_any_unit():
-    loss = round(hazen(20, 100, 120), 6)
-    found = PAGED.inverse(J=(loss * 10, "m/km"), D=100, C=120, units={"Q": "m3/h"})
-    assert (found.value, found.unit) == (72, "m3/h")
-    assert found.lookup["V"].value == round(speed(20, 100), 3)
-
-
-def test_every_solution_is_reported():
-    found = series([x / 10 for x in range(-20, 21)], lambda x: 4 - x**2).inverse(y=2)
-    assert [found.value, *found.others] == pytest.approx([-(2**0.5), 2**0.5], abs=1e-4)
-    assert "also at x = 1.414" in found.notes[0]
-
-
-def test_a_flat_stretch_shows_in_the_error():
-    found = series([-1, 0, 1, 2, 3, 4], lambda x: float(x > 3), -2).inverse(y=0)
-    assert (found.value, found.others) == (-1, ())
-    assert found.error >= 4
-
-
-def test_a_value_inside_a_jump_has_no_key():
-    law = {"y": "if(x < 2.5, x, x + 5)"}
-    found = series([1, 2, 3, 4], lambda x: x + 5 * (x > 2.5), laws=law)
-    with pytest.raises(Refusal, match=r"jumps from 2\.5 to 7\.5 at x = 2\.5"):
-        found.inverse(y=5)
-
-
-@pytest.mark.parametrize(
-    ("inputs", "message"),
-    [
-        ({"V": 9, "D": 100}, r"from 0\.255 to 2\.546 m/s for Q from 2 to 20 l/s"),
-        ({"V": 1, "D": 900}, "for D from 50 to 150 mm"),
-        ({"J": 1, "D": 100}, "Q and C are left out"),
-        ({"V": 1, "D": 100, "Q": 5}, "Leave out"),
-        ({"D": 100}, "one of V, J"),
-    ],
-)
-def test_an_inverse_question_without_an_answer_says_why(inputs, message):
-    with pytest.raises(QueryError, match=message):
-        PAGED.inverse(inputs)
+def size(table, inputs, printed_only=False, **limits):
+    setting = Setting(policy=Policy(printed_only=printed_only))
+    return sizing.size(Losses(table, setting), inputs, **limits)
 
 
 @given(st.floats(0.1, 60), st.floats(0.05, 30), st.floats(0.3, 4))
@@ -129,3 +86,37 @@ def test_a_bad_sizing_question(inputs, limits, message):
 def test_only_a_table_of_pipes_can_size_one():
     with pytest.raises(QueryError, match="not a table of losses"):
         size(series([1, 2], lambda x: x), {"Q": 1}, max_loss=1)
+
+
+def test_the_loss_at_a_lower_flow_is_carried_on_to_rule_a_pipe_out():
+    assert hazen(4, 50, 120) < 30 < hazen(10, 50, 120)  # the page ends at 4 l/s
+    found = size(PAGED, {"Q": 10, "C": 120}, max_loss=30)
+    assert [each.verdict for each in found.smaller] == ["fails"]
+
+
+def test_no_pipe_may_also_do_at_an_absurd_velocity():
+    found = size(PAGED, {"Q": 40, "C": 120}, max_loss=1e6)
+    assert speed(40, 80) < 10 < speed(40, 50)
+    assert [each.verdict for each in found.smaller] == ["fails", "unknown", "unknown"]
+    assert found.notes[0].startswith("D = 80, 100 mm may also do")
+
+
+def test_a_gap_in_the_sizes_is_named_with_the_bore_that_would_do():
+    found = size(PAGED, {"Q": 10, "C": 120}, max_velocity=speed(10, 120))
+    gap = "There is a gap in the listed sizes, with none between 100 and 150 mm."
+    assert (found.value, found.notes) == (150, (f"{gap} A bore of about 120 mm would do.",))
+
+
+def test_the_smallest_listed_pipe_may_be_far_too_wide():
+    found = size(PAGED, {"Q": 0.5, "C": 120}, max_velocity=speed(0.5, 20))
+    assert found.notes == (
+        "D = 50 mm is the smallest size listed. A bore of about 20 mm would do.",
+    )
+
+
+def test_each_limit_is_echoed_with_its_unit():
+    echo = "Q = 10 l/s, C = 120, with J at most 3 m/100m and the velocity at most 1.524 m/s"
+    found = size(PAGED, {"Q": "36 m3/h", "C": 120}, max_loss="30 m/km", max_velocity="5 ft/s")
+    assert found.asked == echo
+    with pytest.raises(Refusal, match=r"J at most 0\.001 m/100m"):
+        size(PAGED, {"Q": 10, "C": 120}, max_loss=0.001)
