@@ -25,6 +25,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from tablekit.api.locate import Address
+    from tablekit.api.publish import Publication
+    from tablekit.api.reaudit import Reaudit
     from tablekit.api.reports import AuditReport
     from tablekit.api.review import Review
     from tablekit.model.audit import Audit
@@ -119,6 +121,24 @@ class Database(Design):
 
         remove_table(self.path, table_id)
         self._forget()
+
+    def reaudit(
+        self, *table_ids: str, throughout: bool = False, dry_run: bool = False
+    ) -> list[Reaudit]:
+        """Audit these ingested tables again from their stored print, or else the outdated ones."""
+        from tablekit.api.reaudit import reaudit
+
+        given = {"throughout": True} if throughout else {}
+        results = reaudit(self.path, table_ids, given, dry_run)
+        self._forget()
+        return results
+
+    def publish(self, url: str, *table_ids: str, schema: str | None = None) -> Publication:
+        """Copy these tables, or all, to the database at an SQLAlchemy URL."""
+        from tablekit.api.publish import publish
+
+        with self._reading(*table_ids) as connection:
+            return publish(connection, self.path, url, table_ids, schema)
 
     def sql(self, query: str, parameters: Parameters = ()) -> pd.DataFrame:
         """The result of one read-only statement."""

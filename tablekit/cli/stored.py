@@ -6,7 +6,7 @@ from contextlib import closing
 from dataclasses import astuple, fields
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
@@ -25,7 +25,11 @@ from tablekit.cli.common import (
     open_database,
     output_stream,
 )
+from tablekit.cli.review import DryRunOption, print_changes
 from tablekit.report.terminal.console import Format, print_rows, say, warn
+
+if TYPE_CHECKING:
+    from tablekit.api.reaudit import Reaudit
 
 TablesArgument = Annotated[
     list[str] | None, Argument(metavar="[TABLE]...", help="Only these tables.")
@@ -34,6 +38,8 @@ TablesArgument = Annotated[
 
 class ExportFormat(StrEnum):
     csv = "csv"
+    wide = "wide"
+    parquet = "parquet"
     xlsx = "xlsx"
 
 
@@ -162,12 +168,14 @@ def export(
     tables: TablesArgument = None,
     db: DbOption = None,
     format: Annotated[
-        ExportFormat, Option("--format", help="Tidy CSV, or workbooks in the printed layout.")
+        ExportFormat,
+        Option("--format", help="Tidy CSV, wide CSV, Parquet, or workbooks in the printed layout."),
     ] = ExportFormat.csv,
 ) -> None:
     """Write the tables to files, one for each.
 
-    CSV comes with findings.csv and a Frictionless datapackage.json.
+    Tidy CSV and Parquet have a row for each value, and come with a file of the findings. Wide CSV
+    has a column for each quantity, and the units in its headers.
 
     Example: tablekit export clean pvc-pn10 --format xlsx
     """
@@ -194,6 +202,59 @@ def sql(
         run_query(connection, text) as (columns, rows),
     ):
         print_rows(columns, rows, format)
+
+
+def reaudit(
+    tables: TablesArgument = None,
+    throughout: Annotated[
+        bool, Option("--throughout", help="The source computed every cell by its formula.")
+    ] = False,
+    dry_run: DryRunOption = False,
+    limit: Annotated[int, Option(min=0, help="The most changes to list as text; 0 for all.")] = 40,
+    db: DbOption = None,
+    format: FormatOption = Format.text,
+) -> None:
+    """Audit ingested tables again, from the stored print.
+
+    Without a TABLE, those whose verdicts come from an earlier release. Decisions are kept.
+
+    Example: tablekit reaudit --dry-run
+    """
+    from tablekit.api.changes import Change
+
+    results = open_database(db).reaudit(*tables or (), throughout=throughout, dry_run=dry_run)
+    if format is not Format.text:
+        rows = (astuple(change) for each in results for change in each.changes)
+        print_rows([each.name for each in fields(Change)], rows, format)
+    else:
+        for result in results:
+            _print_reaudit(result, limit or None)
+    if not results:
+        warn("No ingested table has outdated verdicts. Name a table to audit it again anyway.")
+    elif dry_run:
+        warn("Nothing was stored (--dry-run).")
+
+
+def _print_reaudit(result: "Reaudit", limit: int | None) -> None:
+    from tablekit.api.reports import audits_of
+    from tablekit.text.formatting import plural
+
+    values, statuses = [], []
+    for each in result.changes:
+        same = (each.old_value, each.old_inputs) == (each.value, each.inputs)
+        (statuses if same else values).append(each)
+    (audit,) = audits_of(result.report)
+    say(
+        f"{result.table_id}, last audited by {result.audited_by}: {plural(len(values), 'value')} "
+        f"changed, and the status of {len(statuses):,} more; "
+        f"{plural(len(audit.findings), 'finding')}, formerly {result.former_findings:,}."
+    )
+    if result.changes:
+        print_changes([*values, *statuses][:limit])
+    if limit and len(result.changes) > limit:
+        say(f"{plural(len(result.changes) - limit, 'more change')}; --limit 0 lists all.")
+    for gap in result.report.gaps:
+        say(gap)
 
 
 def remove(table: TableArgument, db: DbOption = None) -> None:

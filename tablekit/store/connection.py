@@ -1,12 +1,16 @@
 """Reading a database, which is first brought to the current schema."""
 
+import logging
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from functools import lru_cache
 from pathlib import Path
 
 from tablekit.errors import StoreError
-from tablekit.store.file import REVISION, failure, open_file, revision_of
+from tablekit.store.file import REVISION, ReadOnlyError, failure, file_state, open_file, revision_of
+
+log = logging.getLogger("tablekit")
 
 
 def require_current(path: Path) -> None:
@@ -23,7 +27,10 @@ def require_current(path: Path) -> None:
 
 def connect(path: Path) -> sqlite3.Connection:
     """A read-only connection to a database of the current schema."""
-    require_current(path)
+    try:
+        require_current(path)
+    except ReadOnlyError:
+        path, _ = _migrated_copy(path, file_state(path))
     try:
         return open_file(path, "ro")
     except sqlite3.Error as error:
@@ -39,3 +46,20 @@ def reading(path: Path) -> Iterator[sqlite3.Connection]:
             yield connection
         except (sqlite3.Error, UnicodeEncodeError) as error:
             raise failure(path, error) from error
+
+
+@lru_cache(maxsize=4)
+def _migrated_copy(path: Path, state: object) -> tuple[Path, object]:
+    """For an older file that cannot be written: a copy, and what deletes that once dropped."""
+    from tempfile import TemporaryDirectory
+
+    log.warning("%s is an older release's and read-only, so a copy is migrated for this run.", path)
+    folder = TemporaryDirectory(prefix="tablekit-")
+    copy = Path(folder.name, "migrated.db")
+    try:
+        with closing(open_file(path, "ro")) as old, closing(open_file(copy, "rwc")) as new:
+            old.backup(new)
+    except sqlite3.Error as error:
+        raise failure(path, error) from error
+    require_current(copy)
+    return copy, folder

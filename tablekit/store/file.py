@@ -20,6 +20,10 @@ _CAUSES = {
 }
 
 
+class ReadOnlyError(StoreError):
+    """The database, or the folder for its journal, cannot be written."""
+
+
 def open_file(path: Path, mode: Literal["ro", "rw", "rwc"]) -> sqlite3.Connection:
     """A bare connection that begins no transaction of its own."""
     uri = f"{path.absolute().as_uri()}?mode={mode}"
@@ -30,7 +34,8 @@ def failure(path: Path, error: BaseException) -> StoreError:
     """Our own error for one of SQLite's or the system's."""
     primary_code = getattr(error, "sqlite_errorcode", 0) & 0xFF
     cause = _CAUSES.get(primary_code) or getattr(error, "strerror", None) or error
-    return StoreError(f"Cannot use the database {path}: {cause}.")
+    kind = ReadOnlyError if primary_code == sqlite3.SQLITE_READONLY else StoreError
+    return kind(f"Cannot use the database {path}: {cause}.")
 
 
 def revision_in(connection: sqlite3.Connection, path: Path) -> str | None:

@@ -51,9 +51,9 @@ def printed_key(audit: Audit, keys: KeyCells, at: int) -> float:
     """A key's number as printed, in the table's unit even if it is `1 m` among millimetres."""
     if keys.finding[at] == NONE:
         return float(keys.value[at])
-    printed, _ = _number_in(keys.text[at], audit.info.decimal)
+    printed, _ = number_in(keys.text[at], audit.info.decimal)
     corrected = audit.findings[keys.finding[at]].corrected_text
-    repaired, _ = _number_in(corrected or "", audit.info.decimal)
+    repaired, _ = number_in(corrected or "", audit.info.decimal)
     if repaired > 0 and 0 < keys.value[at] < math.inf:
         power = math.log10(keys.value[at] / repaired)
         if math.isclose(power, round(power)):
@@ -61,7 +61,7 @@ def printed_key(audit: Audit, keys: KeyCells, at: int) -> float:
     return printed
 
 
-def _number_in(heading: str, decimal: str) -> tuple[float, int]:
+def number_in(heading: str, decimal: str) -> tuple[float, int]:
     """The 80 of `D=80 mm`, and its last digit. Keys may have another decimal mark than values."""
     found = split_affixes(heading)
     readings = (parse_number(found.number, mark) for mark in (decimal, ".", ",") if found)
@@ -77,7 +77,7 @@ def _page_key(audit: Audit, keys: KeyCells) -> PageKey:
         for at in np.flatnonzero(keys.finding != NONE).tolist():
             number[at] = printed_key(audit, keys, at)
         for at in np.flatnonzero(read != number).tolist():
-            last[at] = _number_in(keys.text[at], audit.info.decimal)[1]
+            last[at] = number_in(keys.text[at], audit.info.decimal)[1]
     printed = Printed(keys.text, number, last, keys.line, keys.field, np.ones_like(keys.line))
     return PageKey(keys.along, printed, np.asarray(keys.value, dtype=object) if label else None)
 

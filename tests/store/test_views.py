@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tablekit.model.audit import Status
+from tablekit.model.info import Quantity
 from tablekit.store.write import store_ingested
 from tests.store.plain import column_names, rows
 from tests.store.samples import sample
@@ -113,3 +114,20 @@ def test_no_name_changes_the_rows(tmp_path_factory, names, title):
     path = tmp_path_factory.mktemp("names") / "a.db"
     store_ingested(path, [sample(), renamed(sample("odd"), names, title)])
     np.testing.assert_equal(select_all(path, "odd")[1], select_all(path, "sample")[1])
+
+
+@pytest.mark.parametrize("where", ["Q = 8 AND D = 110", "D = 110", "bore = 99.4"])
+def test_a_key_is_searched_and_not_scanned(built_db, where):
+    ((*_, plan),) = rows(built_db, f"EXPLAIN QUERY PLAN SELECT * FROM pvc_pn10 WHERE {where}")
+    assert plan.startswith("SEARCH")
+
+
+@pytest.mark.parametrize(("count", "shown"), [(1_100, 1_103), (2_100, 2_000)])
+def test_a_table_wider_than_sqlite_allows_is_stored_whole(tmp_path, caplog, count, shown):
+    audit, path = sample(), tmp_path / "a.db"
+    quantities = tuple(Quantity(f"q{n}", ("x",)) for n in range(count))
+    audit.cells.quantity[0] = count - 1
+    store_ingested(path, [replace(audit, info=replace(audit.info, quantities=quantities))])
+    assert len(column_names(path, "sample")) == shown
+    assert rows(path, "SELECT value FROM cells WHERE quantity = ?", f"q{count - 1}") == [(2,)]
+    assert "SQLite allows 2000 columns" in caplog.text

@@ -1,51 +1,52 @@
-"""Tidy CSV files with a Frictionless data package. The same audits give the same bytes."""
+"""A folder of files, one for each table. The same audits give the same bytes of CSV."""
 
 import json
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
+from typing import Literal, TypeAlias, get_args
 
-from tablekit.model.audit import Audit, Status
-from tablekit.report.data.records import FINDING_COLUMNS, finding_rows, listed_cells
+from tablekit.errors import WriteError
+from tablekit.model.audit import NONE, Audit, Status
+from tablekit.report.data.parquet import write_parquet
+from tablekit.report.data.records import NUMBERED_COLUMNS, listed_cells, numbered_row
 from tablekit.report.data.rows import distinct, write_rows
-from tablekit.report.data.tidy import Column, tidy_columns, tidy_rows
+from tablekit.report.data.tidy import Column, key_value, tidy_columns, tidy_rows
 from tablekit.report.output import atomic_text, make_folder
+from tablekit.store.inputs import clean_texts
 from tablekit.store.jsontext import key_text
+from tablekit.store.sql.wide import WideColumn, wide_cells, wide_columns
 from tablekit.text.formatting import format_number
+
+ExportFormat: TypeAlias = Literal["csv", "wide", "parquet", "xlsx"]
 
 _FINDINGS = "findings"
 _FINDING_TYPES = {
     **dict.fromkeys(("line", "field", "cell_count", "number"), "integer"),
     "confidence": "number",
 }
+_FINDING_COLUMNS = [Column(n, _FINDING_TYPES.get(n, "string"), "") for n in NUMBERED_COLUMNS]
+_FINDINGS_ABOUT = {"title": "One row for each cause"}
 _CONFIDENCE_DIGITS = 2
 
 
-def export_csv(audits: Sequence[Audit], folder: Path) -> list[Path]:
-    """Write a file for each table, one of all findings, and datapackage.json."""
-    make_folder(folder)
-    resources = []
-    for audit, stem in zip(audits, file_stems(audits), strict=True):
-        columns = tidy_columns(audit)
-        with atomic_text(folder / f"{stem}.csv") as out:
-            write_rows([column.name for column in columns], _table_rows(audit), out, "csv")
-        resources.append(_resource(stem, columns) | _about(audit))
-    names = (*FINDING_COLUMNS, "number")
-    with atomic_text(folder / f"{_FINDINGS}.csv") as out:
-        write_rows(names, _finding_rows(audits), out, "csv")
-    columns = [Column(name, _FINDING_TYPES.get(name, "string"), "") for name in names]
-    resources.append(_resource(_FINDINGS, columns) | {"title": "One row for each cause"})
+def export_paths(audits: Sequence[Audit], folder: Path, format: ExportFormat) -> list[Path]:
+    """The files that `export_files` would write."""
+    return [folder / name for name in _writers(audits, format)]
 
-    package = {
-        "name": "tablekit-clean-tables",
-        "title": "Printed tables with a verdict on every value",
-        "profile": "tabular-data-package",
-        "resources": resources,
-    }
-    with atomic_text(folder / "datapackage.json") as out:
-        out.write(json.dumps(package, indent=2, ensure_ascii=False) + "\n")
-    return [*(folder / str(each["path"]) for each in resources), folder / "datapackage.json"]
+
+def export_files(audits: Sequence[Audit], folder: Path, format: ExportFormat) -> list[Path]:
+    writers = _writers(audits, format)
+    make_folder(folder)
+    for name, write in writers.items():
+        write(folder / name)
+    return [folder / name for name in writers]
+
+
+def export_csv(audits: Sequence[Audit], folder: Path) -> list[Path]:
+    return export_files(audits, folder, "csv")
 
 
 def file_stems(audits: Sequence[Audit]) -> list[str]:
@@ -54,20 +55,107 @@ def file_stems(audits: Sequence[Audit]) -> list[str]:
     return distinct([_FINDINGS, *(stem[:100] or "table" for stem in stems)])[1:]
 
 
-def _table_rows(audit: Audit) -> Iterator[list[object]]:
+def _writers(audits: Sequence[Audit], format: ExportFormat) -> dict[str, Callable[[Path], None]]:
+    """By the name of each file, what writes it."""
+    if format not in get_args(ExportFormat):
+        raise WriteError(f"There is no format {format!r}. Choose csv, wide, parquet or xlsx.")
+    suffix, write = {
+        "csv": ("csv", _write_tidy),
+        "wide": ("wide.csv", _write_wide),
+        "parquet": ("parquet", _write_typed),
+        "xlsx": ("xlsx", _write_workbook),
+    }[format]
+    named = zip(file_stems(audits), audits, strict=True)
+    writers: dict[str, Callable[[Path], None]] = {
+        f"{stem}.{suffix}": partial(write, audit) for stem, audit in named
+    }
+    findings = _finding_rows(audits)
+    if format == "csv":
+        writers[f"{_FINDINGS}.csv"] = lambda path: _write_csv(path, NUMBERED_COLUMNS, findings)
+        writers["datapackage.json"] = partial(_write_package, audits)
+    elif format == "parquet":
+        writers[f"{_FINDINGS}.parquet"] = partial(
+            write_parquet, columns=_FINDING_COLUMNS, rows=findings, about=_FINDINGS_ABOUT
+        )
+    return writers
+
+
+def _write_csv(path: Path, names: Sequence[str], rows: Iterator[Sequence[object]]) -> None:
+    with atomic_text(path) as out:
+        write_rows(names, rows, out, "csv")
+
+
+def _write_tidy(audit: Audit, path: Path) -> None:
     names, rows = tidy_rows(audit)
-    place = names.index("value")
-    listed = listed_cells(audit)
-    values = zip(audit.cells.value[listed].tolist(), audit.cells.last[listed].tolist(), strict=True)
-    for row, (value, last) in zip(rows, values, strict=True):
-        texts = [_number(each) if isinstance(each, float) else each for each in row]
-        if math.isfinite(value) and float(padded := format_number(value, last)) == value:
-            texts[place] = padded  # trailing zeros tell the precision
-        yield texts
+    place, lasts = names.index("value"), audit.cells.last[listed_cells(audit)].tolist()
+
+    def spelt(row: Sequence[object], last: int) -> list[object]:
+        return [_number(each, last if at == place else None) for at, each in enumerate(row)]
+
+    _write_csv(path, names, map(spelt, rows, lasts))
 
 
-def _number(value: float) -> object:
-    return _Infinity(value) if math.isinf(value) else key_text(value)
+def _write_wide(audit: Audit, path: Path) -> None:
+    """The rows of the table's clean view."""
+    cells, columns, texts = audit.cells, wide_columns(audit.info), clean_texts(audit.cells)
+
+    def field(column: WideColumn, cell: int) -> object:
+        if cell == NONE:
+            return None
+        if column.role == "key":
+            return _number(key_value(cells.inputs[column.variable.name].item(cell)))
+        if column.role == "status":
+            return Status(cells.status[cell]).label
+        return (
+            texts[cell]
+            if column.textual
+            else _number(cells.value.item(cell), cells.last.item(cell))
+        )
+
+    def heading(column: WideColumn) -> str:
+        own = column.variable
+        if column.role == "status":
+            return f"{own.name}_status"
+        return f"{own.name} [{own.unit}]" if own.unit else own.name
+
+    rows = zip(*wide_cells(audit, columns), strict=True)
+    _write_csv(
+        path, distinct(map(heading, columns)), (list(map(field, columns, at)) for at in rows)
+    )
+
+
+def _write_typed(audit: Audit, path: Path) -> None:
+    write_parquet(path, tidy_columns(audit), tidy_rows(audit)[1], _about(audit))
+
+
+def _write_workbook(audit: Audit, path: Path) -> None:
+    from tablekit.report.data.workbook import write_workbook
+
+    write_workbook(audit, path)
+
+
+def _write_package(audits: Sequence[Audit], path: Path) -> None:
+    """A Frictionless data package of the tidy CSV files."""
+    named = zip(file_stems(audits), audits, strict=True)
+    resources = [_resource(stem, tidy_columns(audit)) | _about(audit) for stem, audit in named]
+    package = {
+        "name": "tablekit-clean-tables",
+        "title": "Printed tables with a verdict on every value",
+        "profile": "tabular-data-package",
+        "resources": [*resources, _resource(_FINDINGS, _FINDING_COLUMNS) | _FINDINGS_ABOUT],
+    }
+    with atomic_text(path) as out:
+        out.write(json.dumps(package, indent=2, ensure_ascii=False) + "\n")
+
+
+def _number(value: object, last: int | None = None) -> object:
+    """A float as a field. With its `last` digit, it has the zeros that tell its precision."""
+    if not isinstance(value, float):
+        return value
+    if math.isinf(value):
+        return _Infinity(value)
+    padded = "" if last is None else format_number(value, last)
+    return padded if padded and float(padded) == value else key_text(value)
 
 
 class _Infinity:
@@ -82,9 +170,9 @@ class _Infinity:
 
 def _finding_rows(audits: Sequence[Audit]) -> Iterator[list[object]]:
     for audit in audits:
-        for number, row in enumerate(finding_rows(audit), start=1):
-            rounded = (round(x, _CONFIDENCE_DIGITS) if isinstance(x, float) else x for x in row)
-            yield [*rounded, number]
+        for number, finding in enumerate(audit.findings, start=1):
+            row = numbered_row(audit, finding, number)
+            yield [round(x, _CONFIDENCE_DIGITS) if isinstance(x, float) else x for x in row]
 
 
 def _resource(stem: str, columns: Sequence[Column]) -> dict[str, object]:

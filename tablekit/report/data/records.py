@@ -18,8 +18,10 @@ CELL_COLUMNS = (
 )
 FINDING_COLUMNS = (
     *("table_id", "source", "line", "field", "scope", "cause", "printed_text", "corrected_text"),
-    *("cell_count", "confidence", "message"),
+    *("cell_count", "confidence", "message", "origin"),
 )
+# As the database has them: with the number by which a review names each.
+NUMBERED_COLUMNS = (*FINDING_COLUMNS[:-1], "number", "origin")
 STATUS_LABELS = np.array([status.label for status in Status], dtype=object)
 GROUPS = {
     "confirmed": (Status.CONFIRMED,),
@@ -94,6 +96,12 @@ def finding_row(audit: Audit, finding: Finding) -> tuple[object, ...]:
     """One row of the `findings` view."""
     own = (getattr(finding, name) for name in FINDING_COLUMNS[2:])
     return (audit.info.id, audit.info.source, *own)
+
+
+def numbered_row(audit: Audit, finding: Finding, number: int) -> tuple[object, ...]:
+    """A finding as `NUMBERED_COLUMNS`."""
+    *row, origin = finding_row(audit, finding)
+    return (*row, number, origin)
 
 
 def finding_rows(audit: Audit) -> list[tuple[object, ...]]:

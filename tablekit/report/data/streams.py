@@ -16,6 +16,7 @@ from tablekit.model.arrays import Floats, Ints, Texts
 from tablekit.model.audit import Audit
 from tablekit.report.data import records
 from tablekit.report.data.rows import csv_field, write_json_list, write_rows
+from tablekit.report.gaps import gaps
 from tablekit.report.ranking import rank
 from tablekit.store.inputs import factorize, input_members
 from tablekit.store.jsontext import dumps, number_text
@@ -74,7 +75,7 @@ def write_cells_csv(audits: Sequence[Audit], out: TextIO) -> None:
 
 
 def write_audit_json(audits: Sequence[Audit], out: TextIO) -> None:
-    """Write both views as one object, with the findings ranked."""
+    """Write both views as one object, with the findings ranked, and any gaps by table."""
     write = data_writer(out)
     write('{"cells": [')
     opening = "\n"
@@ -84,13 +85,15 @@ def write_audit_json(audits: Sequence[Audit], out: TextIO) -> None:
     write('\n],\n"findings": ')
     rows = (records.finding_row(entry.audit, entry.finding) for entry in rank(audits))
     write_json_list(records.FINDING_COLUMNS, rows, out)
+    if told := {audit.info.id: own for audit in audits if (own := gaps(audit))}:
+        write(f',\n"gaps": {dumps(told)}')
     write("}\n")
 
 
 def write_findings(audits: Sequence[Audit], out: TextIO, format: Literal["csv", "json"]) -> None:
     """Write the `findings` view, ranked, each with the number by which a review names it."""
-    rows = ((*records.finding_row(each.audit, each.finding), each.number) for each in rank(audits))
-    write_rows((*records.FINDING_COLUMNS, "number"), rows, out, format)
+    rows = (records.numbered_row(each.audit, each.finding, each.number) for each in rank(audits))
+    write_rows(records.NUMBERED_COLUMNS, rows, out, format)
 
 
 def _blocks(audits: Sequence[Audit], dialect: _Dialect) -> Iterator[str]:

@@ -42,6 +42,7 @@ _VERDICT = (
     Column("part", "integer", "The number within that field, from 1."),
     Column("decision", "string", "What a review decided: accept, keep or set."),
     Column("note", "string", "The note given with the decision."),
+    Column("clean_text", "string", "A text cell as a review corrected it."),
 )
 
 
@@ -69,10 +70,10 @@ def tidy_rows(audit: Audit) -> tuple[list[str], Iterator[tuple[object, ...]]]:
 def _rows(audit: Audit, at: Ints) -> Iterator[tuple[object, ...]]:
     cells = audit.cells
     quantities = [audit.info.quantities[index] for index in cells.quantity[at].tolist()]
-    keys = (map(_key, cells.inputs[key.name][at].tolist()) for key in audit.info.keys)
+    keys = (map(key_value, cells.inputs[key.name][at].tolist()) for key in audit.info.keys)
     reviews = (
         [None] * len(at) if texts is None else [text or None for text in texts[at]]
-        for texts in (cells.decision, cells.note)
+        for texts in (cells.decision, cells.note, cells.clean_text)
     )
     return zip(
         *keys,
@@ -91,7 +92,8 @@ def _rows(audit: Audit, at: Ints) -> Iterator[tuple[object, ...]]:
     )
 
 
-def _key(value: float | str) -> float | str | None:
+def key_value(value: float | str) -> float | str | None:
+    """A key without the noise that deriving it may have left in its last digits."""
     if isinstance(value, str):
         return value or None
     return significant(value, _MOST_DIGITS)

@@ -15,11 +15,10 @@ from openpyxl.utils import get_column_letter
 from tablekit.errors import WriteError
 from tablekit.model.audit import NONE, Audit, Status
 from tablekit.report import wording
-from tablekit.report.data.export import file_stems
 from tablekit.report.data.records import FINDING_COLUMNS, finding_row
 from tablekit.report.explain import sentence
 from tablekit.report.layout import Layout, Piece, Slot, View
-from tablekit.report.output import atomic_bytes, make_folder
+from tablekit.report.output import atomic_bytes
 from tablekit.report.ranking import rank
 from tablekit.text.escaping import visible
 
@@ -41,13 +40,15 @@ _PLAIN_KEY = re.compile(r"-?(0|[1-9][0-9]{0,11})(\.[0-9]{1,9})?")
 
 
 def export_xlsx(audits: Sequence[Audit], folder: Path) -> list[Path]:
-    """Write a workbook for each table: clean values, the print, the findings and a legend."""
-    make_folder(folder)
-    paths = [folder / f"{stem}.xlsx" for stem in file_stems(audits)]
-    for audit, path in zip(audits, paths, strict=True):
-        with atomic_bytes(path) as stream:
-            _workbook(audit).save(stream)
-    return paths
+    from tablekit.report.data.export import export_files
+
+    return export_files(audits, folder, "xlsx")
+
+
+def write_workbook(audit: Audit, path: Path) -> None:
+    """Clean values, the print, the findings and a legend, on a sheet each."""
+    with atomic_bytes(path) as stream:
+        _workbook(audit).save(stream)
 
 
 def _workbook(audit: Audit) -> Workbook:
@@ -151,7 +152,7 @@ class _Grid:
 
 
 def _write_findings(sheet: Any, audit: Audit) -> None:
-    _set_widths(sheet, [8, 8, 8, 9, 20, 14, 14, 11, 11, 120])
+    _set_widths(sheet, [8, 8, 8, 9, 20, 14, 14, 11, 11, 120, 12])
     sheet.freeze_panes = "A2"
     sheet.append([_cell(sheet, name, "key") for name in ("number", *FINDING_COLUMNS[2:])])
     for entry in rank([audit]):

@@ -27,7 +27,7 @@ def status_label(column: str) -> str:
     return f"CASE {column} {' '.join(f'WHEN {s.value} THEN {s.label!r}' for s in Status)} END"
 
 
-_SHARED = {
+SHARED_VIEWS = {
     "cells": f"""-- One row for each printed value.
 SELECT t.id AS table_id, v.name AS quantity, v.unit,
   t.source, c.line, c.field, c.part,  -- where it is printed, counting from 1
@@ -70,7 +70,7 @@ WHERE v.role != 'echo'""",
 
 
 def create_shared_views(connection: sqlite3.Connection) -> None:
-    for name, query in _SHARED.items():
+    for name, query in SHARED_VIEWS.items():
         if drop_view(connection, name):
             _create(connection, name, query)
         else:
@@ -80,14 +80,17 @@ def create_shared_views(connection: sqlite3.Connection) -> None:
 def create_clean_view(
     connection: sqlite3.Connection, entry: Entry, columns: Sequence[WideColumn]
 ) -> None:
+    _create(connection, entry.view_name, clean_query(entry, columns))
+
+
+def clean_query(entry: Entry, columns: Sequence[WideColumn]) -> str:
     info, listed = entry.info, []
     for at, column in enumerate(columns):
         inner = status_label(f"c{at}") if column.role == "status" else f"c{at}"
         comma = "," * (at + 1 < len(columns))
         listed.append(f"  {inner} AS {quote(column.name)}{comma}  -- {one_line(column.meaning)}")
     about = f"-- {one_line(info.title or info.id)}: clean values from {one_line(info.source)}"
-    query = "\n".join([about, "SELECT", *listed, f"FROM {clean_table_name(entry)}"])
-    _create(connection, entry.view_name, query)
+    return "\n".join([about, "SELECT", *listed, f"FROM {clean_table_name(entry)}"])
 
 
 def drop_view(connection: sqlite3.Connection, name: str) -> bool:

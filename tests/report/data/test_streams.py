@@ -31,6 +31,7 @@ def test_json_has_the_columns_of_the_views_and_no_echoes():
     output = as_json(pipes())
     assert len(output["cells"]) == 10
     assert list(output["cells"][4].items()) == list(SLIP.items())
+    assert output["findings"][1].pop("origin") is None
     assert output["findings"][1] == {
         **{"table_id": "pipes", "source": "pipes.txt", "line": 4, "field": 4, "scope": "cell"},
         **{"cause": "decimal-shift", "printed_text": "5.00", "corrected_text": "50.0"},
@@ -88,3 +89,9 @@ def test_findings_are_ranked_and_keep_their_numbers():
 
 def test_no_tables_give_empty_lists():
     assert as_json() == {"cells": [], "findings": []}
+
+
+def test_json_tells_what_was_not_read():
+    audit = pipes()
+    noted = replace(audit, info=replace(audit.info, notes=("Line 9 was not read.",)))
+    assert "Line 9 was not read." in as_json(noted)["gaps"][audit.info.id]

@@ -1,0 +1,179 @@
+"""Auditing stored tables again, from the print that is stored with them."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, cast
+
+import numpy as np
+
+from tablekit.api.auditing import TableOptions, _settings, audit_tables
+from tablekit.api.changes import Change, changes_between
+from tablekit.api.reports import AuditReport
+from tablekit.errors import StoreError, TablekitError
+from tablekit.model.audit import NONE, Audit, Status
+from tablekit.model.grid import Document
+from tablekit.model.info import TableInfo
+from tablekit.model.table import Table
+from tablekit.spec import infer_table
+from tablekit.store import catalog
+from tablekit.store.connection import reading
+from tablekit.store.load import load_audit, load_verdicts
+from tablekit.store.reprint import number_in, printed_table
+from tablekit.store.review.apply import apply_decisions
+from tablekit.store.review.decisions import Decision, load_decisions
+from tablekit.store.review.marks import Finder
+
+_CHANGED = (Status.CORRECTED, Status.RECOMPUTED, Status.SUSPECT, Status.SPURIOUS)
+_OF_THE_FILE = ("table", "all", "pages", "encoding")  # options whose work the stored grid embodies
+
+
+@dataclass(frozen=True)
+class Reaudit:
+    """What auditing one stored table again has changed."""
+
+    table_id: str
+    audited_by: str  # the release that made the former verdicts
+    former_findings: int
+    changes: Sequence[Change]
+    report: AuditReport  # of the new verdicts, with the decisions applied
+
+
+def reaudit(
+    path: Path, table_ids: Sequence[str], given: Mapping[str, Any], dry_run: bool
+) -> list[Reaudit]:
+    """These ingested tables, or else the outdated ones. `given` adds to their recorded options."""
+    with reading(path) as connection:
+        chosen = dict.fromkeys(table_ids) or catalog.outdated_ids(connection)
+        entries = [catalog.load_entry(connection, table_id) for table_id in chosen]
+    for entry in entries:
+        if entry.bundled:
+            raise StoreError(f"{entry.info.id!r} is bundled; `tablekit build` audits it again.")
+    renewals, results = [], []
+    for entry in entries:
+        with reading(path) as connection:
+            verdicts, before = (
+                load(connection, entry.info.id) for load in (load_verdicts, load_audit)
+            )
+            history = load_decisions(connection, entry.info.id)
+        audit = _audit_again(verdicts, history, entry.options, given)
+        after = apply_decisions(audit, history)
+        renewals.append((verdicts, audit, None if entry.options is None else {**entry.options, **given}))
+        summary = (entry.info.id, entry.audited_by, len(verdicts.findings))
+        results.append(
+            Reaudit(*summary, changes_between(before, after), AuditReport([after], [path]))
+        )
+    if renewals and not dry_run:
+        from tablekit.store.write import store_reaudited
+
+        store_reaudited(path, renewals)
+    return results
+
+
+def _audit_again(
+    verdicts: Audit,
+    history: Sequence[Decision],
+    recorded: Mapping[str, Any] | None,
+    given: Mapping[str, Any],
+) -> Audit:
+    """The table as it was laid out, unless today's reading of the same grid does better."""
+    options = cast(TableOptions, {**(recorded or {}), **given})
+    stored = printed_table(verdicts)
+    tables = [stored]
+    if "spec" not in options and not _needed_a_spec(verdicts):
+        fresh = next(_fresh_readings(verdicts, recorded), None)
+        tables += [fresh] if fresh and not _same_lattices(fresh, stored) else []
+    if given.get("throughout"):
+        tables = [replace(table, info=_throughout(table.info)) for table in tables]
+    first, *others = audit_tables(tables, options)
+    return next((each for each in others if _improves(each, first, history)), first)
+
+
+def _throughout(info: TableInfo) -> TableInfo:
+    declared = (replace(each, throughout=bool(each.formula)) for each in info.quantities)
+    return replace(info, quantities=tuple(declared))
+
+
+def _needed_a_spec(verdicts: Audit) -> bool:
+    """Whether the table holds what options cannot say. The first release recorded no spec."""
+    info = verdicts.info
+    if info.claims or info.rules or info.pipe or info.citation or info.labels:
+        return True
+    if any(each.approximate for each in info.quantities):
+        return True
+    for keys in (each for each in verdicts.key_cells if not info.key(each.key).label):
+        sound = (keys.finding == NONE) & np.isfinite(np.asarray(keys.value, dtype=np.float64))
+        printed = dict(zip(keys.text[sound].tolist(), keys.value[sound].tolist(), strict=True))
+        if any(number_in(text, info.decimal)[0] != key for text, key in printed.items()):
+            return True
+    return False
+
+
+def _fresh_readings(verdicts: Audit, recorded: Mapping[str, Any] | None) -> Iterator[Table]:
+    """The grid as today's inference lays it out, if that has the same variables."""
+    info = verdicts.info
+    document = Document(info.source, "stored", [verdicts.grid], image_data=verdicts.image_data)
+    known = {each.name: each for each in (*info.keys, *info.quantities)}
+
+    def described(variables: Sequence[Any]) -> tuple[Any, ...]:
+        texts = ("unit", "title", "original")
+        return tuple(replace(v, **{n: getattr(known[v.name], n) for n in texts}) for v in variables)
+
+    for options in [recorded] if recorded is not None else _likely_options(verdicts):
+        own = {name: value for name, value in options.items() if name not in _OF_THE_FILE}
+        with suppress(TablekitError):
+            table = infer_table(document, _settings(cast(TableOptions, own | {"id": info.id})))
+            keys, quantities = table.info.keys, table.info.quantities
+            if {each.name for each in (*keys, *quantities)} == known.keys():
+                notes = tuple(dict.fromkeys((*info.notes, *table.info.notes)))
+                kept = {"title": info.title, "source_digest": info.source_digest, "notes": notes}
+                named = replace(table.info, keys=described(keys), quantities=described(quantities))
+                yield replace(table, info=replace(named, **kept), grid=verdicts.grid)
+
+
+def _likely_options(verdicts: Audit) -> list[Mapping[str, Any]]:
+    """What a table of the first release may have been ingested with, the least binding first."""
+    info = verdicts.info
+    laws = {
+        "formula": [f"{each.name} = {each.formula}" for each in info.quantities if each.formula],
+        "fit": [each.name for each in info.constants if each.fit],
+        "constants": {each.name: each.value for each in info.constants},
+        "units": {each.name: each.unit for each in (*info.keys, *info.quantities) if each.unit},
+        "decimal": info.decimal,
+        "throughout": any(each.throughout for each in info.quantities),
+    }
+    along = {each.along: each.key for each in verdicts.key_cells if not info.key(each.key).follows}
+    named = laws | {"rows": along.get("row"), "cols": along.get("column")}
+    return [named] if "column" in along else [laws, named]
+
+
+def _same_lattices(first: Table, second: Table) -> bool:
+    def content(table: Table) -> Iterator[object]:
+        yield table.info.keys, table.info.quantities
+        for page in table.pages:
+            parts = {**{name: key.printed for name, key in page.keys.items()}, **page.values}
+            yield {
+                name: (each.text.tolist(), each.number.tobytes()) for name, each in parts.items()
+            }
+
+    return list(content(first)) == list(content(second))
+
+
+def _improves(fresh: Audit, stored: Audit, history: Sequence[Decision]) -> bool:
+    """Whether another layout confirms no fewer values, doubts no more, and keeps the decisions.
+
+    Other keys would change the user's view, so those must do strictly better.
+    """
+
+    def merit(audit: Audit) -> tuple[int, ...]:
+        cells, finder = audit.cells, Finder(audit)
+        return (
+            int(np.sum((cells.status == Status.CONFIRMED) & ~cells.moved)),
+            -int(np.sum(np.isin(cells.status, _CHANGED) | cells.moved)),
+            -sum(finder.is_stale(each) for each in history if not each.undone),
+        )
+
+    new, old = merit(fresh), merit(stored)
+    same_keys = fresh.info.keys == stored.info.keys
+    return all(a >= b for a, b in zip(new, old, strict=True)) and (same_keys or new != old)
