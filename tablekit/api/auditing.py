@@ -82,12 +82,12 @@ def draft_spec(source: Source, **options: Unpack[TableOptions]) -> str:
     """The text of a spec for a file, to be edited by hand."""
     from tablekit.spec import draft_spec as draft
 
-    settings = _settings(options)
+    settings = settings_of(options)
     return draft(_read(source, options), settings)
 
 
 def audit_source(source: Source, spec: StrPath | None, options: TableOptions) -> list[Audit]:
-    settings, digest = _settings(options), digest_of(source)
+    settings, digest = settings_of(options), digest_of(source)
     if spec is not None:
         audits = audit_tables(_specified(source, spec, options), options)
     elif options.get("all"):
@@ -156,7 +156,7 @@ def _specified(source: Source, spec_path: StrPath, options: TableOptions) -> lis
     return build_tables(spec, _read(source, options | {"encoding": encoding}))
 
 
-def _settings(options: TableOptions) -> Options:
+def settings_of(options: TableOptions) -> Options:
     from tablekit.spec import Options
 
     if unknown := options.keys() - TableOptions.__annotations__.keys():
@@ -197,3 +197,6 @@ def _read(source: Source, options: TableOptions) -> Document:
         )
     # A file's name need not be valid Unicode, and all that we store or print must be.
     return replace(document, name=document.name.encode(errors="replace").decode())
+
+
+_settings = settings_of

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from tablekit.query.amounts import Amount
+    from tablekit.report.data.export import ExportFormat
     from tablekit.report.explain import Explanation
 
 ReportFormat: TypeAlias = Literal["text", "csv", "json", "html"]
@@ -143,19 +144,12 @@ class AuditReport:
         else:
             raise WriteError(f"There is no format {format!r}. Choose text, csv, json or html.")
 
-    def export(self, folder: StrPath, format: Literal["csv", "xlsx"] = "csv") -> list[Path]:
-        """Write tidy CSV files with a datapackage.json, or workbooks in the printed layout."""
-        from tablekit.report.data.export import export_csv, file_stems
+    def export(self, folder: StrPath, format: ExportFormat = "csv") -> list[Path]:
+        """Write a file for each table: tidy CSV, wide CSV, Parquet, or a workbook."""
+        from tablekit.report.data.export import export_files, export_paths
 
-        if format not in ("csv", "xlsx"):
-            raise WriteError(f"There is no format {format!r}. Choose csv or xlsx.")
-        stems = [*file_stems(self._audits), "findings"]
-        protect_sources(self, [Path(folder, f"{stem}.{format}") for stem in stems])
-        if format == "xlsx":
-            from tablekit.report.data.workbook import export_xlsx
-
-            return export_xlsx(self._audits, Path(folder))
-        return export_csv(self._audits, Path(folder))
+        protect_sources(self, export_paths(self._audits, Path(folder), format))
+        return export_files(self._audits, Path(folder), format)
 
     def plot(
         self,

@@ -7,13 +7,13 @@ from typing import Annotated
 from typer import Exit, Option, Typer
 
 from tablekit import __version__
-from tablekit.cli import ask, design, files, plot, review, stored
+from tablekit.cli import ask, design, files, plot, publish, review, stored
 
 COMMANDS: tuple[Callable[..., None], ...] = (
     *(stored.build, stored.tables, stored.show, stored.explain, stored.errata, plot.plot),
     *(ask.lookup, ask.inverse, *design.COMMANDS),
-    *(stored.sql, stored.export),
-    *(files.extract, files.check, files.init, files.ingest, stored.remove),
+    *(stored.sql, stored.export, publish.publish),
+    *(files.extract, files.check, files.init, files.ingest, stored.reaudit, stored.remove),
 )
 
 
