@@ -27,6 +27,7 @@ _NUMBER = re.compile(
 _GARBLED = re.compile(r"[\W_]*(?:\d|[OolIS]+[.,]\w|[OolIS]+\d[\d.,])")
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _DATE = re.compile(r"(?=.*\d)(\d\d?|{0})-(\d\d?|{0})".format("|".join(_MONTHS)), re.IGNORECASE)
+_SPELT = re.compile(r"-?\d*[.,]\d+(?: [a-z.]{1,12}){1,3}")
 _RULE = re.compile(r"[-=_+:| ]*")
 _LETTER = re.compile(r"(?![OolIS])[^\W\d_]")
 _WORD = re.compile(r"[^\W\d_]{2}")
@@ -50,6 +51,11 @@ def resembles_number(text: str) -> bool:
     text = strip_markup(text)
     garbled = _GARBLED.match(text) and any(map(str.isdecimal, text))
     return bool(garbled) and len(_LETTER.findall(text)) <= _UNIT_LETTERS
+
+
+def is_amount(text: str) -> bool:
+    """Whether it resembles a number, or is a decimal with its unit spelt out: `2.64 per cent.`"""
+    return resembles_number(text) or _SPELT.fullmatch(text) is not None
 
 
 def plainly_numeric(texts: Texts) -> Bools:

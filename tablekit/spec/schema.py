@@ -10,6 +10,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, ClassVar, Literal
 
+from tablekit import limits
 from tablekit.errors import LimitError, SpecError, TablekitError
 
 _RANGE = re.compile(r"\s*([0-9]{1,9})\s*(?:([-–])\s*([0-9]{1,9})?\s*)?")
@@ -197,6 +198,11 @@ class TableSpec(_Closed):
     def keys_along(self, along: str) -> dict[str, KeySpec]:
         return {name: key for name, key in self.keys.items() if key.along == along}
 
+    def is_numeric(self, name: str) -> bool:
+        if name in self.keys:
+            return not self.keys[name].label
+        return name not in self.values or not self.values[name].text
+
     def with_units(self, units: Mapping[str, str]) -> "TableSpec":
         keys = {n: replace(key, unit=units.get(n, key.unit)) for n, key in self.keys.items()}
         values = {n: replace(v, unit=units.get(n, v.unit)) for n, v in self.values.items()}
@@ -214,6 +220,12 @@ class TableSpec(_Closed):
     def require(self, holds: object, key: str, message: str) -> None:
         if not holds:
             raise SpecError(f"table {self.id}, {key}: {message}")
+
+    def require_count(
+        self, key: str, count: int | None, least: int = 1, most: int = limits.CELLS
+    ) -> None:
+        fine = count is None or least <= count <= most
+        self.require(fine, key, f"should be from {least} to {most:,}, not {count}.")
 
 
 @dataclass(frozen=True)

@@ -1,16 +1,15 @@
-"""The checks on a table's spec that need no file: places, names and formulas."""
+"""The checks on a table's spec that need no file: places, names and notation."""
 
 import math
 import re
 from collections.abc import Collection
-from graphlib import CycleError, TopologicalSorter
 
 from tablekit import limits
-from tablekit.errors import FormulaError, LimitError, SpecError, TablekitError, suggest
-from tablekit.laws.expression import CONSTANTS, parse, split_equation
-from tablekit.laws.tree import row_of
-from tablekit.spec.describe import follows_of, reach_of
+from tablekit.errors import LimitError, TablekitError, suggest
+from tablekit.laws.expression import parse
+from tablekit.spec.describe import follows_of
 from tablekit.spec.expressions import check_expressions
+from tablekit.spec.formulas import check_formula, check_laws, check_statements
 from tablekit.spec.pipe import check_pipe
 from tablekit.spec.schema import Entry, KeySpec, TableSpec, ValueSpec, parse_range, parse_ranges
 
@@ -36,17 +35,10 @@ def validate_table(table: TableSpec) -> None:
         _check_notation(table, f"values.{name}", value)
         _check_value(table, name, value)
     _check_sharing(table)
-    _check_laws(table)
-    _check_statements(table)
+    check_laws(table)
+    check_statements(table)
     check_pipe(table)
     check_expressions(table)
-
-
-def _check_count(
-    table: TableSpec, key: str, count: int | None, least: int = 1, most: int = limits.CELLS
-) -> None:
-    fine = count is None or least <= count <= most
-    table.require(fine, key, f"should be from {least} to {most:,}, not {count}.")
 
 
 def _check_layout(table: TableSpec) -> None:
@@ -68,11 +60,11 @@ def _check_layout(table: TableSpec) -> None:
             for page in table.lines if isinstance(table.lines, tuple) else (table.lines,):
                 parse_ranges(page)
     for count in table.header_counts if table.header_rows is not None else ():
-        _check_count(table, "header_rows", count, least=0)
-    _check_count(table, "lines_per_row", table.lines_per_row, most=MOST_PIECES)
-    _check_count(table, "fold", table.fold)
+        table.require_count("header_rows", count, least=0)
+    table.require_count("lines_per_row", table.lines_per_row, most=MOST_PIECES)
+    table.require_count("fold", table.fold)
     for column in table.ignore:
-        _check_count(table, "ignore", column)
+        table.require_count("ignore", column)
 
 
 def _check_names(table: TableSpec) -> None:
@@ -103,11 +95,11 @@ def _check_place(table: TableSpec, where: str, entry: Entry) -> None:
     with table.blame(place):
         columns = None if entry.place is None else entry.span
     if columns:
-        _check_count(table, place, columns.last)
+        table.require_count(place, columns.last)
         closed = columns.last is not None or not table.fold
         table.require(closed, place, "needs an end, since the table has `fold`.")
     for key in ("every", "line", "part"):
-        _check_count(table, f"{where}.{key}", getattr(entry, key), most=MOST_PIECES)
+        table.require_count(f"{where}.{key}", getattr(entry, key), most=MOST_PIECES)
     stepless = entry.every == 1 or entry.is_matrix
     table.require(stepless, f"{where}.every", 'goes with a range of columns, such as "2-".')
     within = (entry.line or 1) <= table.lines_per_row
@@ -117,9 +109,7 @@ def _check_place(table: TableSpec, where: str, entry: Entry) -> None:
 
 def _check_notation(table: TableSpec, where: str, entry: Entry) -> None:
     plain = (
-        entry.place is not None
-        and entry.part is None
-        and _is_numeric(table, where.partition(".")[2])
+        entry.place is not None and entry.part is None and table.is_numeric(where.partition(".")[2])
     )
     plain = plain and not (isinstance(entry, KeySpec) and entry.header)
     for key in ("subunits", "carry"):
@@ -133,8 +123,8 @@ def _check_notation(table: TableSpec, where: str, entry: Entry) -> None:
     apart = not entry.is_matrix or entry.over <= entry.every
     table.require(apart, f"{where}.every", "should be as large as `over`.")
     if isinstance(entry, ValueSpec):
-        _check_count(table, f"{where}.lead", entry.lead)
-        _check_count(table, f"{where}.places", entry.places, most=MOST_PIECES)
+        table.require_count(f"{where}.lead", entry.lead)
+        table.require_count(f"{where}.places", entry.places, most=MOST_PIECES)
         table.require(entry.carry or not entry.lead, f"{where}.lead", "goes with `carry`.")
     else:
         table.require(entry.subunits or not entry.carry, f"{where}.carry", "goes with `subunits`.")
@@ -146,7 +136,7 @@ def _check_key(table: TableSpec, name: str, key: KeySpec, earlier: Collection[st
     ways = [printed or key.given is not None, key.caption, key.formula is not None, key.convert]
     choices = "`column`, `header`, `caption`, `given`, `formula` or `convert`"
     table.require(sum(map(bool, ways)) == 1, where, f"needs one of {choices}.")
-    _check_count(table, f"{where}.header", key.header)
+    table.require_count(f"{where}.header", key.header)
     if key.header is not None:
         counts = table.header_counts
         within = counts[0] - min(counts) < key.header <= counts[0]
@@ -162,8 +152,8 @@ def _check_key(table: TableSpec, name: str, key: KeySpec, earlier: Collection[st
     table.require(outlined, f"{where}.outline", "goes with a column of labels.")
     if key.formula is not None:
         table.require(not key.label, f"{where}.label", "a formula gives numbers, not labels.")
-        usable = [n for n in earlier if n not in table.fit and _is_numeric(table, n)]
-        _check_formula(table, f"{where}.formula", key.formula, usable, neighbours=False)
+        usable = [n for n in earlier if n not in table.fit and table.is_numeric(n)]
+        check_formula(table, f"{where}.formula", key.formula, usable, neighbours=False)
         table.require(follows_of(table, name), f"{where}.formula", "uses no earlier key.")
     if key.whole:
         parts = parse(key.formula or "0").names & table.keys.keys()
@@ -227,79 +217,3 @@ def _check_sharing(table: TableSpec) -> None:
         whole = sorted(part or 1 for part in names.values()) == list(range(1, len(names) + 1))
         message = f"the parts of the field that holds {', '.join(names)} should count 1, 2, …"
         table.require(whole, f"{where}.part", message)
-
-
-def _is_numeric(table: TableSpec, name: str) -> bool:
-    if name in table.keys:
-        return not table.keys[name].label
-    return name not in table.values or not table.values[name].text
-
-
-def _check_formula(
-    table: TableSpec, where: str, text: str, known: Collection[str], neighbours: bool = True
-) -> None:
-    with table.blame(where):
-        for name in sorted(parse(text).names - parse(text).columns):
-            entry = table.entries.get(row_of(name)[0])
-            rowed = entry is not None and entry.place is not None and not entry.is_matrix
-            if row_of(name)[0] in known and not (rowed and neighbours):
-                raise FormulaError(f"{name} needs a single printed column, and a value's law.")
-        for name in sorted(name for name in parse(text).columns if name not in known):
-            if name in table.entries or name in table.fit:
-                raise FormulaError(f"cannot use {name!r}, which has no single number here.")
-            if name not in CONSTANTS:
-                raise FormulaError(f"nothing defines {name!r}. {suggest(name, known)}".strip())
-
-
-def _usable(table: TableSpec) -> dict[str, dict[str, None]]:
-    """For each quantity, the names that have one number wherever it has."""
-    reach = {name: reach_of(table, name) for name in table.entries if _is_numeric(table, name)}
-    constants = dict.fromkeys([*table.constants, *table.fit])
-    names = {
-        own: dict.fromkeys(name for name, keys in reach.items() if keys <= own) | constants
-        for own in {reach[name] for name in table.values if name in reach}
-    }
-    return {name: names[reach[name]] for name in table.values if name in reach}
-
-
-def _check_laws(table: TableSpec) -> None:
-    usable = _usable(table)
-    uses: dict[str, frozenset[str]] = {}
-    for name, value in table.values.items():
-        if value.formula is not None:
-            _check_formula(table, f"values.{name}.formula", value.formula, usable[name])
-            uses[name] = parse(value.formula).names | parse(value.formula).implied
-    try:
-        TopologicalSorter(uses).prepare()
-    except CycleError as error:
-        circle = error.args[1]
-        message = f"goes in a circle: {' needs '.join(reversed(circle))}."
-        table.require(False, f"values.{circle[0]}.formula", message)
-    used = frozenset().union(*uses.values())
-    for name in table.fit:
-        table.require(name in used, f"fit.{name}", "is in no formula.")
-
-
-def _check_statements(table: TableSpec) -> None:
-    numeric = [name for name in table.values if _is_numeric(table, name)]
-    usable = _usable(table)
-    for number, claim in enumerate(table.claims, 1):
-        where = f"claims.{number}"
-        with table.blame(f"{where}.formula"):
-            left, right = split_equation(claim.formula)
-            if left not in usable:
-                raise SpecError(f"{left!r} is no value of the table. {suggest(left, numeric)}")
-        _check_formula(table, f"{where}.formula", right, usable[left])
-        if claim.where is not None:
-            _check_formula(table, f"{where}.where", claim.where, usable[left], neighbours=False)
-        _check_count(table, f"{where}.line", claim.line)
-        fraction = claim.within is None or 0 < claim.within < 1
-        table.require(fraction, f"{where}.within", "should be a fraction, as 0.01 for 1%.")
-    names = [n for n in (*table.entries, *table.constants) if _is_numeric(table, n)]
-    for name, (low, high) in table.valid.items():
-        known = [entry for entry in table.entries if _is_numeric(table, entry)]
-        table.require(name in known, f"valid.{name}", f"is no key or value. {suggest(name, known)}")
-        table.require(low < high, f"valid.{name}", "should go from the lowest to the highest.")
-    for number, rule in enumerate(table.rules, 1):
-        _check_formula(table, f"rules.{number}", rule, names)
-        table.require(parse(rule).columns & set(numeric), f"rules.{number}", "names no value.")

@@ -31,7 +31,7 @@ from tablekit.spec.apply.printed import (
 )
 from tablekit.spec.apply.records import Records
 from tablekit.spec.apply.sheet import Sheet
-from tablekit.spec.fields import resembles_number
+from tablekit.spec.fields import is_amount
 from tablekit.spec.schema import Entry, KeySpec, TableSpec, ValueSpec
 from tablekit.text.numbers import is_blank
 
@@ -124,7 +124,7 @@ def _label_rows(
 
 
 def _has_digits(fields: Sheet) -> Bools:
-    return np.array([any(map(resembles_number, row)) for row in fields.text], dtype=bool)
+    return np.array([any(map(is_amount, row)) for row in fields.text], dtype=bool)
 
 
 def _is_outer(table: TableSpec, name: str) -> bool:

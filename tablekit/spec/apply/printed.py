@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields, replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -15,9 +16,10 @@ from tablekit.model.table import Printed
 from tablekit.spec.apply.sheet import Sheet
 from tablekit.spec.fields import DITTO, Affixed, has_words, split_affixes
 from tablekit.text.formatting import full_last
-from tablekit.text.numbers import is_blank, parse_number, parse_numbers, split_numbers
+from tablekit.text.numbers import is_blank, normalize, parse_number, parse_numbers, split_numbers
 
 _UNIT_WORDS = re.compile(r" (?![OolIS]+$)[^\W\d_][^\d]*")
+_INTERVAL = re.compile(r"([0-9]{1,9}) ?(?:-{1,2}|to) ?([0-9]{1,9})[ .…]*")
 _SAMPLE = 200  # fields that show whether a column's numbers carry a unit
 
 
@@ -114,6 +116,9 @@ def _read(sheet: Sheet, decimal: str) -> Printed:
 def _read_keys(sheet: Sheet, decimal: str) -> Printed:
     printed = _read(sheet, decimal)
     failed = np.flatnonzero(np.isnan(printed.number) & (printed.text != ""))
+    if starts := _interval_starts(printed.text[failed].tolist()):
+        printed.number[failed] = [starts.get(text, math.nan) for text in printed.text[failed]]
+        failed = failed[np.isnan(printed.number[failed])]
     if len(failed):
         common, _ = _common_affixes(printed.text[printed.text != ""][:_SAMPLE])
         for at in failed:
@@ -121,6 +126,16 @@ def _read_keys(sheet: Sheet, decimal: str) -> Printed:
                 number, printed.last[at] = parse_number(found.number, decimal)
                 printed.number[at] = number * _scale(found, *common)
     return printed
+
+
+def _interval_starts(texts: Sequence[str]) -> dict[str, float]:
+    """Keys such as the ages `0–1`, `1–5` and `5–10` are known by where they begin."""
+    matches = [_INTERVAL.fullmatch(normalize(text)) for text in texts]
+    spans = [(int(match[1]), int(match[2])) for match in matches if match]
+    linked = sum(start - end in (0, 1) for (_, end), (start, _) in pairwise(spans))
+    if linked < max(len(texts) / 2, 2):
+        return {}
+    return {text: float(m[1]) for text, m in zip(texts, matches, strict=True) if m}
 
 
 def _common_affixes(texts: Texts) -> tuple[tuple[str, str], int]:

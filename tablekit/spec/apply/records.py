@@ -9,7 +9,7 @@ from tablekit.errors import SpecError
 from tablekit.model.arrays import Bools
 from tablekit.spec.apply.blocks import Block
 from tablekit.spec.apply.sheet import Sheet, join
-from tablekit.spec.fields import has_words, plainly_numeric, resembles_number
+from tablekit.spec.fields import has_words, is_amount, plainly_numeric, resembles_number
 from tablekit.spec.schema import Entry, KeySpec, TableSpec, ValueSpec
 
 
@@ -109,7 +109,7 @@ def _data_rows(table: TableSpec, head: Sheet, body: Sheet) -> Bools:
         known = {text for entry in entries for text in entry.means}
         for row in np.flatnonzero(~data):
             fields = body.text[row]
-            data[row] = any(text in known or resembles_number(text) for text in fields)
+            data[row] = any(text in known or is_amount(text) for text in fields)
             if table.lines_per_row > 1 and not any(map(has_words, fields)):
                 data[row] = True  # a line of dashes keeps the lines of a row in step
     for header in head.text:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from tablekit.model.table import Table
-from tablekit.spec.fields import date_numbers, has_words, resembles_number
+from tablekit.spec.fields import date_numbers, has_words, is_amount, resembles_number
 from tablekit.spec.schema import TableSpec
 from tablekit.text.numbers import holds_numbers
 
@@ -30,7 +30,7 @@ def _unread_rows(spec: TableSpec, table: Table) -> Iterator[str]:
     notes = []
     for at in np.flatnonzero(unread).tolist():
         row, line = grid.rows[at], grid.lines[at]
-        numbers = list(dict.fromkeys(text for text in row if holds_numbers(text)))
+        numbers = list(dict.fromkeys(text for text in row if is_amount(text)))
         first = next(filter(None, row), "")
         counting = [text.strip("()") for text in row] == [str(n + 1) for n in range(len(row))]
         shown = ", ".join(numbers[:_SHOWN]) + ", …" * (len(numbers) > _SHOWN)
@@ -51,7 +51,8 @@ def _unread_rows(spec: TableSpec, table: Table) -> Iterator[str]:
 
 def _is_stray(numbers: list[str]) -> bool:
     """One whole number among words is a header in itself, as a year is."""
-    return len(numbers) > 1 or not numbers[0].strip("()").isdigit()
+    plain = [text for text in numbers if holds_numbers(text) or not resembles_number(text)]
+    return len(plain) > 1 or any(not text.strip("()").isdigit() for text in plain)
 
 
 def _numbers_as_text(table: Table) -> Iterator[str]:

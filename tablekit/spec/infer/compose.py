@@ -80,7 +80,8 @@ def _keys(naming: Naming, names: dict[Column, str]) -> dict[str, KeySpec]:
     if column := naming.follower:
         keys[names[column]] = KeySpec(**_entry(plan, column, key=True), follows=next(iter(keys)))
     for name, key in plan.headers.items():
-        texts = plan.view.head[(key.header or 0) - 1][plan.view.first + 1 :]
+        texts = plan.view.head[key.header - 1][plan.view.first + 1 :] if key.header else ()
+        texts = () if plan.view.mirrored else texts
         keys[name] = key if key.label else replace(key, means=header_meanings(texts))
     return keys | naming.captions
 

@@ -108,15 +108,15 @@ def same_layout(table: TableSpec, view: View, later: View, document: Document, n
         grids = (document.grids[n - 1] for n in (table.grid, number))
         names = [{row[0] for row in grid.rows if row} for grid in grids]
         return names[1] <= names[0]
+    if view.mirrored != later.mirrored:
+        return False
     if not later.head:
         return later.width == view.width or (bool(table.fold) and later.width < view.width)
     if not table.keys_along("column"):
         width = min(view.width, later.width) if table.fold else max(view.width, later.width)
         return _words(later, width) == _words(view, width)
     rows = [key_rows(own) for own in (view, later)]
-    if all(rows) and [(r.symbol, r.start) for r in rows[0]] != [
-        (r.symbol, r.start) for r in rows[1]
-    ]:
+    if rows[0] and [(r.symbol, r.start) for r in rows[0]] != [(r.symbol, r.start) for r in rows[1]]:
         return False
     ours, theirs = ("".join(_words(own, view.first + 1)) for own in (view, later))
     return not theirs or SequenceMatcher(None, ours, theirs).ratio() >= _ALIKE

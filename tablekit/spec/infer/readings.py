@@ -19,7 +19,7 @@ from tablekit.spec.infer.agreement import CLOSE, gap
 from tablekit.spec.infer.compose import Draft, compose
 from tablekit.spec.infer.layout.binding import Naming, bind
 from tablekit.spec.infer.layout.keyrows import key_rows
-from tablekit.spec.infer.layout.matrix import matrix_plan
+from tablekit.spec.infer.layout.matrix import matrix_plan, mirrored_plan, unheaded_plan
 from tablekit.spec.infer.layout.plan import Plan, across, list_plan
 from tablekit.spec.infer.layout.view import View, view_of
 from tablekit.spec.infer.notation.amounts import with_amounts
@@ -102,6 +102,9 @@ def _layouts(view: View, piece: Piece, options: Options) -> Iterator[tuple[Plan,
     columns = variables(options.cols)
     known = [*variables(options.rows), *columns]
     words = options.words
+    if view.mirrored:
+        yield mirrored_plan(view, columns, known), False
+        return
     if columns:
         yield matrix_plan(view, columns, known, words), False
         return
@@ -114,6 +117,8 @@ def _layouts(view: View, piece: Piece, options: Options) -> Iterator[tuple[Plan,
         yield plan, not wanted
         if wanted:
             return
+    elif counted := unheaded_plan(view):
+        yield counted, True
     yield list_plan(view, known), False
 
 

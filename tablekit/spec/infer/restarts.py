@@ -10,8 +10,7 @@ from tablekit.model.grid import Grid
 from tablekit.read.body import cell_at
 from tablekit.read.grids import select_rows
 from tablekit.spec.fields import resembles_number
-from tablekit.spec.infer.layout.keychoice import is_ordered
-from tablekit.spec.infer.layout.view import View, numbers_in, view_of
+from tablekit.spec.infer.layout.view import View, is_ordered, numbers_in, view_of
 
 _FEWEST_ROWS = 3  # of a table; a shorter run of keys is a slip or a repeated row
 _MOST_PIECES = 50  # with more, the rows are one long list of observations

@@ -313,7 +313,7 @@ def test_a_surplus_field_is_kept_and_reported():
     rows[501] += "|7.5"
     table = infer("x|y\n" + "\n".join(rows), "y = x^2")
     assert cells(table, "c3") == {502: 7.5}
-    assert "Column 3 holds numbers, but has no header" in notes(table)
+    assert "no header in column 3" in notes(table)
 
 
 def test_the_decimal_mark_may_be_given():

@@ -291,3 +291,20 @@ def test_sizes_that_became_dates_are_read_back():
 def test_true_dates_are_labels():
     table = drafted("day|rain\n3-Mar|1.5\n4-Mar|0.5\n5-Mar|2.5\n6-Mar|3.5\n")
     assert cells(table, "rain")["4-Mar"] == 0.5
+
+
+def test_a_normal_table_may_have_its_keys_on_the_right():
+    rows = [row.split("|")[::-1] for row in normal_block(NEGATIVE).splitlines()]
+    values = by_argument(drafted(lines(*rows), "P = phi(z)"), "P")
+    assert values == {-n / 100: round(PHI(-n / 100), 4) for n in range(160)}
+
+
+def test_a_normal_table_may_have_lost_its_header():
+    table = drafted(normal_block(POSITIVE).partition("\n")[2], "P = phi(z)")
+    assert by_argument(table, "P") == {n / 100: round(PHI(n / 100), 4) for n in range(160)}
+    assert "count 0 to 9" in notes(table)
+
+
+def test_rates_per_hour_and_per_minute_are_no_time():
+    text = "n|Gallons per hour|Cubic feet per min\n1|1922|5.13\n2|1787|4.78\n3|1500|4.01\n"
+    assert len(infer(text).info.quantities) == 2

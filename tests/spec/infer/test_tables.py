@@ -150,7 +150,7 @@ def test_unheaded_columns_beside_a_matrix_are_not_more_of_it():
     rows = ([h, f"{h / 0.0254:.2f}", *(weir(h, b) for b in (1, 2, 3)), h] for h in HEADS)
     table = drafted(lines(["", "", 1, 2, 3, ""], *rows), "Q = 1838*b*h^1.5", rows="h", cols="b")
     assert len(cells(table, "Q")) == 30
-    assert table.info.notes == ("Column 2 holds numbers, but has no header. Formulas call it c2.",)
+    assert "no header in column 2." in notes(table)
 
 
 def test_a_corner_that_reads_as_a_number_is_out_of_order():
@@ -200,3 +200,38 @@ def test_a_matrix_with_two_row_keys_and_two_header_rows_needs_no_options():
         ("J", None, False),
     ]
     assert cells(table, "J")[10, 25] == 50
+
+
+def test_the_name_of_the_stub_may_share_a_field_with_its_first_key():
+    text = "one tail|.1|.05\ntwo tails|.2|.1\ndf 1|3.08|6.31\n2|1.89|2.92\n3|1.64|2.35\n"
+    table = drafted(text + "4|1.53|2.13\n5|1.48|2.02\n", rows="df")
+    assert cells(table, "value")[1, 0.05] == 6.31
+    assert table.info.key("two_tails").follows == "one_tail"
+
+
+def test_a_first_row_that_spells_out_its_unit_is_no_header():
+    text = 'Salt|2.64 per cent.\nLime|0.31 " "\nSand|0.20 " "\nClay|0.13 " "\n'
+    table = infer(text)
+    assert cells(table, "c2") == {"Salt": 2.64, "Lime": 0.31, "Sand": 0.2, "Clay": 0.13}
+    assert table.info.quantity("c2").unit != "in"
+
+
+def test_keys_with_units_stay_the_key():
+    text = "Time|rate\n5 minutes|1.75\n10 minutes|1.5\n30 minutes|1.25\n1 hour|1.0\n"
+    rows = [f"{row}|{n}" for n, row in enumerate(text.splitlines())]
+    assert infer("\n".join(["Time|rate|n", *rows[1:]])).info.keys[0].name == "Time"
+
+
+def test_the_index_of_a_data_frame_is_no_key():
+    table = infer(lines(["", "x", "y"], *([n, 10 * n + 5, n * n] for n in range(6))))
+    assert cells(table, "y")[25] == 4
+
+
+def test_ages_are_known_by_where_their_interval_begins():
+    table = drafted("Age|l\n0–1|1000\n1–5|990\n5–10|985\n10–15|980\n15+|970\n")
+    assert cells(table, "l") == {0: 1000, 1: 990, 5: 985, 10: 980, 15: 970}
+
+
+def test_names_that_differ_only_in_case_both_stay():
+    table = infer("x|lx|Lx\n0|100|95\n1|90|88\n2|85|70\n")
+    assert [quantity.name for quantity in table.info.quantities] == ["lx", "Lx_"]

@@ -95,6 +95,15 @@ def default_names(columns: Sequence[Column], taken: Collection[str] = ()) -> dic
         while fallback.casefold() in owners:
             fallback += "_"
         found[column] = next((name for name in names if sure(name, column)), fallback)
+    # Of lx and Lx, which differ only in case, the later takes an underscore.
+    spellings = Counter(names[0] for names in choices.values() if names)
+    used = {name.casefold() for name in (*taken, *found.values())}
+    for column, names in choices.items():
+        twins = names and whole[names[0].casefold()] == 2 and spellings[names[0]] == 1
+        if twins and found[column].startswith(column.position) and names[0] not in taken:
+            name = names[0] + "_" * (names[0].casefold() in used)
+            found[column] = found[column] if name.casefold() in used else name
+            used.add(name.casefold())
     return found
 
 

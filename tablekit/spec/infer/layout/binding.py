@@ -155,6 +155,10 @@ def _bind_by_elimination(naming: Naming) -> None:
     first = next((column for column in plan.columns if not column.text), None)
     lefts = [name for name in naming.loose if name in naming.equations]
     rights = [name for name in naming.loose if name not in lefts]
+    if plan.lanes and len(rights) == 1 and _has_one_argument(naming, first):
+        assert first is not None
+        naming.columns[rights[0]] = first
+        naming.loose.remove(rights.pop())
     if plan.lanes:
         room = len([lane for lane in plan.lanes if lane not in named])
         if len(lefts) > room or (rights and len(naming.loose) > room) or len(rights) > 1:
@@ -172,6 +176,12 @@ def _bind_by_elimination(naming: Naming) -> None:
     if rights or (lefts and not undecided):
         raise _unknown([*lefts, *rights][0], naming)
     naming.loose = lefts
+
+
+def _has_one_argument(naming: Naming, first: Column | None) -> bool:
+    """Whether the formulas of a matrix name neither its rows nor its columns yet."""
+    named = {*naming.columns, *naming.plan.headers} & set(naming.reads())
+    return first is not None and not named and not naming.keys and len(naming.plan.lanes) == 1
 
 
 def _unknown(name: str, naming: Naming) -> FormulaError:

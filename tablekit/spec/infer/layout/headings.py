@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from tablekit.errors import UnitError
-from tablekit.spec.fields import split_affixes
+from tablekit.spec.fields import has_words, split_affixes
 from tablekit.spec.infer.layout.view import View
 from tablekit.text.characters import level
 
@@ -126,6 +126,9 @@ def unit_after(texts: Sequence[str]) -> str:
     affixed = zip(texts, map(split_affixes, texts), strict=True)
     units = Counter(_SIGNS.get(text[-1], found.after) for text, found in affixed if found)
     unit, count = units.most_common(1)[0] if units else ("", 0)
+    if unit == "in" and all(' "' in text for text in texts[1:] if text[-1] == '"'):
+        opening = split_affixes(texts[0])  # after a space, they are ditto marks for its words
+        unit = opening.after.rstrip(".") if opening and has_words(opening.after) else unit
     unit = re.sub(r" (?:nominal )?(?:pipe|size|bore|dia\.?|diameter)$", "", unit, flags=re.I)
     known = unit in _SIGNS.values() or is_unit(unit, strict=False)
     return unit if known and count * 2 > len(texts) else ""

@@ -10,11 +10,10 @@ from tablekit.model.arrays import Floats
 from tablekit.read.body import cell_at
 from tablekit.spec.infer.layout.aliases import Column
 from tablekit.spec.infer.layout.plan import Plan
-from tablekit.spec.infer.layout.view import numbers_in
+from tablekit.spec.infer.layout.view import is_ordered, numbers_in
 
 _MOST_KEYS = 4  # columns that are taken as keys before rows are left to repeat
 _DISTINCT = 0.8  # keys tell rows apart if this share of them differ; the rest may be slips
-_ORDERED = 0.9  # share of the steps that go one way; a misread key turns one of them
 _REGULAR = 0.6  # share of the steps that equal the one before; tables widen their steps at times
 _ROUND = 2.5  # significant digits, on average, of numbers that somebody chose
 _FEWEST = 4  # rows that can show an order
@@ -32,7 +31,7 @@ def choose_keys(
     """The `given` keys or the likeliest column, and as many more as tell the rows apart."""
     free = [c for c in plan.columns if c not in defined and c not in given]
     if plan.lanes:
-        free = [column for column in free if column.index < plan.lanes[0].index]
+        free = [c for c in free if c.index < plan.lanes[0].index or plan.view.mirrored]
     elif not defined:
         last = [column for column in free if not column.text][-1:]
         free = [column for column in free if column not in last]
@@ -62,15 +61,24 @@ def _likeliest(plan: Plan, free: Sequence[Column], inputs: Sequence[Column]) -> 
         return usual
     numbers = _numbers(plan, usual)
     grouped = len(np.unique(numbers)) < _DISTINCT * len(numbers)
-    if grouped or is_orderly(numbers):
-        return usual
     rivals = [column for column in free if column is not usual and not column.text]
+    if _is_index(plan, usual, numbers) and rivals and _is_orderly(_numbers(plan, rivals[0])):
+        return rivals[0]
+    worded = len(numbers) * plan.lines_per_row < _DISTINCT * len(plan.view.top)
+    if grouped or worded or _is_orderly(numbers):
+        return usual
     if is_ordered(numbers):
         rivals = [c for c in rivals if c.index < usual.index and _is_regular(_numbers(plan, c))]
         return rivals[0] if rivals else usual
     labels = [column for column in free if column.text and column.index < usual.index]
-    better = [column for column in rivals if is_orderly(_numbers(plan, column))] + labels
+    better = [column for column in rivals if _is_orderly(_numbers(plan, column))] + labels
     return next((column for column in better if _tell_apart(plan, [column])), usual)
+
+
+def _is_index(plan: Plan, column: Column, numbers: Floats) -> bool:
+    """Whether it only counts the rows from 0 with no header, as a saved data frame's does."""
+    unheaded = bool(plan.view.head) and not column.heading.text
+    return unheaded and np.array_equal(numbers, np.arange(len(numbers)))
 
 
 def _numbers(plan: Plan, column: Column) -> Floats:
@@ -79,13 +87,7 @@ def _numbers(plan: Plan, column: Column) -> Floats:
     return numbers[np.isfinite(numbers)]
 
 
-def is_ordered(numbers: Floats) -> bool:
-    steps = np.diff(numbers)
-    steps = steps[steps != 0]
-    return len(steps) > 1 and max((steps > 0).mean(), (steps < 0).mean()) >= _ORDERED
-
-
-def is_orderly(numbers: Floats) -> bool:
+def _is_orderly(numbers: Floats) -> bool:
     """Whether somebody chose them: they are in order, and evenly spaced or round."""
     if not is_ordered(numbers):
         return False

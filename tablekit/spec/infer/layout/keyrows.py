@@ -197,5 +197,5 @@ def _heading(view: View, row: KeyRow, main: KeyRow) -> Heading:
     label = view.head[row.row][view.first]
     below = [head[view.first] for head in view.head[row.row + 1 :]]
     own = [text for text in below if text and text != label and not is_only_unit(text)]
-    labelled = own and not resembles_number(label)
+    labelled = (own or view.stub) and not resembles_number(label)
     return heading_of([label] if labelled else [])

@@ -15,10 +15,12 @@ from tablekit.spec.infer.layout.headings import Heading, heading_of, is_only_uni
 from tablekit.spec.infer.layout.keyrows import KeyRow, column_keys, corner_halves, key_rows
 from tablekit.spec.infer.layout.plan import Plan, columns_at, lines_per_row, notes_on_headless
 from tablekit.spec.infer.layout.view import SAMPLE, View, numbers_in, numbers_per_field, padded
+from tablekit.spec.schema import KeySpec
 from tablekit.text.numbers import is_blank
 
 _MOST_INTERLEAVED = 6  # quantities that may stand side by side under each column key
 _SETTING = re.compile(r"\w ?: ?\d")  # `Diameter: 80` tells of the page, and names no quantity
+_COUNTED = (5, 6, 10, 11, 12)  # columns into which one step of an argument is divided
 _ORDER_ROWS = 4  # show which way the row keys go
 _FEWEST_PARTS = 3  # columns of proportional parts; fewer keys out of order are misread
 _SAMPLED_COLUMNS = 8  # show what the cells of a matrix are like
@@ -85,6 +87,31 @@ def matrix_plan(
     }
     lanes = list(_lanes(view, cells, tags, [text for text in above if text != over], known))
     return Plan(view, columns, lanes, headers, fold, lines, tuple(notes))
+
+
+def mirrored_plan(view: View, names: Mapping[str, str], known: Sequence[str]) -> Plan:
+    """A matrix with its row keys in the last column."""
+    last, name = view.width - 1, next(iter(names), "column")
+    columns = list(columns_at(view, last, heading_of([view.head[-1][last]], known), 1))
+    key = KeySpec(names.get(name, ""), header=len(view.head))
+    return Plan(view, columns, [Column(0, Heading(), "value", span=f"1-{last}")], {name: key})
+
+
+def unheaded_plan(view: View) -> Plan | None:
+    """Many columns of numbers with no header, as a matrix whose columns count from 0."""
+    columns = range(view.first + 1, view.width)
+    if view.head or len(columns) not in _COUNTED or any(view.kind(c) != "number" for c in columns):
+        return None
+    key = KeySpec(given=tuple(map(float, range(len(columns)))), per="column")
+    lane = Column(columns[0], Heading(), "value", span=f"{columns[0] + 1}-")
+    note = f"The unheaded columns go on from one another, so they count 0 to {len(columns) - 1}."
+    return Plan(
+        view,
+        list(columns_at(view, view.first, Heading(), 1)),
+        [lane],
+        {"column": key},
+        notes=(note,),
+    )
 
 
 def _title_of_keys(view: View, rows: Sequence[KeyRow], cells: _Cells) -> str:
@@ -214,6 +241,8 @@ def _heading(
     """Of a column beside the matrix. Beside the keys stands their label, where it has its own."""
     if index == view.first and corner_halves(view)[1]:
         return heading_of([corner_halves(view)[0]], known)
+    if index == view.first and view.stub:
+        return heading_of([view.stub], known)
     levels = [row[index] if "=" not in row[index] else "" for row in view.head]
     if index >= cells.stop:
         return heading_of(levels, known)

@@ -12,12 +12,13 @@ from tablekit.read.body import cell_at
 from tablekit.spec.fields import is_rule, resembles_number
 from tablekit.spec.infer.layout.aliases import Column
 from tablekit.spec.infer.layout.headings import Heading, column_levels, heading_of, unit_after
-from tablekit.spec.infer.layout.view import View, numbers_in, numbers_per_field, padded
+from tablekit.spec.infer.layout.view import View, is_ordered, numbers_in, numbers_per_field, padded
 from tablekit.spec.schema import KeySpec
 from tablekit.text.numbers import is_blank
 
 _MOST_SERIES = 40  # rows of a table that runs across the page
 _LONG_ROW = 3  # times as many columns as rows; a list is seldom so flat
+_NAMED = 8  # columns in one note
 _MOST_LINES = 4  # that one row is taken to have
 _FEWEST_ROWS = 2  # of several lines each, to show that the pattern is one
 
@@ -44,6 +45,9 @@ def across(view: View, grid: Grid) -> View | None:
         return View([], list(zip_longest(*rows, fillvalue="")), len(rows), grid.caption, True)
     if not (named[0] and named[1]) or sum(map(resembles_number, keys)) * 2 <= len(keys):
         return None
+    side = numbers_in([row[0] for row in rows])
+    if np.isfinite(side).sum() > sum(named) and is_ordered(side):
+        return None  # these are row keys, under the names of several header rows
     if not all(any(map(resembles_number, row[1:])) for row in rows):
         return None
     columns = list(zip_longest(*rows, fillvalue=""))
@@ -84,11 +88,16 @@ def list_plan(view: View, names: Sequence[str]) -> Plan:
 
 
 def notes_on_headless(view: View, columns: Sequence[Column]) -> Iterator[str]:
-    for column in columns if view.head else ():
-        repeats = view.sample(column.index) == view.sample(view.first)
-        if not (column.heading.text or column.text or repeats):
-            place = f"{'Row' if view.transposed else 'Column'} {column.index + 1}"
-            yield f"{place} holds numbers, but has no header. Formulas call it {column.position}."
+    later = (c for c in columns if c.index > view.first and not (c.heading.text or c.text))
+    bare = [c for c in later if view.head and view.sample(c.index) != view.sample(view.first)]
+    if bare:
+        kind = "row" if view.transposed else "column"
+        places = ", ".join(dict.fromkeys(str(column.index + 1) for column in bare[:_NAMED]))
+        places += ", …" * (len(bare) > _NAMED)
+        yield (
+            f"There are numbers but no header in {kind}{'s' * (len(bare) > 1)} {places}. "
+            f"A formula names such a {kind} by its place, as {bare[0].position}."
+        )
 
 
 def columns_at(view: View, index: int, heading: Heading, lines: int) -> Iterator[Column]:

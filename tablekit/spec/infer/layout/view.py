@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -23,6 +23,7 @@ from tablekit.text.numbers import (
 SAMPLE = 120  # rows or fields that show what a column is like
 DIAGONAL = "╲"
 _TOP = 50  # rows among which a header may have rules
+_ORDERED = 0.9  # share of the steps that go one way; a misread key turns one of them
 _STEP = 4.0  # by this factor the step from one row to the next may differ from the step after it
 _GARBLED_KEY = re.compile(r"[-OolIS.,\d]{1,6}")
 
@@ -34,6 +35,7 @@ class View:
     width: int
     caption: str = ""
     transposed: bool = False
+    mirrored: bool = False  # a matrix whose row keys stand on the right
 
     @cached_property
     def top(self) -> list[Sequence[str]]:
@@ -82,6 +84,13 @@ class View:
         """The first column that is neither empty nor a marker."""
         return next((c for c in range(self.width) if self.kind(c) in ("number", "text")), 0)
 
+    @cached_property
+    def stub(self) -> str:
+        """The name of the row keys, where it shares a field with the first of them."""
+        found = [split_affixes(cell_at(row, self.first)) for row in self.top[:2]]
+        words = [own.before if own else "" for own in found]
+        return words[0].rstrip("=") if len(words) == 2 and not words[1] else ""
+
     def lowered(self) -> "View":
         """With the first row of the body taken into the header."""
         head = [*self.head, padded(self.body[0], self.width)]
@@ -95,9 +104,15 @@ def view_of(grid: Grid) -> View:
     width = max(map(len, rows), default=0)
     start = body_range(rows).start
     key = key_column(rows[start : start + SAMPLE]) or 0
-    while start and (_is_body_row(rows, start - 1, key) or _starts_series(rows, start - 1, key)):
+    while start and (
+        _is_body_row(rows, start - 1, key)
+        or _starts_series(rows, start - 1, key)
+        or _is_spelt_out(rows, start - 1)
+    ):
         start -= 1
     view = View([padded(row, width) for row in rows[:start]], rows[start:], width, grid.caption)
+    if _has_keys_on_right(view):
+        return replace(view.lowered(), mirrored=True)
     if _numbers_its_columns(view):
         return View([*view.head, [""] * width], view.body[1:], width, grid.caption)
     return view
@@ -137,6 +152,23 @@ def padded(row: Sequence[str], width: int) -> list[str]:
     return [" ".join(strip_markup(text).split()) for text in texts] + [""] * (width - len(row))
 
 
+def is_ordered(numbers: Floats) -> bool:
+    """Whether they rise or fall, but for a misread one."""
+    steps = np.diff(numbers[np.isfinite(numbers)])
+    steps = steps[steps != 0]
+    return len(steps) > 1 and max((steps > 0).mean(), (steps < 0).mean()) >= _ORDERED
+
+
+def _has_keys_on_right(view: View) -> bool:
+    """Whether the first row of numbers ends in a corner, over a column in order."""
+    if len(view.body) < 4 or len(top := view.body[0]) != view.width or view.width < 4:
+        return False
+    if resembles_number(top[-1]) or is_blank(top[-1]) or not all(map(looks_numeric, top[:-1])):
+        return False
+    side = numbers_in([cell_at(row, view.width - 1) for row in view.top[1:]])
+    return is_ordered(numbers_in(top[:-1])) and is_ordered(side)
+
+
 def _is_body_row(rows: Sequence[Sequence[str]], at: int, key: int) -> bool:
     """Whether a row above the body belongs to it, though its first number is odd or missing."""
     row = rows[at]
@@ -152,18 +184,36 @@ def _is_body_row(rows: Sequence[Sequence[str]], at: int, key: int) -> bool:
 
 
 def _starts_series(rows: Sequence[Sequence[str]], at: int, key: int) -> bool:
-    """Whether a row under the names of the columns goes on as they do, whatever its key."""
+    """Whether a row with a worded key begins the series below it.
+
+    Either the key is the stub's name and its first number, as in `df 1`, or the row stands under
+    the names of the columns and takes steps like theirs.
+    """
     below = rows[at : at + 3]
     if not at or len(below) < 3 or not any(map(resembles_number, rows[at])):
         return False
     columns = range(key + 1, min(len(rows[at]), SAMPLE))
-    names = [cell_at(rows[at - 1], column) for column in columns]
-    if not all(names) or len(set(names)) < len(names) or any(map(resembles_number, names)):
-        return False
     first, second, third = (numbers_in([cell_at(row, c) for c in columns]) for row in below)
     with np.errstate(all="ignore"):
         ratios = ((first - second) / (second - third))[np.isfinite(first)]
+    own = split_affixes(cell_at(rows[at], key))
+    keys = numbers_in([own.number if own else "", *(cell_at(row, key) for row in below[1:])])
+    if own and not own.after and is_ordered(keys) and np.isfinite(keys).all():
+        return len(ratios) > 0 and not (ratios < 0).any()
+    names = [cell_at(rows[at - 1], column) for column in columns]
+    if not all(names) or len(set(names)) < len(names) or any(map(resembles_number, names)):
+        return False
     return len(ratios) > 0 and bool(((ratios > 1 / _STEP) & (ratios < _STEP)).all())
+
+
+def _is_spelt_out(rows: Sequence[Sequence[str]], at: int) -> bool:
+    """Whether a row gives its units in words, where the rows below have ditto marks."""
+    for text, below in zip(rows[at], rows[at + 1] if at + 1 < len(rows) else (), strict=False):
+        own, (number, _, rest) = split_affixes(text), below.partition(" ")
+        dittoed = looks_numeric(number) and rest and set(rest.split()) <= DITTO
+        if dittoed and own and not own.before and has_words(own.after):
+            return True
+    return False
 
 
 def _numbers_its_columns(view: View) -> bool:

@@ -17,6 +17,7 @@ from tablekit.text.numbers import is_blank, normalize
 
 _IN_RANGE = 0.8  # share of the inches that stay below 12; the rest may be slips
 _MOST_UNITS = 3
+_RATE = re.compile(r"\bper\b|/", re.IGNORECASE)  # gallons per hour are no hours
 
 
 def with_amounts(plan: Plan) -> Plan:
@@ -61,11 +62,17 @@ def _amount(view: View, group: Sequence[Column]) -> Column | None:
         texts = [list(own) for own in zip(*split, strict=True)]
     if units is None or (len(group) > 1 and not _in_range(texts, units[1])):
         return None
+    names = [units[0], *dict(units[1])]
+    titles = [_without_units(" ".join(_words(column.heading)), names) for column in group]
+    if spread and (
+        set(titles[1:]) - {"", titles[0]} or (group[1:] and _RATE.search(first.heading.text))
+    ):
+        return None
     notation = {"subunits": dict(units[1]), "over": len(group) if spread else 1}
     if _is_carried(texts, units[0], units[1]):
         notation["carry"] = "down"
     heading = first.heading if spread else Heading(_header(view, first))
-    title = _without_units(heading.title or heading.text, [units[0], *dict(units[1])])
+    title = _without_units(heading.title or heading.text, names)
     heading = replace(heading, title=title, unit=units[0])
     position = first.position if spread else f"c{first.index + 1}"
     return replace(first, heading=heading, position=position, part=None, notation=notation)
