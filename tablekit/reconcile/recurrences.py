@@ -28,12 +28,12 @@ _EITHER = 0.5
 
 @dataclass(frozen=True)
 class _Verdict:
-    """On one cell. Without a `value` it disagrees, but the fault may lie in another row."""
+    """On one cell. Without a `value` it disagrees, but there is a `doubt` that it is at fault."""
 
     page: int
     name: str
     row: int
-    other: str = ""  # the quantity that shares the blame
+    doubt: str = ""
     value: float | None = None
 
 
@@ -153,7 +153,12 @@ def _settle(rows: _Rows, page: int) -> Iterator[_Verdict]:
     for name, row, source, at in _disagreements(rows):
         vouched = any(not rows.wrong(other)[place] for other, place in rows.tests(source, at))
         if not vouched:
-            yield _Verdict(page, name, row, source)
+            yield _Verdict(page, name, row, f"The fault may as well lie in another row's {source}.")
+    for name in rows.laws.keys() & {key.copies or "" for key in rows.copies}:
+        for row in np.flatnonzero(rows.wrong(name))[:_MOST_TRIED].tolist():
+            if any(at != row and not rows.wrong(n)[at] for n, at in rows.tests(name, row)):
+                doubt = "Another row is worked from the print, so the authors had that number."
+                yield _Verdict(page, name, row, doubt)
 
 
 def _settled_page(rows: _Rows) -> Page:
@@ -178,8 +183,7 @@ def _with_verdict(audit: Audit, table: Table, verdict: _Verdict) -> Audit:
         if old == NONE or audit.findings[old].cell_count > 1:
             return audit
         right, cause, slip = float(cells.computed[cell]), "inconsistent", None
-        why = f"the law gives {format_number(right, last)}. The fault may as well lie in the "
-        why += f"{verdict.other} that it reads in another row."
+        why = f"the law gives {format_number(right, last)}. {verdict.doubt}"
     elif cells.printed[cell] == number:
         return audit
     else:

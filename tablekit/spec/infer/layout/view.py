@@ -11,7 +11,14 @@ import numpy as np
 from tablekit.model.arrays import Floats
 from tablekit.model.grid import Grid
 from tablekit.read.body import body_range, cell_at, key_column
-from tablekit.spec.fields import DITTO, has_words, is_rule, resembles_number, split_affixes
+from tablekit.spec.fields import (
+    DITTO,
+    has_words,
+    is_amount,
+    is_rule,
+    resembles_number,
+    split_affixes,
+)
 from tablekit.text.numbers import (
     holds_numbers,
     is_blank,
@@ -40,13 +47,13 @@ class View:
     @cached_property
     def top(self) -> list[Sequence[str]]:
         """The first rows that hold numbers."""
-        return [row for row in self.body[:SAMPLE] if any(map(resembles_number, row))]
+        return [row for row in self.body[:SAMPLE] if any(map(is_amount, row))]
 
     @cached_property
     def spread(self) -> list[Sequence[str]]:
         """Rows with numbers from all over the body."""
         rows = self.body[:: len(self.body) // SAMPLE + 1]
-        return [row for row in rows if any(map(resembles_number, row))]
+        return [row for row in rows if any(map(is_amount, row))]
 
     def column(self, index: int) -> list[str]:
         return [row[index] if index < len(row) else "" for row in self.body]
