@@ -8,7 +8,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from tablekit.api.auditing import TableOptions, _settings, audit_tables
+from tablekit.api.auditing import TableOptions, audit_tables, settings_of
 from tablekit.api.changes import Change, changes_between
 from tablekit.api.reports import AuditReport
 from tablekit.errors import StoreError, TablekitError
@@ -59,7 +59,9 @@ def reaudit(
             history = load_decisions(connection, entry.info.id)
         audit = _audit_again(verdicts, history, entry.options, given)
         after = apply_decisions(audit, history)
-        renewals.append((verdicts, audit, None if entry.options is None else {**entry.options, **given}))
+        renewals.append(
+            (verdicts, audit, None if entry.options is None else {**entry.options, **given})
+        )
         summary = (entry.info.id, entry.audited_by, len(verdicts.findings))
         results.append(
             Reaudit(*summary, changes_between(before, after), AuditReport([after], [path]))
@@ -123,7 +125,7 @@ def _fresh_readings(verdicts: Audit, recorded: Mapping[str, Any] | None) -> Iter
     for options in [recorded] if recorded is not None else _likely_options(verdicts):
         own = {name: value for name, value in options.items() if name not in _OF_THE_FILE}
         with suppress(TablekitError):
-            table = infer_table(document, _settings(cast(TableOptions, own | {"id": info.id})))
+            table = infer_table(document, settings_of(cast(TableOptions, own | {"id": info.id})))
             keys, quantities = table.info.keys, table.info.quantities
             if {each.name for each in (*keys, *quantities)} == known.keys():
                 notes = tuple(dict.fromkeys((*info.notes, *table.info.notes)))

@@ -1,6 +1,5 @@
 """The light record of a table that queries work on."""
 
-import dataclasses
 import re
 import sqlite3
 from collections.abc import Callable, Mapping
@@ -38,7 +37,7 @@ class CleanCells:
     field: Ints
     part: Ints
     decision: Texts
-    finding: Ints = dataclasses.field(default_factory=lambda: np.empty(0, dtype=np.intp))
+    finding: Ints
 
 
 @dataclass(frozen=True)

@@ -45,10 +45,6 @@ def export_files(audits: Sequence[Audit], folder: Path, format: ExportFormat) ->
     return [folder / name for name in writers]
 
 
-def export_csv(audits: Sequence[Audit], folder: Path) -> list[Path]:
-    return export_files(audits, folder, "csv")
-
-
 def file_stems(audits: Sequence[Audit]) -> list[str]:
     """For each table a name that any file system and a data package accept."""
     stems = (re.sub(r"[^a-z0-9_]+", "-", audit.info.id.lower()).strip("-") for audit in audits)

@@ -39,12 +39,6 @@ _MARKS: dict[str, tuple[str, dict[str, Any], str]] = {
 _PLAIN_KEY = re.compile(r"-?(0|[1-9][0-9]{0,11})(\.[0-9]{1,9})?")
 
 
-def export_xlsx(audits: Sequence[Audit], folder: Path) -> list[Path]:
-    from tablekit.report.data.export import export_files
-
-    return export_files(audits, folder, "xlsx")
-
-
 def write_workbook(audit: Audit, path: Path) -> None:
     """Clean values, the print, the findings and a legend, on a sheet each."""
     with atomic_bytes(path) as stream:
