@@ -1,0 +1,1 @@
+"""How often the law is found unaided, and what is claimed where there is none."""
