@@ -8,7 +8,13 @@ from itertools import pairwise
 from tablekit.model.grid import Grid
 from tablekit.read.body import Row, body_range, cell_at, is_numeric_row, key_column
 from tablekit.read.grids import left_out, select_rows, with_notes
-from tablekit.read.splits import is_constants, only_columns, side_by_side, starts_again
+from tablekit.read.splits import (
+    is_constants,
+    only_columns,
+    side_by_side,
+    starts_again,
+    with_group_keys,
+)
 from tablekit.text.numbers import holds_numbers, is_blank, strip_markup
 
 _HEADER_ROWS = 8  # more rows of text than this above a table are not all header
@@ -48,7 +54,7 @@ def find_grids(sheet: Grid) -> list[Grid]:
             )
             grids += _in_columns(region, sides)
         else:
-            grids += [grid for grid in found if is_table(grid.rows)]
+            grids += [with_group_keys(grid) for grid in found if is_table(grid.rows)]
     return grids
 
 

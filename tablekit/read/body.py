@@ -60,6 +60,12 @@ def number_in(text: str) -> float:
     return parse_number(text, ",")[0] if isnan(number) else number
 
 
+def printed_alike(one: Row, other: Row) -> bool:
+    """Whether two rows have numbers in the same columns, with the same decimal places."""
+    pairs = [pair for pair in zip(one, other, strict=False) if all(map(looks_numeric, pair))]
+    return bool(pairs) and all(parse_number(a)[1] == parse_number(b)[1] for a, b in pairs)
+
+
 def cell_at(row: Row, column: int) -> str:
     """A row's text in a column, which is empty beyond the row's end."""
     return row[column] if column < len(row) else ""
@@ -105,12 +111,14 @@ def _names_columns(above: Row, row: Row, column: int) -> bool:
 
 def _lost_its_key(rows: Sequence[Row], column: int) -> bool:
     """Whether the first of three rows has a blank or garbled key, and values like the others."""
-    if len(rows) < 3 or len(cell_at(rows[0], column)) > _SHORT_KEY:
+    return len(cell_at(rows[0], column)) <= _SHORT_KEY and leads_on(rows, column)
+
+
+def leads_on(rows: Sequence[Row], column: int) -> bool:
+    """Whether the values of the first of three rows, right of `column`, lead to the others'."""
+    if len(rows) < 3:
         return False
-    numbers = [
-        [parse_number(text.replace(",", "."))[0] for text in row[column + 1 : column + _SAMPLE]]
-        for row in rows
-    ]
+    numbers = [[number_in(text) for text in row[column + 1 : column + _SAMPLE]] for row in rows]
     columns = [values for values in zip(*numbers, strict=False) if not any(map(isnan, values))]
     # Its step to the second row goes the way of the next step, and is of about that size.
     alike = sum(b != c and 1 / _STEP < (a - b) / (b - c) < _STEP for a, b, c in columns)
@@ -127,5 +135,7 @@ def _alternates(rows: Sequence[Row], index: int, column: int) -> bool:
 def _heads(top: Row, sample: Sequence[Row], column: int) -> bool:
     """Whether a top row of numbers is a header: it stands over labels, or lacks its corner."""
     if column > 0 and any(any(row[:column]) for row in sample):
-        return any(row[:column] != top[:column] for row in sample)
+        keys = [text for text in top[column:] if holds_numbers(text)]
+        values = not runs_one_way(list(dict.fromkeys(keys))) and printed_alike(top, sample[0])
+        return not values and any(row[:column] != top[:column] for row in sample)
     return len(top) > 1 and all(len(row) == len(top) + 1 and row[-1] for row in sample)

@@ -1,6 +1,7 @@
 """The parts of a text file that its reader passed over, since one file may mix formats."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
@@ -63,5 +64,7 @@ def _runs(lines: Sequence[str], gap: range) -> Iterator[range]:
     """The runs of numeric lines, which blank lines and rules do not break."""
     filled = (at for at in gap if any(map(str.isalnum, lines[at])))
     for numeric, group in groupby(filled, lambda at: is_numeric_line(lines[at])):
-        if numeric and len(run := list(group)) >= _FEWEST_ROWS:
+        run = list(group) if numeric else []
+        counts = Counter(len(_NUMBER.findall(lines[at])) for at in run if "=" not in lines[at])
+        if max(counts.values(), default=0) >= _FEWEST_ROWS:  # alike, as those of a sum are not
             yield range(run[0], run[-1] + 1)

@@ -1,13 +1,22 @@
-"""Telling apart tables that share their rows or their header."""
+"""Where keys start again: at a new table, above or beside the last, or at a new group of rows."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import groupby, pairwise
 
 from tablekit.model.grid import Grid
-from tablekit.read.body import Row, body_range, cell_at, is_numeric_row, key_column, runs_one_way
+from tablekit.read.body import (
+    Row,
+    body_range,
+    cell_at,
+    is_numeric_row,
+    key_column,
+    number_in,
+    runs_one_way,
+)
 from tablekit.text.numbers import holds_numbers, is_blank
 
+_FEWEST_IN_GROUP = 3  # rows, on average; two lines to a key are two quantities of one row
 _SAMPLE = 60  # rows that show a table's keys and its empty columns
 
 
@@ -24,6 +33,37 @@ def starts_again(upper: Sequence[Row], lower: Sequence[Row]) -> bool:
         if len(above) == len(below) == 1 and above != below:
             return False  # a second key, such as a pipe's size
     return True
+
+
+def with_group_keys(grid: Grid) -> Grid:
+    """The grid with each key that is centred in its group of rows standing in all of them."""
+    body = body_range(grid.rows[:_SAMPLE])
+    rows = range(body.start, len(grid.rows))
+    first = next((at for at, cell in enumerate(grid.rows[body.start]) if cell), 0)
+    if not first or not any(any(row[:first]) for row in grid.rows[body.start : body.stop]):
+        return grid
+    groups = _groups([number_in(cell_at(grid.rows[index], first)) for index in rows], body.start)
+    if _FEWEST_IN_GROUP * len(groups) > len(rows):
+        return grid
+    filled, spans = [list(row) for row in grid.rows], dict(grid.spans)
+    for at in range(first):
+        holders = [[index for index in group if cell_at(filled[index], at)] for group in groups]
+        if not all(len({filled[index][at] for index in found}) == 1 for found in holders):
+            continue
+        for group, (holder, *_) in zip(groups, holders, strict=True):
+            for index in (index for index in group if filled[index]):
+                filled[index][at], spans[index, at] = filled[holder][at], (holder, at)
+            del spans[holder, at]
+    return replace(grid, rows=filled, spans=spans)
+
+
+def _groups(keys: Sequence[float], offset: int) -> list[range]:
+    """The runs in which keys go their usual way, if there are several."""
+    steps = [later - earlier for earlier, later in pairwise(keys)]
+    way = 1 if sum(step > 0 for step in steps) >= sum(step < 0 for step in steps) else -1
+    starts = [offset + at for at, step in enumerate(steps, 1) if way * step < 0]
+    edges = [offset, *starts, offset + len(keys)] if starts else []
+    return [range(start, stop) for start, stop in pairwise(edges)]
 
 
 def side_by_side(grid: Grid) -> list[range]:

@@ -53,7 +53,7 @@ def _says(pattern: str) -> Callable[[Source], object]:
 
 # The first that recognises a file reads it.
 READERS = (
-    Reader("pdf", lambda source: is_pdf(source.data), paged=True),
+    Reader("pdf.reader", lambda source: is_pdf(source.data), paged=True),
     Reader("scan", _begins(_IMAGE), paged=True),
     Reader("markup.docx", _zipped(b"word/document")),
     Reader("workbooks.ods", _zipped(b"META-INF/manifest.xml")),

@@ -48,7 +48,8 @@ def read_text(lines: Sequence[str], name: str) -> Document:
     if _is_unaligned(lines, split):
         whole = Grid(_split_on_spaces(lines, split), numbered, raw=lines)
         return Document(name, "text", find_grids(whole), whole)
-    tables = [_as_grid(table, lines) for table in find_tables(_words(lines))]
+    kept = _unpadded(lines)
+    tables = [_as_grid(t, lines, kept) for t in find_tables(_words([lines[at] for at in kept]))]
     rows: list[Sequence[str]] = [[line.strip()] if line.strip() else [] for line in lines]
     grids = join_continued(tables)
     for grid in [*(table for table in tables if is_table(table.rows)), *grids]:
@@ -83,6 +84,15 @@ def _split_on_spaces(lines: Sequence[str], split: list[list[str]]) -> list[list[
             cuts = (re.split(gap, line) for gap in (r"\s+", r"\s\s+|\t", r"\s+(?![(\[])"))
             rows[at] = next((cut for cut in cuts if len(cut) == width), [lines[at].strip()])
     return rows
+
+
+def _unpadded(lines: Sequence[str]) -> list[int]:
+    """The lines, with one for each run of rules and empty cells; those do not part a table."""
+    drawn = [
+        bool(line.strip()) and not _RULE.sub("", line.translate(_BARS)).strip("| +")
+        for line in lines
+    ]
+    return [at for at in range(len(lines)) if not (at and drawn[at] and drawn[at - 1])]
 
 
 def _words(lines: Sequence[str]) -> list[Word]:
@@ -130,9 +140,11 @@ def _word(text: str, index: int, start: float, stop: float) -> Word:
     return Word(text, start * _CHARACTER, index, stop * _CHARACTER, index + 1)
 
 
-def _as_grid(table: Placed, lines: Sequence[str]) -> Grid:
-    numbers = [int(height) + 1 for height in table.heights]
+def _as_grid(table: Placed, lines: Sequence[str], kept: Sequence[int]) -> Grid:
+    numbers = [kept[int(height)] + 1 for height in table.heights]
     for at in reversed(range(table.header)):  # two header rows may come from one line
         numbers[at] = max(min(numbers[at], numbers[at + 1] - 1), 1)
-    grid = Grid(table.texts, numbers, caption="\n".join(table.titles), spans=table.spans)
+    grid = Grid(
+        table.texts, numbers, caption="\n".join(table.titles), spans=table.spans, notes=table.notes
+    )
     return replace(grid, raw=[lines[number - 1] for number in numbers])

@@ -21,11 +21,13 @@ from tablekit.read.geometry.words import (
 from tablekit.text.numbers import holds_numbers, is_blank
 
 _REACH = 4.5  # from one row of a table to the next: three blank lines or rules at most
-_LONG_REACH = 7.0  # the same, across the label of a section
+LONG_REACH = 7.0  # the same, across the label of a section
+_WRAPPED_REACH = 14.0  # the same, across the lines of long labels
 _SHARED_COLUMNS = 0.7  # of the columns of two parts must coincide for them to be one table
 _PROSE_WORDS = 3  # a line of running text beside a table has at least as many
 _WIDEST_SPACE = 4.0  # of a justified line in a narrow column
 _PLAIN_WORD = re.compile(r"[a-z]+[.,;]?")
+_WRAPPED = 1.3  # lines of text to a row; prose beside rows in groups of five has 1.2
 _SET_APART = 1.3  # times the usual step between rows
 _SAMPLE = 12  # lines that show the columns at one end of a long body
 
@@ -118,7 +120,7 @@ def _supported(lines: list[Line]) -> list[Line]:
     """The lines without numbers that stand alone, such as one in the prose beside a table."""
     kept = []
     for index, line in enumerate(lines):
-        reach = _LONG_REACH * line[0].em
+        reach = LONG_REACH * line[0].em
         around = lines[max(index - 3, 0) : index] + lines[index + 1 : index + 4]
         near = [other for other in around if abs(other[0].y - line[0].y) <= reach]
         columns = rough_columns(near)
@@ -150,20 +152,33 @@ def _follows(page: Page, run: list[Line], line: Line) -> bool:
 
 def _resumes(page: Page, body: list[Line], run: list[Line]) -> bool:
     """Whether a run goes on in the columns of a body, after a gap, a label or a garbled row."""
-    if middle(run[0]) - middle(body[-1]) > _LONG_REACH * run[0][0].em:
+    upper, lower = rough_columns(body[-_SAMPLE:]), rough_columns(run[:_SAMPLE])
+    distance = (middle(run[0]) - middle(body[-1])) / run[0][0].em
+    if distance > _WRAPPED_REACH:
         return False
     between = _between(page, body, run)
+    # Labels of several lines part the rows, but leave the columns of numbers clear.
+    clear = not any(lower.under(word.left, word.right) for line in between for word in line)
+    if clear and len(upper) == len(lower) > 1 and _is_unbroken(page, body[-1], run[0]):
+        between = []
+    elif distance > LONG_REACH:
+        return False
     for line in between:
         with_digits = sum(any(map(str.isdigit, word.text)) or is_blank(word.text) for word in line)
         garbled = 2 * with_digits > len(line) and len(between) == 1
         if len(body) == 1 or not (garbled or len(into_phrases(line)) == 1) or len(between) > 2:
             return False
-    upper, lower = rough_columns(body[-_SAMPLE:]), rough_columns(run[:_SAMPLE])
     few, many = sorted((upper, lower), key=len)
     em = run[0][0].em / 2
     hits = [len(many.under(a - em, b + em)) for a, b in zip(few.lefts, few.rights, strict=True)]
     alike = sum(hit > 0 for hit in hits) >= _SHARED_COLUMNS * len(few)
     return alike and 2 * len(few) >= len(many) and not _starts_with_keys(run, upper.lefts[0])
+
+
+def _is_unbroken(page: Page, upper: Line, lower: Line) -> bool:
+    """Whether no empty stretch of the page lies between two lines."""
+    heights = [word.y for word in page.between(upper[0].y, lower[0].y)]
+    return all(b - a <= _REACH * lower[0].em for a, b in pairwise(heights))
 
 
 def _starts_with_keys(run: list[Line], left: float) -> bool:
@@ -231,10 +246,13 @@ def _is_prose(strips: list[list[Line]], heights: list[float]) -> bool:
     lines = into_lines(w for strip in strips[: None if cut else 1] for part in strip for w in part)
     if median(sum(len(word.text.split()) for word in line) for line in lines) < _PROSE_WORDS:
         return False
-    off_row = 0
-    for line in lines:
-        at = bisect_left(heights, middle(line))
-        distance = min(abs(height - middle(line)) for height in heights[max(at - 1, 0) : at + 1])
-        off_row += distance > line[0].em / 5
+    off_row = sum(_distance(middle(line), heights) > line[0].em / 5 for line in lines)
+    if len(lines) > _WRAPPED * len(heights) and len(lines) - off_row >= len(heights):
+        return False  # each row has a label, and some of them take several lines
     running = sum(line[0].text[0].islower() for line in lines)
     return 3 * off_row > len(lines) or 2 * running > len(lines)
+
+
+def _distance(height: float, heights: list[float]) -> float:
+    at = bisect_left(heights, height)
+    return min(abs(other - height) for other in heights[max(at - 1, 0) : at + 1])

@@ -2,9 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Any
 
 from tablekit.read.geometry.words import RIGHT_TO_LEFT, Word
 from tablekit.text.characters import subscript, superscript
@@ -15,7 +14,7 @@ _SAME_BASELINE = 0.12
 _OVERPRINT = 0.12  # the same letter again within this is a way to make it bold
 _SMALLER = 0.9  # the size of a superscript, at most
 _SCRIPT_GAP = 0.25
-_ASCENT = 0.8
+ASCENT = 0.8
 _LEADER = re.compile(r"[.·…]{3,}|_{3,}")
 _LEFT_TO_RIGHT_RUN = re.compile(r"[\dA-Za-z]+(?:[.,/٫٬][\dA-Za-z]+)*")
 _MIRRORED = str.maketrans("()[]", ")(][")
@@ -32,14 +31,6 @@ class Glyph:
     size: float
 
 
-def direction(char: Mapping[str, Any]) -> int:
-    """The degrees anticlockwise by which to turn the page so that a character is upright."""
-    across, up = char["matrix"][:2]
-    if abs(across) >= abs(up):
-        return 0 if across > 0 else 180
-    return 270 if up > 0 else 90
-
-
 def upright(word: Word, turn: int, size: tuple[float, float]) -> Word:
     """A rectangle on a page of `size`, after the page is turned anticlockwise."""
     width, height = size
@@ -49,21 +40,10 @@ def upright(word: Word, turn: int, size: tuple[float, float]) -> Word:
     return word
 
 
-def rectangle(shape: Mapping[str, Any], corner: tuple[float, float]) -> Word:
-    """The box of one of pdfplumber's objects, measured from the page's top left `corner`."""
-    x, y = corner
-    return Word("", shape["x0"] - x, shape["top"] - y, shape["x1"] - x, shape["bottom"] - y)
-
-
-def as_glyph(char: Mapping[str, Any], box: Word, turn: int, size: tuple[float, float]) -> Glyph:
-    """One of pdfplumber's characters, which stands in `box` on a page of `size`."""
-    x, y = char["matrix"][4], size[1] - char["matrix"][5]
-    box, origin = upright(box, turn, size), upright(Word("", x, y, x, y), turn, size)
-    # The origin leaves out a text rise, which the box has.
-    baseline = (
-        origin.y if box.y < origin.y < box.bottom + box.em / 20 else box.top + _ASCENT * box.em
-    )
-    return Glyph(char["text"], box.left, box.right, baseline, box.em)
+def as_glyph(char: Word, turn: int, size: tuple[float, float]) -> Glyph:
+    """A character on a page of `size`."""
+    box = upright(char, turn, size)
+    return Glyph(box.text, box.left, box.right, box.top + ASCENT * box.em, box.em)
 
 
 def into_words(glyphs: Iterable[Glyph]) -> list[Word]:
@@ -79,9 +59,9 @@ def into_words(glyphs: Iterable[Glyph]) -> list[Word]:
         Word(
             _logical(run.text),
             run.left,
-            run.baseline - _ASCENT * run.size,
+            run.baseline - ASCENT * run.size,
             run.right,
-            run.baseline + (1 - _ASCENT) * run.size,
+            run.baseline + (1 - ASCENT) * run.size,
         )
         for run in runs
     ]

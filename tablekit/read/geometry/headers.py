@@ -1,13 +1,13 @@
-"""Sorting the lines above a body into its columns, and telling them from its titles."""
+"""Finding the lines of a header above a body, and telling them from its titles."""
 
 import re
-from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
 
 from tablekit.read.blocks import is_title
 from tablekit.read.geometry.bodies import Page
 from tablekit.read.geometry.columns import Columns
+from tablekit.read.geometry.labels import Cells, header_rows, holds_keys
 from tablekit.read.geometry.words import (
     SAME_LINE,
     Line,
@@ -19,14 +19,15 @@ from tablekit.read.geometry.words import (
 )
 from tablekit.text.numbers import holds_numbers
 
-Cells: TypeAlias = list[Word | None]  # a word that covers several columns stands in each
-
 FIRST_STEP = 4.2  # from a body up to its header, across a rule and blank lines
 _STEP = 2.6  # from one line of a header to the next, across a rule
 _STACKED = 1.5  # a lone word this close above a header is the top line of a label
 _TITLE_STEP = 5.0
 _MOST_LINES = 12
 _TITLE_LINES = 4
+_LONGEST_TITLE = 10  # lines, if the first says `Table 7`
+_SAMPLE = 30  # rows that show which columns hold numbers
+_NUMERAL = re.compile(r"[-−–+<>]?[\d.,/]*\d[\d.,/]*(?: ?(?:[-–]|to) ?[\d.,/]+)?[*%]?|[-–—.]+")
 _SENTENCE = 6  # words; a label over several columns has fewer
 
 
@@ -39,7 +40,14 @@ class Head:
     titles: list[str]
 
 
-def read_head(page: Page, columns: Columns, top: Line, ceiling: float, prose: list[Word]) -> Head:
+def read_head(
+    page: Page,
+    columns: Columns,
+    top: Line,
+    ceiling: float,
+    prose: list[Word],
+    rules: Sequence[Word],
+) -> Head:
     """The header and titles between the height `ceiling` and a body's `top` line.
 
     `columns` gains those that have a label and no values.
@@ -57,11 +65,49 @@ def read_head(page: Page, columns: Columns, top: Line, ceiling: float, prose: li
         header.insert(0, lines.pop())
         below = middle(header[0])
     _add_empty_columns(columns, header)
+    titles = _titles(lines, below, em)
+    return Head(
+        header_rows(header, columns, rules), [middle(line) for line in header], titles + section
+    )
+
+
+def rows_above(
+    page: Page, columns: Columns, body: list[Line], ceiling: float, prose: list[Word]
+) -> list[Line]:
+    """The rows that a body lacks at its top, because they hold ranges or few numbers."""
+    em, below = body[0][0].em, middle(body[0])
+    cells = [
+        [join(cell).text if cell else "" for cell in columns.sort(ln)] for ln in body[:_SAMPLE]
+    ]
+    numeric = [
+        2 * sum(map(holds_numbers, column)) > len(cells) for column in zip(*cells, strict=True)
+    ]
+    lines = _lines_above(page, columns, max(ceiling, below - 40 * em), body[0], prose)
+    top = len(lines)
+    for at in reversed(range(len(lines))):
+        texts = [join(cell).text if cell else "" for cell in columns.sort(lines[at])]
+        values = [text for text, kind in zip(texts, numeric, strict=True) if kind and text]
+        spanning = any(len(columns.under(w.left, w.right)) > 1 for w in lines[at])
+        if below - middle(lines[at]) > _STEP * em or not all(map(_NUMERAL.fullmatch, values)):
+            # They are rows only if they leave a header above them.
+            return lines[top:] if 2 * len(values) > sum(numeric) else []
+        if spanning or (values and not texts[0]) or is_title(join(lines[at]).text):
+            break
+        top, below = at if values else top, middle(lines[at])
+    return []
+
+
+def _titles(lines: list[Line], below: float, em: float) -> list[str]:
+    """The lines above a header, from the one that numbers the table, or else the nearest few."""
     titles: list[str] = []
-    while lines and len(titles) < _TITLE_LINES and below - middle(lines[-1]) <= _TITLE_STEP * em:
-        below = middle(lines[-1])
-        titles.insert(0, join(lines.pop()).text)
-    return Head(_rows(header, columns), [middle(line) for line in header], titles + section)
+    for line in lines[: -_LONGEST_TITLE - 1 : -1]:
+        if below - middle(line) > _TITLE_STEP * em:
+            break
+        below = middle(line)
+        titles.insert(0, join(line).text)
+        if is_title(titles[0]) and re.search(r"\d|\b[IVXLC]+\b", titles[0]):
+            return titles
+    return titles[-_TITLE_LINES:]
 
 
 def _lines_above(
@@ -99,7 +145,7 @@ def _is_header(lines: list[Line], columns: Columns, header: list[Line], step: fl
     text = join(line).text
     if step > (_STEP if header else FIRST_STEP) or is_title(text):
         return False
-    if _holds_keys(line) or (not header and len(line) == len(columns)):
+    if holds_keys(line) or (not header and len(line) == len(columns)):
         return True
     phrases = [join(phrase) for phrase in into_phrases(line)]
     wide = [phrase for phrase in phrases if len(columns.under(phrase.left, phrase.right)) > 1]
@@ -146,105 +192,3 @@ def _add_empty_columns(columns: Columns, header: list[Line]) -> None:
             apart = all(other.right < label.left or other.left > label.right for other in rivals)
             if rivals and apart and (keys or place.start > 1):
                 columns.add(label.left, label.right)
-
-
-def _holds_keys(line: Line) -> bool:
-    """Whether a line is mostly column keys, such as `20 25 32` or `C=100 C=110`."""
-    if 3 * sum(holds_numbers(word.text) for word in line) > 2 * len(line) - 3 and len(line) > 2:
-        return True
-    phrases = [join(phrase).text for phrase in into_phrases(line)]
-    shapes = Counter(re.sub(r"[\d.,/]+", "0", text) for text in phrases)
-    shape, count = shapes.most_common(1)[0]
-    return "0" in shape and count > 1 and 2 * count > len(phrases)
-
-
-def _rows(header: list[Line], columns: Columns) -> list[Cells]:
-    """Header rows: one for each line of keys or of wide labels, and one for all the rest."""
-    rows: list[Cells] = []
-    stacks: list[Line] = [[] for _ in range(len(columns))]
-    place = None  # of the row of stacked labels, counted from the bottom
-    own_corners = sum(map(_holds_keys, header)) > 1  # each row of keys then has its own name
-    for line in reversed(header):
-        below = [
-            stack[0].text if stack else next((c.text for r in rows if (c := r[at])), "")
-            for at, stack in enumerate(stacks)
-        ]
-        keys = _holds_keys(line)
-        row: Cells = [None] * len(columns)
-        for word, covered in _place(line, columns, below, keys):
-            if len(covered) > 1 or (
-                keys and (covered.start or own_corners or holds_numbers(word.text))
-            ):
-                for at in covered:
-                    other = row[at]
-                    row[at] = join([other, word]) if other else word
-            else:
-                stacks[covered.start].append(word)
-                if place is None and covered.start:
-                    place = len(rows)
-        if any(row):
-            rows.append(row)
-    labels = [join(stack) if stack else None for stack in stacks]
-    clash = bool(rows) and any(a and b for a, b in zip(labels, rows[0], strict=True))
-    if rows and (not clash or len(rows) == len(header)):  # no more rows than printed lines
-        rows[0] = [
-            join([a, b]) if a and b else a or b for a, b in zip(labels, rows[0], strict=True)
-        ]
-    elif any(labels):
-        rows.insert(place or 0, labels)
-    return rows[::-1]
-
-
-def _place(line: Line, columns: Columns, below: list[str], keys: bool) -> list[tuple[Word, range]]:
-    """Each label of a header line, with the columns that it stands over."""
-    labels: list[Word] = []
-    for phrase in into_phrases(line):
-        whole = join(phrase)
-        covered = columns.under(whole.left, whole.right)
-        numbers = sum(holds_numbers(word.text) for word in phrase)
-        if len(covered) > 1 and (
-            sum(bool(below[at]) for at in covered) < 2 or (keys and numbers > 1)
-        ):
-            labels += [join(cell) for cell in columns.sort(phrase) if cell]
-        else:
-            labels.append(whole)
-    groups = _groups(below)
-    homes = [columns.nearest(label) for label in labels]
-    if len(labels) == len(columns):
-        homes = list(range(len(columns)))  # right even if each stands off to one side
-    placed = []
-    for label, home in zip(labels, homes, strict=True):
-        covered = columns.under(label.left, label.right)
-        group = next((group for group in groups if home in group), None)
-        if group and sum(other in group for other in homes) == 1 and len(covered) <= len(group):
-            covered = group
-        elif not covered and _in_mid_gutter(label, columns, covered.start, homes, below):
-            covered = range(covered.start - 1, covered.start + 1)
-        else:
-            free = [at for at in covered if at == home or (at not in homes and below[at])]
-            covered = range(min(free), max(free) + 1) if home in free else range(home, home + 1)
-        placed.append((label, covered))
-    return placed
-
-
-def _groups(labels: list[str]) -> list[range]:
-    """The runs of columns whose labels repeat, as in `J V J V`."""
-    counts = Counter(labels)
-    first = next((label for label in labels if label and counts[label] > 1), None)
-    starts = [at for at, label in enumerate(labels) if label == first]
-    if len(starts) < 2:
-        return []
-    size = starts[1] - starts[0]
-    runs = [range(start, min(start + size, len(labels))) for start in starts]
-    alike = len({tuple(labels[at] for at in run) for run in runs}) == 1
-    return runs if size > 1 and alike else []
-
-
-def _in_mid_gutter(
-    label: Word, columns: Columns, after: int, homes: list[int], below: list[str]
-) -> bool:
-    """Whether a short label is centred over two columns that have labels of their own."""
-    if not 0 < after < len(columns) or homes.count(after - 1) + homes.count(after) > 1:
-        return False
-    centre = (columns.lefts[after - 1] + columns.rights[after]) / 2
-    return bool(below[after - 1] and below[after]) and abs(label.x - centre) < label.em / 2

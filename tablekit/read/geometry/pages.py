@@ -5,15 +5,17 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import groupby, pairwise, takewhile
 from statistics import median
 
 from tablekit.model.grid import Box, Grid
 from tablekit.read.blocks import is_table, says_continued
-from tablekit.read.body import body_range, key_column
+from tablekit.read.body import body_range, key_column, number_in, printed_alike
 from tablekit.read.geometry.tables import Placed
-from tablekit.read.grids import select_rows
-from tablekit.text.numbers import parse_number
+from tablekit.read.grids import left_out, select_rows, with_notes
+from tablekit.read.select import pages_of
+from tablekit.read.splits import with_group_keys
+from tablekit.text.numbers import holds_numbers
 
 _SAMPLE = 30  # rows that show which column holds the keys
 _PAGE_NUMBER = re.compile(
@@ -32,7 +34,14 @@ def as_grid(table: Placed, page: int, size: tuple[float, float], turn: float) ->
                 top, bottom = cell.top / height, cell.bottom / height
                 boxes[index, at] = Box(page, left, top, right, bottom, turn)
     lines = range(1, len(table.rows) + 1)
-    return Grid(table.texts, lines, "\n".join(table.titles), boxes=boxes, spans=table.spans)
+    return Grid(
+        table.texts,
+        lines,
+        "\n".join(table.titles),
+        boxes=boxes,
+        spans=table.spans,
+        notes=table.notes,
+    )
 
 
 def join_continued(grids: Sequence[Grid]) -> list[Grid]:
@@ -43,12 +52,24 @@ def join_continued(grids: Sequence[Grid]) -> list[Grid]:
             groups[-1].append(part)
         elif is_table(grid.rows):
             groups.append([grid])
-    return [_joined(group) for group in groups]
+        elif groups and grid.boxes and len(grid.rows[-1]) == len(groups[-1][0].rows[0]) > 2:
+            lost = [
+                row
+                for row in grid.rows
+                if all(map(holds_numbers, row[1:])) and row not in groups[-1][0].rows
+            ]
+            groups[-1][0] = with_notes(groups[-1][0], left_out([" ".join(row) for row in lost]))
+    return [with_group_keys(_joined(group)) for group in groups]
 
 
 def _continuation(first: Grid, last: Grid, grid: Grid) -> Grid | None:
     """The body of `grid`, if it has no other header or title than `first`, and its keys go on."""
     start = body_range(grid.rows).start
+    merged = (
+        any((len(last.rows) - back, 0) in last.spans for back in (1, 2)) or not last.rows[-1][0]
+    )
+    if merged and not grid.rows[0][0] and printed_alike(last.rows[-1], grid.rows[0]):
+        start = 0  # these rows lack their key only because it stands on the page before
     if start and _header_words(grid, start) != _header_words(first, body_range(first.rows).start):
         return None
     part = _in_columns_of(first, select_rows(grid, range(start, len(grid.rows))))
@@ -57,8 +78,14 @@ def _continuation(first: Grid, last: Grid, grid: Grid) -> Grid | None:
     known = _numbers(first.caption) + _numbers(last.caption)
     if start and any(number not in known for number in _numbers(grid.caption)):
         return None  # a page of a family, such as "D = 80 mm"
-    before, after = _keys(last)[-2:], _keys(part)[:2]
-    steps = [later - earlier for earlier, later in pairwise(before + after)]
+    column = key_column(first.rows[body_range(first.rows).start :][:_SAMPLE]) or 0
+    before, after = _keys(last, column)[-2:], _keys(part, column)[:2]
+    if not after and len(part.rows) == 1:  # a last row such as `Inf`, alone on its page
+        turned = pages_of(part) != pages_of(last)[-1:]
+        return part if turned and not start and printed_alike(last.rows[-1], part.rows[0]) else None
+    repeated = merged or len(set(before)) < len(before)
+    keys = [key for key, _ in groupby(before + after)] if repeated else before + after
+    steps = [later - earlier for earlier, later in pairwise(keys)]
     goes_on = all(step > 0 for step in steps) or all(step < 0 for step in steps)
     return part if goes_on and (is_table(grid.rows) or (before and after)) else None
 
@@ -71,12 +98,18 @@ def _in_columns_of(first: Grid, grid: Grid) -> Grid | None:
     wanted, own = _middles(first), _middles(grid)
     if not own or len(wanted) < max(width, 2):
         return None
-    shift = wanted[0] - own[min(own)]  # odd and even pages have different margins
     slack = min(abs(right - left) for left, right in pairwise(wanted.values())) / 2.5
-    places = {
-        old: new for old, x in own.items() for new in wanted if abs(wanted[new] - x - shift) < slack
-    }
-    if len(set(places.values())) < len(own):
+    # Odd and even pages have different margins, and the first column may be the empty one.
+    for shift in (0, wanted[0] - own[min(own)], wanted[width - 1] - own[max(own)]):
+        places = {
+            old: new
+            for old, x in own.items()
+            for new in wanted
+            if abs(wanted[new] - x - shift) < slack
+        }
+        if len(set(places.values())) == len(own):
+            break
+    else:
         return None
     rows = [{new: row[old] for old, new in places.items()} for row in grid.rows]
     return replace(
@@ -108,10 +141,8 @@ def _numbers(caption: str) -> list[str]:
     return re.findall(r"\d+", _PAGE_NUMBER.sub("", caption))
 
 
-def _keys(grid: Grid) -> list[float]:
-    rows = grid.rows[body_range(grid.rows).start :]
-    column = key_column(rows[:_SAMPLE]) or 0
-    numbers = (parse_number(row[column].replace(",", "."))[0] for row in rows)
+def _keys(grid: Grid, column: int) -> list[float]:
+    numbers = (number_in(row[column]) for row in grid.rows[body_range(grid.rows).start :])
     return [number for number in numbers if not math.isnan(number)]
 
 
@@ -126,6 +157,10 @@ def _joined(group: list[Grid]) -> Grid:
             (r + shift, at): (top + shift, left) for (r, at), (top, left) in part.spans.items()
         }
         rows += part.rows
+        if corner := spans.get((shift - 1, 0)):  # a merged cell that the page break cut
+            for index, row in enumerate(takewhile(lambda row: not row[0], part.rows), shift):
+                rows[index], spans[index, 0] = [rows[shift - 1][0], *row[1:]], corner
         raw += part.raw
         lines += part.lines if part.raw else range(shift + 1, len(rows) + 1)
-    return replace(first, rows=rows, lines=lines, raw=raw, boxes=boxes, spans=spans)
+    joined = replace(first, rows=rows, lines=lines, raw=raw, boxes=boxes, spans=spans)
+    return with_notes(joined, *(note for part in others for note in part.notes))

@@ -1,15 +1,17 @@
 """The tables on one page of words."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import pairwise
+from dataclasses import dataclass, replace
+from itertools import pairwise, zip_longest
 from statistics import median
 
 from tablekit.read.blocks import is_table
 from tablekit.read.body import body_range
 from tablekit.read.geometry.bodies import Page, fill_body, find_bodies
 from tablekit.read.geometry.columns import divide_between_tables, find_columns
-from tablekit.read.geometry.headers import FIRST_STEP, Cells, read_head
+from tablekit.read.geometry.cuts import cut_apart, heads, is_chart
+from tablekit.read.geometry.headers import FIRST_STEP, read_head, rows_above
+from tablekit.read.geometry.labels import Cells
 from tablekit.read.geometry.words import (
     RIGHT_TO_LEFT,
     Line,
@@ -21,9 +23,11 @@ from tablekit.read.geometry.words import (
     mirrored,
     with_powers_joined,
 )
+from tablekit.read.grids import left_out
 from tablekit.text.numbers import holds_numbers
 
 _SAMPLE = 30  # lines that show where the column keys end
+_NEAR = 2.5  # steps from a table, within which a line of numbers may be meant as a row of it
 _BETWEEN_ROWS = 1.4  # rows are this many usual steps apart at most, if a line between is no row
 
 
@@ -35,10 +39,23 @@ class Placed:
     heights: list[float]  # of each row's line; for a header, of its last lines
     header: int  # the number of header rows
     titles: list[str]
+    strays: Sequence[str] = ()  # numbers right above or below it that are in no cell
 
     @property
     def texts(self) -> list[list[str]]:
         return [[cell.text if cell else "" for cell in row] for row in self.rows]
+
+    @property
+    def stretch(self) -> tuple[float, float]:
+        """From the table's top to its bottom."""
+        cells = [
+            cell for row in (*self.rows[: self.header + 1], self.rows[-1]) for cell in row if cell
+        ]
+        return min(cell.top for cell in cells), max(cell.bottom for cell in cells)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return (left_out(self.strays),) if self.strays else ()
 
     @property
     def spans(self) -> dict[tuple[int, int], tuple[int, int]]:
@@ -68,9 +85,12 @@ def find_tables(words: Sequence[Word], rules: Sequence[Word] = ()) -> list[Place
 
 def _tables(words: Sequence[Word], rules: Sequence[Word]) -> list[Placed]:
     page = Page(words)
-    tables = []
+    tables: list[Placed] = []
     ceiling = -float("inf")
-    for numbers in find_bodies(page):
+    bodies = [part for body in find_bodies(page) for part in cut_apart(page, body)]
+    for numbers, following in zip_longest(bodies, bodies[1:]):
+        if following and heads(page, numbers, following):
+            continue
         if (divide := divide_between_tables(numbers)) is not None:
             floor = middle(numbers[-1]) + numbers[-1][0].em / 2
             band, ceiling = page.between(ceiling, floor), floor
@@ -80,17 +100,61 @@ def _tables(words: Sequence[Word], rules: Sequence[Word]) -> list[Placed]:
         lines, prose = fill_body(page, numbers)
         body = lines[_count_key_lines(page, lines) :]
         columns = find_columns(body)
-        head = read_head(page, columns, body[0], ceiling, prose)
+        if len(body) == len(lines):
+            body = rows_above(page, columns, body, ceiling, prose) + body
+        head = read_head(page, columns, body[0], ceiling, prose, rules)
         rows = [[join(cell) if cell else None for cell in columns.sort(line)] for line in body]
         rows, heights = _spread_between(rows, [middle(line) for line in body])
         _spread_within_rules(rows, heights, rules)
         count = len(head.rows)
         above = [*head.heights[:1] * count, *head.heights][-count:] if count else []
-        table = Placed(head.rows + rows, above + heights, count, head.titles)
+        echoes = _headers(tables[-2:])
+        if len(tables) == 1 == len(tables[0].rows):  # which may end the last page's table
+            echoes.add(" ".join(filter(None, tables[0].texts[0])))
+        titles = [title for title in head.titles if title not in echoes]
+        table = _without_footer(Placed(head.rows + rows, above + heights, count, titles))
+        if is_chart(table.texts, count, heights, body[0][0].em):
+            continue
         tables.append(table)
         if is_table(table.texts):
             ceiling = heights[-1] + body[-1][0].em / 2
-    return tables
+    taken, known = [table.stretch for table in tables if is_table(table.texts)], _headers(tables)
+    return [replace(table, strays=_strays(page, table, taken, known)) for table in tables]
+
+
+def _headers(tables: Sequence[Placed]) -> set[str]:
+    rows = (row for table in tables for row in table.rows[: table.header])
+    return {" ".join(cell.text for cell in row if cell) for row in rows}
+
+
+def _without_footer(table: Placed) -> Placed:
+    """The table without the repetitions of its header, as under its last row."""
+    texts = table.texts
+    again = texts[table.header - 1 : table.header]
+    kept = [at for at, row in enumerate(texts) if at < table.header or row not in again]
+    if len(kept) == table.header:
+        return table
+    rows, heights = [table.rows[at] for at in kept], [table.heights[at] for at in kept]
+    return replace(table, rows=rows, heights=heights)
+
+
+def _strays(
+    page: Page, table: Placed, taken: list[tuple[float, float]], known: set[str]
+) -> list[str]:
+    """The lines of numbers just above and below a table that belong to none."""
+    cells = [cell for row in table.rows for cell in row if cell]
+    left, right = min(cell.left for cell in cells), max(cell.right for cell in cells)
+    em, levels = cells[-1].em, table.heights
+    reach = _NEAR * median([b - a for a, b in pairwise(levels[table.header :])] or [em])
+    top, bottom = table.stretch
+    near = page.between(top - reach, top) + page.between(bottom, bottom + reach)
+    free = (w for w in near if left < w.x < right and not any(a <= w.y <= b for a, b in taken))
+    return [
+        text
+        for line in into_lines(free)
+        if sum(holds_numbers(word.text) for word in line) > max(len(line) / 2, 1)
+        and (text := join(line).text) not in known
+    ]
 
 
 def _count_key_lines(page: Page, lines: list[Line]) -> int:
@@ -101,7 +165,10 @@ def _count_key_lines(page: Page, lines: list[Line]) -> int:
     top, em = middle(lines[0]), lines[0][0].em
     above = into_lines(page.between(top - FIRST_STEP * em, top - em / 2))
     # Under a line of labels, a row of a labelled list is not taken for the header that it lacks.
-    labelled = any(len(into_phrases(line)) >= len(columns) - 1 > 0 for line in above)
+    count = sum(map(holds_numbers, rows[0]))
+    labelled = any(
+        len(into_phrases(line)) >= min(len(columns) - 1, max(count, 2)) > 0 for line in above
+    )
     return max(body_range([[""]] * labelled + rows).start - labelled, 0)
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import accumulate
 
 from tablekit.model.grid import Document
-from tablekit.read.formats.markup.cells import Cell, Layout, span_of
+from tablekit.read.formats.markup.cells import TITLE_LENGTH, Cell, Layout, span_of
 from tablekit.read.formats.markup.latex_text import Macros, arguments
 from tablekit.read.grids import listed, with_notes
 from tablekit.read.guards import check_cells, reading
@@ -29,6 +29,8 @@ _COMMENT = re.compile(r"(\\.)|%.*")
 _FLOAT = re.compile(r"\\(?:begin|end)\s*\{(?:sideways)?table\*?\}")
 _CAPTION = re.compile(r"\\(?:caption(?:of\s*\{table\})?|tablecaption|topcaption)\*?(?![a-z])")
 _HEADING = re.compile(r"\\(?:chapter|(?:sub)*section)\*?(?![a-z])")
+_WORDS = re.compile(r"\s*(?:[\w$]|\\(?:noindent|textbf)\b)")
+_TITLE_SOURCE = 1_500  # characters above a table in which its title is looked for
 _DEEPEST = 3  # tables within tables; a deeper one is only text of its cell
 
 
@@ -157,11 +159,16 @@ def _column_letters(columns: str, repeated: bool = False) -> Iterator[tuple[str,
 
 
 def _caption(text: str, floor: int, start: int, end: int) -> str:
-    """The caption inside a table or in the float around it, or else the heading above it."""
+    """The caption inside a table or in the float around it, or else a title above it."""
     edges = list(_FLOAT.finditer(text, floor, start))
     inside = bool(edges) and edges[-1][0].startswith("\\begin")
     closing = _FLOAT.search(text, end) if inside else None
     top = edges[-1].end() if edges else floor
     found = _CAPTION.search(text, top, closing.start() if closing else end)
-    found = found or next(reversed(list(_HEADING.finditer(text, floor, start))), None)
-    return arguments(text, found.end(), "[{")[0][1] if found else ""
+    if found:
+        return arguments(text, found.end(), "[{")[0][1]
+    before = text[max(floor, start - _TITLE_SOURCE) : start]
+    if headings := list(_HEADING.finditer(before)):
+        return arguments(before, headings[-1].end(), "[{")[0][1]
+    lines = (line for line in reversed(before.split("\n")) if _WORDS.match(line))
+    return next((line for line in lines if len(line) <= TITLE_LENGTH), "")

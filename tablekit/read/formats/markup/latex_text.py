@@ -87,14 +87,19 @@ class Macros:
             return ""  # a table within the table, which is read by itself
         text = _substituted(_INNER_TABLE.sub("", self.expanded(text)), _FORMS)
         text = _SCRIPT.sub(self._script, " ".join(text.split()).replace("$", ""))
-        shown = in_lines(self._converter.latex_to_text(text).replace("╲", "\\"))
+        shown = in_lines(self._plain(text).replace("╲", "\\"))
         if holds_numbers(shown):
             names = filter(None, _COMMAND.findall(text))
             self.unknown |= {f"\\{n}" for n in names if self._symbols.get_macro_spec(n) is None}
         return shown
 
+    def _plain(self, text: str) -> str:
+        if not re.search(r"\\[^_]|--|['`~]", text):  # the quick way
+            return re.sub(r"[{}\\]", "", text)
+        return str(self._converter.latex_to_text(text))
+
     def _script(self, found: re.Match[str]) -> str:
-        text: str = self._converter.latex_to_text(found[2] or found[3] or "")
+        text = self._plain(found[2] or found[3] or "")
         if found[1] == "^":
             return "°" if text == "∘" else superscript(text)
         return subscript(text) if text.isdigit() else f"\\_{text}"
