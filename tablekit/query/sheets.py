@@ -10,7 +10,7 @@ import numpy as np
 from tablekit.errors import QueryError, ReadError
 from tablekit.model.grid import Grid
 from tablekit.query.amounts import split_heading
-from tablekit.query.columns import key_headings
+from tablekit.query.columns import asked_headings, key_headings
 from tablekit.query.table import LookupTable, engine_of
 from tablekit.read.body import cell_at
 from tablekit.read.formats import read_source
@@ -31,8 +31,8 @@ class Sheet:
 
     def points(self, table: LookupTable, fixed: Mapping[str, str]) -> dict[str, object]:
         """The columns that are keys of `table`, and the keys that are the same for every row."""
-        keys = engine_of(table).keys
-        chosen = key_headings(keys, self.headings)
+        engine = engine_of(table, [*self.headings, *fixed])
+        keys, chosen = engine.keys, asked_headings(engine, self.headings, fixed)
         named = [(h, c) for h, c in zip(self.headings, self.columns, strict=True) if h in chosen]
         if not named:
             raise QueryError(
@@ -56,20 +56,21 @@ class Sheet:
                 values[list(self.overfull)] = QueryError("The row has more fields than headings.")
             points[heading] = values
         for name, text in fixed.items():
-            keys.read({name: text})  # a fault here is one of the command, not of a row
+            if name not in engine.estimators:
+                keys.read({name: text})  # a fault here is one of the command, not of a row
         return points | dict(fixed)
 
 
 def read_sheet(path: Path, table: LookupTable | None = None) -> Sheet:
     """The rows under the headings that name the most keys of `table`. `-` is standard input."""
     source = Source(*load(path), all_rows=True)
-    name, keys = source.name, table and engine_of(table).keys
+    name = source.name
     document = read_source(source) if source.data.strip() else None
     grids = [*filter(None, [document.whole]), *document.grids] if document else []
     tops = [(g, at) for g in grids for at, row in enumerate(g.rows[:_TITLE_ROWS]) if any(row)]
     if not tops:
         raise ReadError(f"{name} has no headings.")
-    named = [len(key_headings(keys, g.rows[at])) if keys else 0 for g, at in tops]
+    named = [_keys_named(table, g.rows[at]) if table else 0 for g, at in tops]
     if not any(named):  # the refusal will quote the first row that is no title
         named = [sum(map(str.isalpha, g.rows[at])) > 1 for g, at in tops]
     grid, top = tops[named.index(max(named))]
@@ -87,6 +88,13 @@ def read_sheet(path: Path, table: LookupTable | None = None) -> Sheet:
     columns = [[cell_at(row, at) for row in body] for at in kept]
     hint = "," if grid.raw and ";" in grid.raw[top] else grid.decimal
     return Sheet(name, [headings[at] for at in kept], columns, overfull, hint)
+
+
+def _keys_named(table: LookupTable, row: Sequence[str]) -> int:
+    try:
+        return len(key_headings(engine_of(table, row).keys, row))
+    except QueryError:  # a row of data may hold a key's name in another case
+        return 0
 
 
 def _rows_below(grid: Grid, top: int) -> list[Sequence[str]]:
