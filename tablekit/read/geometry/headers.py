@@ -127,7 +127,12 @@ def _lines_above(
         or (len(line) > 3 and all(holds_numbers(word.text) for word in line[1:]))
         for word in phrase
     ]
-    return into_lines(kept)
+    # Column keys that come twice stand first under the table before this one.
+    lines = {
+        join(line).text if holds_keys(line) else at: line
+        for at, line in enumerate(into_lines(kept))
+    }
+    return sorted(lines.values(), key=middle)
 
 
 def _opens_section(lines: list[Line], columns: Columns) -> bool:
