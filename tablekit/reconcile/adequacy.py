@@ -22,7 +22,7 @@ _TELLING = 10  # units; smaller values agree with almost any formula
 # Differences from the law are systematic if neighbouring ones differ by less than this share.
 _SMOOTH = 0.35
 _GROSS = 0.01  # a systematic difference of this share makes the formula another one
-_GAP_UNITS = 2.0  # a smaller systematic difference is not worth a finding
+_GAP_UNITS = 1.0  # a smaller systematic difference is not worth a finding
 _LOOSE = 0.1  # with more scatter than this, only a law declared approximate is accepted
 _FEW, _LOOSE_FOR_FEW = 8, 0.03  # so few cells cannot show that scatter is random
 _ORDERLY = 0.75  # of the cells beyond a range follow their own order; the rest may hold slips

@@ -42,8 +42,8 @@ _HABIT_IN_SCATTER = 15.0  # nats that a habit must gain where the values scatter
 # An input is a chosen value if this share of its steps repeat, or of its numbers end in 0 or 5.
 _EVEN_STEPS, _ROUND_NUMBERS = 0.7, 0.6
 _NARROWINGS = 3  # fitted constants move when cells are set aside, and other cells then lean
-_ASIDE = 0.05  # fewer cells than this do not widen a tolerance
-_TIGHTER = 0.7  # of the tolerance must be left, or the cells set aside were scatter after all
+_ASIDE, _MOST_ASIDE = 0.05, 0.4  # fewer cells than the first share do not widen a tolerance
+_TIGHTER = 0.8  # of the tolerance must be left, or the cells set aside were scatter after all
 MOST_EVIDENCE = 10.0  # nats; no single cell is proof, however many digits it has
 
 
@@ -203,20 +203,20 @@ def calibrate(lattice: Lattice, panel: Panel, fits: Mapping[str, Fit]) -> Fit | 
         if np.count_nonzero(aside) < _ASIDE * len(panel):
             break
         trial = fit_law(lattice, panel, law, free, midway, trial, aside)
-        if trial and _is_tighter(lattice, panel, trial, fit):
+        if trial and trial.guides and _is_tighter(lattice, panel, trial, fit, aside):
             return trial
     return fit
 
 
-def _is_tighter(lattice: Lattice, panel: Panel, trial: Fit, fit: Fit) -> bool:
+def _is_tighter(lattice: Lattice, panel: Panel, trial: Fit, fit: Fit, aside: Bools) -> bool:
     (errors, tolerances), (_, before) = (each.shares(lattice, panel) for each in (trial, fit))
     ratio = tolerances / before
-    return bool(
-        trial.guides
-        and np.count_nonzero(ratio < _TIGHTER) > np.count_nonzero(ratio >= _TIGHTER)
-        and (trial.noise.exact or np.mean(np.abs(errors) <= tolerances) > 0.5)
-        and borne_out(errors, tolerances, len(fit.free))
-    )
+    if np.count_nonzero(ratio < _TIGHTER) <= np.count_nonzero(ratio >= _TIGHTER):
+        return False
+    if trial.noise.exact:
+        return borne_out(errors, tolerances, len(fit.free))
+    # Where most cells lean, the differences are a smooth gap and no scatter at all.
+    return bool(aside.mean() < _MOST_ASIDE)
 
 
 def fit_law(
