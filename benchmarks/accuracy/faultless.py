@@ -212,6 +212,7 @@ def _replaced(table: Table, result: Audit, place: Place, index: int) -> bool:
     strayed = any(
         values[index] != float(keys[name][1]) and not math.isclose(values[index], keys[name][0])
         for name, values in cells.inputs.items()
+        if name in keys
     )
     return bool(strayed or cells.value[index] != cells.printed[index])
 

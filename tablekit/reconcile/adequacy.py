@@ -1,5 +1,6 @@
 """Does a formula describe its table at all? If it does not, nothing may be repaired by it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -14,6 +15,7 @@ from tablekit.reconcile.calibrate.fit import Fit, fit_law, sample_of
 from tablekit.reconcile.calibrate.law import HALF, ONE_OFF, choose
 from tablekit.reconcile.cells.regions import orderly
 from tablekit.reconcile.structure.factors import name_factor
+from tablekit.reconcile.structure.misreadings import other_reading
 from tablekit.reconcile.workspace import SIDES, Lattice, Panel
 from tablekit.text.formatting import plural
 
@@ -42,9 +44,16 @@ class Adequacy:
     effect: float = 0.0
     factor: float | None = None  # by which the formula would have to be multiplied
     does: str = ""  # the conversion that this factor makes
+    reading: str = ""  # a sentence on another way to read the table, under which the law holds
 
 
-def assess(lattice: Lattice, panel: Panel, fit: Fit) -> Adequacy:
+def assess(lattice: Lattice, name: str, fits: Mapping[str, Fit]) -> Adequacy:
+    verdict = _as_read(lattice, lattice.panels[name], fits[name])
+    reading = other_reading(lattice, name, fits, rejected=verdict.kind == "wrong")
+    return replace(verdict, kind="wrong", reading=reading) if reading else verdict
+
+
+def _as_read(lattice: Lattice, panel: Panel, fit: Fit) -> Adequacy:
     found = survey(lattice, panel, fit)
     kind = _kind(lattice, found)
     if kind == "fits":

@@ -77,7 +77,7 @@ def report_gap(lattice: Lattice, panel: Panel, verdict: Adequacy) -> None:
 def reject(lattice: Lattice, panel: Panel, verdict: Adequacy, others_fit: bool) -> None:
     """One finding, and no repair. A column that is only scaled is marked as wrong, though."""
     cells = np.flatnonzero(panel.placed & (panel.finding == NONE))
-    if verdict.factor and (verdict.does or others_fit) and len(cells):
+    if verdict.factor and (verdict.does or others_fit) and len(cells) and not verdict.reading:
         cause = "unit-factor" if verdict.does else "constant-factor"
         message = (
             f"All of {panel.name} is {describe_factor(verdict.factor, verdict.does)}. The table "
@@ -95,6 +95,11 @@ def reject(lattice: Lattice, panel: Panel, verdict: Adequacy, others_fit: bool) 
     if verdict.factor:
         message += f"The values are {describe_factor(verdict.factor, verdict.does)}. "
     message += "Nothing is repaired. Check the formula and its units, or let a constant be fitted."
+    if verdict.reading:
+        message = (
+            f"The formula does not describe {panel.name} as the table was read. {verdict.reading} "
+            "Nothing is repaired. Check the formula, and see the reading with `tablekit extract`."
+        )
     index = _report(lattice, panel, "wrong-formula", message, len(cells), verdict.effect)
     panel.explain(cells, "wrong-formula", index)
 

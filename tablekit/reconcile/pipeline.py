@@ -15,6 +15,7 @@ from tablekit.reconcile.cells.judge import judge_by_law, judge_by_trend, judge_t
 from tablekit.reconcile.cells.trend import find_trend
 from tablekit.reconcile.claims import check_claim, check_rule
 from tablekit.reconcile.expressions import judge_expressions
+from tablekit.reconcile.recurrences import with_neighbours
 from tablekit.reconcile.structure.settle import in_order, settle_structure
 from tablekit.reconcile.workspace import Lattice, stack
 
@@ -25,13 +26,17 @@ def reconcile(table: Table) -> Audit:
     """Check every cell of a table against its law, or else against its neighbours."""
     # Blanks, zeros and unreadable cells travel through the arithmetic as NaN and infinity.
     with np.errstate(all="ignore"):
-        lattice, fits, verdicts = _settle(table)
-        calibrations = _judge(lattice, fits, verdicts)
-        for rule in table.info.rules:
-            check_rule(lattice, rule)
-        for claim in table.info.claims:
-            check_claim(lattice, claim, fits)
-        return assemble(lattice, fits, calibrations)
+        return with_neighbours(table, _audit)
+
+
+def _audit(table: Table) -> Audit:
+    lattice, fits, verdicts = _settle(table)
+    calibrations = _judge(lattice, fits, verdicts)
+    for rule in table.info.rules:
+        check_rule(lattice, rule)
+    for claim in table.info.claims:
+        check_claim(lattice, claim, fits)
+    return assemble(lattice, fits, calibrations)
 
 
 def _settle(table: Table) -> tuple[Lattice, dict[str, Fit], dict[str, Adequacy]]:
@@ -41,7 +46,7 @@ def _settle(table: Table) -> tuple[Lattice, dict[str, Fit], dict[str, Adequacy]]
     while True:
         lattice = stack(table)
         fits = settle_structure(lattice, rejected)
-        verdicts = {name: assess(lattice, lattice.panels[name], fit) for name, fit in fits.items()}
+        verdicts = {name: assess(lattice, name, fits) for name in fits}
         wrong = {name for name, verdict in verdicts.items() if verdict.kind == "wrong"}
         if not wrong:
             return lattice, fits, rejected | verdicts

@@ -10,6 +10,7 @@ from tablekit.reconcile.workspace import AROUND, Lattice, Panel, gather
 
 _PURITY = 0.95  # of the cells beyond a law's range disagree; the rest cross it by chance
 _LEAST_PURITY = 0.8
+_WHOLE_ROW = 7  # cells; one such row in sixty lies on one side by chance
 _EVIDENCE = 4.0  # nats for a tail; chance gives as much at one end in fifty
 _AGREE_ANYWAY = 0.25  # a tolerance of this share of a departure would have shown it
 _WITNESS_SHARE, _WITNESSES = 0.15, 4  # of all cells, and at least so many, bear out a range
@@ -67,7 +68,7 @@ def _tail(name: str, values: Floats, upper: bool, wrong: Bools, right: Bools) ->
 
 
 def leaning(panel: Panel, errors: Floats) -> Bools:
-    """The cells that miss the law on the same side as all around them, and those that adjoin.
+    """The cells that miss the law on the same side as all around them, or as all of their row.
 
     `errors` are in units of the last digit. This needs no tolerance, so it finds a region that
     a fit has taken for scatter.
@@ -79,6 +80,9 @@ def leaning(panel: Panel, errors: Floats) -> Bools:
     found = np.zeros(len(side), dtype=bool)
     found[cells] = (alike | np.isnan(side[around])).all(axis=0) & alike.any(axis=0)
     found[cells] |= (alike & found[around]).any(axis=0)
+    row = panel.home_row[cells]
+    count = np.bincount(panel.home_row[panel.placed], minlength=panel.shape[0])[row]
+    found[cells] |= (count >= _WHOLE_ROW) & (np.abs(np.bincount(row, side[cells]))[row] == count)
     return found[:-1]
 
 

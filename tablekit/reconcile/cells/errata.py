@@ -13,6 +13,7 @@ from tablekit.reconcile import messages
 from tablekit.reconcile.calibrate.law import magnitude
 from tablekit.reconcile.calibrate.precision import denominators
 from tablekit.reconcile.workspace import Lattice, Panel, groups
+from tablekit.text.compound import write_amount
 from tablekit.text.formatting import format_number
 
 _MINOR = 0.05  # an error of less than this share rarely changes a design
@@ -62,6 +63,9 @@ def report_cells(
 
 def _written(lattice: Lattice, panel: Panel, cell: int, value: float, last: int) -> str:
     """A number in the manner of a cell's print."""
+    quantity = panel.quantity
+    if quantity.subunits and np.isfinite(value):
+        return write_amount(value, quantity.unit, quantity.subunits, quantity.step)
     fraction = denominators(panel.printed.text[[cell]], panel.printed.number[[cell]])[0] > 1
     if fraction and np.isfinite(value) and (parts := Fraction(abs(value))).denominator <= _FINEST:
         whole, part = divmod(parts, 1)

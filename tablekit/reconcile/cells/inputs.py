@@ -16,8 +16,8 @@ from tablekit.reconcile.cells.errata import Witness, report_cells
 from tablekit.reconcile.cells.regions import orderly
 from tablekit.reconcile.cells.trend import Trend
 from tablekit.reconcile.slips import Slip, find_slip, originals
-from tablekit.reconcile.structure.relabel import repair_key, support
-from tablekit.reconcile.structure.sequence import order_of
+from tablekit.reconcile.structure.keys.relabel import repair_key, support
+from tablekit.reconcile.structure.keys.sequence import order_of
 from tablekit.reconcile.workspace import Lattice, Panel, gather
 from tablekit.text.formatting import shown
 

@@ -2,16 +2,17 @@
 
 import numpy as np
 
-from tablekit.model.arrays import Bools
+from tablekit.model.arrays import Bools, Floats
 from tablekit.reconcile.calibrate.agreement import Survey
 from tablekit.reconcile.calibrate.law import ONE_OFF, power
 from tablekit.reconcile.calibrate.precision import Format
 from tablekit.reconcile.cells.trend import find_trend
-from tablekit.reconcile.workspace import AROUND, Lattice
+from tablekit.reconcile.workspace import AROUND, Lattice, Panel
 
 # Shares of the tolerance.
 _OUT_OF_ORDER = 0.75  # for a value that also breaks the order of its neighbours
 _OFF_TREND = 0.5  # for a value that also breaks their trend
+_LEANING = 0.4  # for a value in a block of such values
 _SAME_OFFSET = 0.5  # between cells that were computed from the same rounded key
 _SHARED_OFFSET = 2.0  # a whole row or column may be this far off through such a key
 
@@ -47,4 +48,19 @@ def ask_neighbours(lattice: Lattice, found: Survey, good: Bools, usual: Format) 
         trend = find_trend(lattice, panel)
         with_law = np.abs(found.middle - trend.expected) > np.abs(law - trend.expected)
         good &= ~(trend.off & with_law & (np.abs(error) > _OFF_TREND))
-    return good
+        return good
+    return good & ~_shallows(panel, np.where(found.distance > ONE_OFF * found.unit, error, 0), good)
+
+
+def _shallows(panel: Panel, error: Floats, good: Bools) -> Bools:
+    """The shallow part of a region: a block that leans as one, and adjoins a wrong cell."""
+    cells = np.flatnonzero(np.abs(error) > _LEANING)
+    around = panel.neighbours(cells, AROUND)
+    alike = np.clip(np.append(error, np.nan)[around] * np.sign(error[cells]), -1, 1)
+    block = (alike > _LEANING).sum(axis=0) >= np.maximum(np.isfinite(alike).sum(axis=0) / 2, 2)
+    found = np.zeros(len(panel) + 1, dtype=bool)
+    found[cells] = block & ~good[cells]
+    while (more := block & ~found[cells] & (found[around] & (alike > 0)).any(axis=0)).any():
+        found[cells] |= more
+    found[cells] |= (found[around] & (alike > 0)).sum(axis=0) >= 2
+    return found[:-1]
