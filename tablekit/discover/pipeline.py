@@ -66,7 +66,7 @@ def _search(
         return factored, settled
     if not found:
         return table, settled
-    inference = Inference(found.family.name, found.family.citation)
+    inference = Inference(found.family.name, found.family.citation, found.agreeing, found.tested)
     return _with_law(table, quantity, found.formula.text, found.exact, inference), settled
 
 
@@ -143,7 +143,9 @@ def _factored(table: Table, quantity: Quantity, factors: Factors, down: str, acr
     formula, joined = (
         (f"{row}*{column}", "times") if factors.is_product else (f"{row} + {column}", "plus")
     )
-    how = Inference(f"a {word} for each row {joined} one for each column")
+    how = Inference(
+        f"a {word} for each row {joined} one for each column", "", factors.agreeing, factors.tested
+    )
     return _with_law(table, quantity, formula, factors.exact, how)
 
 

@@ -34,6 +34,8 @@ class Factors:
     rows: Floats  # NaN where too few cells agree
     columns: Floats
     exact: bool  # known well enough to give each wrong cell its last digit
+    agreeing: int
+    tested: int
 
 
 def find_factors(sheet: Sheet, placed: Sheet, decimal: str) -> Factors | None:
@@ -186,7 +188,14 @@ class _Fit:
         judged = unexplained & np.isfinite(rows[:, None] + columns)
         exact = not (self.doubt()[judged] > ONE_OFF).any()
         back = self.link.back
-        return Factors(self.link is LOGARITHM, back(rows + origin), back(columns - origin), exact)
+        return Factors(
+            self.link is LOGARITHM,
+            back(rows + origin),
+            back(columns - origin),
+            exact,
+            int(before[2].sum()),
+            int((self.sheet.text != "").sum()),
+        )
 
 
 def _place(sheet: Sheet, link: Link, columns: Floats) -> _Fit:

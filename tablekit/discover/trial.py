@@ -47,6 +47,8 @@ class Found:
     cost: float  # digits that it takes to state
     length: float  # and the digits that the cells then still take
     saving: float
+    agreeing: int  # of the cells that were tried
+    tested: int
 
     @property
     def certain(self) -> bool:
@@ -214,7 +216,17 @@ class _Trial:
         count = np.count_nonzero(self.sheet.readable)
         lost = count * (1 / self.share - 1) * np.log10(np.median(target.size))
         length = cost + float(left * count + lost)
-        return Found(self.guess.family, formula, to_digit, to_digit, cost, length, saving)
+        return Found(
+            self.guess.family,
+            formula,
+            to_digit,
+            to_digit,
+            cost,
+            length,
+            saving,
+            int(good.sum()),
+            len(good),
+        )
 
     def _misses_edge(self, law: Law) -> bool:
         """Whether it misses a cell beyond all that bear it out, and no slip explains that."""
