@@ -6,6 +6,7 @@ import logging
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import chain
 from typing import TYPE_CHECKING, TypeAlias, TypedDict, Unpack
 
@@ -22,6 +23,7 @@ from tablekit.report.terminal.progress import progress
 if TYPE_CHECKING:
     import pandas as pd
 
+    from tablekit.discover import Catalogue
     from tablekit.spec import Options
 
 Source: TypeAlias = "StrPath | pd.DataFrame"
@@ -38,6 +40,8 @@ class TableOptions(TypedDict, total=False):
     cols: str | None
     formula: str | Sequence[str] | None
     throughout: bool
+    discover: bool  # False for --no-discover
+    laws: StrPath | Sequence[StrPath] | None
     fit: str | Sequence[str] | None
     constants: Mapping[str, float] | None  # --set
     units: Mapping[str, str] | None  # --unit
@@ -75,15 +79,19 @@ def check(
     source: Source, *, spec: StrPath | None = None, **options: Unpack[TableOptions]
 ) -> AuditReport:
     """Audit the table in a file or a DataFrame, as a spec or the other options describe it."""
-    return AuditReport(audit_source(source, spec, options), [path_of(source), spec])
+    return AuditReport(audit_source(source, spec, options), files_read(source, spec, options))
 
 
 def draft_spec(source: Source, **options: Unpack[TableOptions]) -> str:
     """The text of a spec for a file, to be edited by hand."""
+    from tablekit.discover import find_laws
     from tablekit.spec import draft_spec as draft
 
     settings = settings_of(options)
-    return draft(_read(source, options), settings)
+    complete = partial(find_laws, catalogue=_catalogue(options))
+    return draft(
+        _read(source, options), settings, complete if options.get("discover", True) else None
+    )
 
 
 def audit_source(source: Source, spec: StrPath | None, options: TableOptions) -> list[Audit]:
@@ -114,7 +122,29 @@ def audit_tables(tables: Sequence[Table], options: TableOptions | None = None) -
 def _auditor(options: TableOptions | None) -> Callable[[Table], Audit]:
     from tablekit.reconcile import reconcile
 
-    return reconcile
+    if options is None or not options.get("discover", True):
+        return reconcile
+    from tablekit.discover import reconcile_unaided
+
+    return partial(reconcile_unaided, catalogue=_catalogue(options))
+
+
+def _catalogue(options: TableOptions) -> Catalogue | None:
+    """None for the bundled laws alone, which are loaded only when a table needs them."""
+    from tablekit.discover import load_catalogue
+
+    paths = _law_files(options)
+    return load_catalogue(paths) if paths else None
+
+
+def _law_files(options: TableOptions) -> list[StrPath]:
+    paths = options.get("laws") or ()
+    return [paths] if isinstance(paths, str | os.PathLike) else list(paths)
+
+
+def files_read(source: Source, spec: StrPath | None, options: TableOptions) -> list[StrPath | None]:
+    """What no output of an audit may overwrite."""
+    return [path_of(source), spec, *_law_files(options)]
 
 
 def _audit_all(document: Document, settings: Options, options: TableOptions) -> list[Audit]:

@@ -87,7 +87,9 @@ def check(
 
     Example: tablekit check loss.csv --rows Q --cols D --formula "J = k*Q^1.85/D^4.87" --fit k
     """
-    protect([output], [file, spec, database_path(db)])
+    from tablekit.api.auditing import files_read
+
+    protect([output], [*files_read(file, spec, options), database_path(db)])
     write = _writer(format, output, limit)
     options["all"] = every
     report = tablekit.check(file, spec=spec, **options)
@@ -117,7 +119,9 @@ def ingest(
 
     Example: tablekit ingest loss.csv --spec loss.toml --id my-table
     """
-    protect([output], [file, spec, database_path(db)])
+    from tablekit.api.auditing import files_read
+
+    protect([output], [*files_read(file, spec, options), database_path(db)])
     write = _writer(format, output, limit)
     options["all"] = every
     report = tablekit.ingest(file, db=db, spec=spec, replace=replace, **options)

@@ -22,6 +22,12 @@ Formulas = Annotated[
 Throughout = Annotated[
     bool, Option("--throughout", help="The source computed every cell by its formula.")
 ]
+NoDiscover = Annotated[
+    bool, Option("--no-discover", help="Do not look for a law where no formula is given.")
+]
+Laws = Annotated[
+    list[str] | None, Option("--laws", metavar="FILE", help="A catalogue of further laws to try.")
+]
 Fit = Annotated[list[str] | None, Option(metavar="NAME[=START]", help="A constant to fit.")]
 Constants = Annotated[list[str] | None, Option("--set", metavar="NAME=VALUE", help="A constant.")]
 Units = Annotated[
@@ -44,6 +50,8 @@ def _table_options(
     cols: Cols = None,
     formulas: Formulas = None,
     throughout: Throughout = False,
+    no_discover: NoDiscover = False,
+    laws: Laws = None,
     fit: Fit = None,
     constants: Constants = None,
     units: Units = None,
@@ -58,6 +66,8 @@ def _table_options(
         "cols": cols,
         "formula": formulas,
         "throughout": throughout,
+        "discover": not no_discover,
+        "laws": laws,
         "fit": fit,
         "constants": {name: _constant(name, text) for name, text in assignments(constants).items()},
         "units": assignments(units),
