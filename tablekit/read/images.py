@@ -13,8 +13,9 @@ from PIL import Image, ImageOps
 
 from tablekit import limits
 from tablekit.errors import LimitError, ReadError
+from tablekit.model.arrays import Floats
 from tablekit.model.grid import Box
-from tablekit.read.formats.signatures import is_pdf
+from tablekit.read.formats import is_pdf
 from tablekit.read.guards import check_pixels, reading
 
 _DOTS_PER_POINT = 300 / 72
@@ -59,6 +60,23 @@ def turned(page: Image.Image, degrees: float) -> Image.Image:
     """The page turned anticlockwise, on a sheet that holds all of it."""
     paper = int(np.median(np.asarray(page)[::8, ::8]))
     return page.rotate(degrees, Image.Resampling.BICUBIC, expand=True, fillcolor=paper)
+
+
+def moved(
+    x: Floats, y: Floats, size: tuple[int, int], start: float, end: float
+) -> tuple[Floats, Floats]:
+    """Places on a page that was `turned` by `start`, if it is turned by `end` instead.
+
+    They are fractions of the sheet. `size` is that of the page before any turn.
+    """
+
+    def sheet(degrees: float) -> tuple[float, float]:
+        cos, sin = abs(math.cos(math.radians(degrees))), abs(math.sin(math.radians(degrees)))
+        return size[0] * cos + size[1] * sin, size[0] * sin + size[1] * cos
+
+    (width, height), (new_width, new_height) = sheet(start), sheet(end)
+    places = ((x - 0.5) * width + 1j * (y - 0.5) * height) * np.exp(1j * math.radians(start - end))
+    return places.real / new_width + 0.5, places.imag / new_height + 0.5
 
 
 @contextmanager

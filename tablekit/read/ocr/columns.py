@@ -1,0 +1,89 @@
+"""Which tokens are numbers, and which of those stand in one column."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from tablekit.model.arrays import Bools
+from tablekit.read.ocr.figures import DIGITS, LETTER
+from tablekit.read.ocr.rules import THIN
+from tablekit.read.ocr.runs import SAME_LINE
+from tablekit.read.ocr.tokens import COLUMN, Token
+
+_WORD_SPACE = 1.2  # pitches; a number this near a word may be part of a label or a sentence
+_SHORT = 4  # glyphs
+_BAR = 0.6  # pitches; a plain stroke is narrower
+_SOLID = 0.75  # of its box that a plain stroke fills
+_SUPPORT = 3  # numbers above and below that make a column beyond doubt
+
+
+def in_columns(tokens: Sequence[Token], others: Sequence[Token]) -> list[list[Token]]:
+    """For each token, those of `others` above and below it, the nearest first."""
+    left, right, y = np.array([(t.left, t.right, t.y) for t in others]).reshape(-1, 3).T
+    found = []
+    for token in tokens:
+        shared = np.minimum(right, token.right) - np.maximum(left, token.left)
+        distance = np.abs(y - token.y)
+        near = (2 * shared > np.minimum(right - left, token.right - token.left)) & (
+            (distance > SAME_LINE) & (distance < COLUMN)
+        )
+        nearest = sorted(np.flatnonzero(near).tolist(), key=distance.item)
+        found.append([others[at] for at in nearest])
+    return found
+
+
+def sort_tokens(lines: Sequence[Sequence[Token]], ink: Bools) -> tuple[list[Token], list[Token]]:
+    """The numbers that stand on their own, and the text. Bits of rules are neither."""
+    tokens = [token for line in lines for token in line]
+    thin = {token for token in tokens if _is_thin(token, ink)}
+    plain = [t for t in tokens if t.numeric and LETTER not in t.text and t not in thin]
+    beside_words = {
+        token
+        for line in lines
+        for pair in pairwise(line)
+        if pair[1].left - pair[0].right < _WORD_SPACE * pair[0].line.pitch
+        for token, other in (pair, pair[::-1])
+        if not other.numeric and other not in thin
+    }
+    solid = np.array([token.y for token in tokens if token not in thin])
+    figured = [token for token in tokens if set(token.text) & set(DIGITS)]
+    numbers: list[Token] = []
+    text: list[Token] = []
+    for token, column in zip(tokens, in_columns(tokens, plain), strict=True):
+        if token in thin and token not in beside_words:
+            if len(column) > 1 and (np.abs(solid - token.y) < SAME_LINE / 2).any():
+                (numbers if token.numeric else text).append(token)
+        elif token in beside_words or LETTER in token.text:
+            tried = token not in beside_words and _among_numbers(token, column, figured)
+            like = (token.numeric or tried) and _aligned(token, column) >= _SUPPORT
+            (numbers if like else text).append(token)
+        elif token.numeric:
+            numbers.append(token)
+    return numbers, text
+
+
+def _among_numbers(token: Token, column: Sequence[Token], figured: Sequence[Token]) -> bool:
+    """Whether a short word stands where a number is due. An old-style 110 looks like "IIo"."""
+    if len(token.text) > _SHORT:
+        return False
+    row = [other for other in figured if abs(other.y - token.y) < SAME_LINE]
+    inside = len({other.y > token.y for other in column[:_SUPPORT]}) > 1
+    return inside or (len(row) >= _SUPPORT and any(other.left <= token.left for other in row))
+
+
+def _aligned(token: Token, column: Sequence[Token]) -> int:
+    """How many of a column share the token's left edge, its right edge or its middle."""
+    offsets = ((other.left - token.left, other.right - token.right) for other in column)
+    return sum(min(abs(a), abs(b), abs(a + b) / 2) < token.line.pitch / 2 for a, b in offsets)
+
+
+def _is_thin(token: Token, ink: Bools) -> bool:
+    """Whether a token is one upright stroke, as a 1 or a bit of a rule is."""
+    if len(token.glyphs) > 1:
+        return False
+    y, half = int(token.y), int(token.line.run.size / 2)
+    area = ink[max(y - half, 0) : y + half, max(int(token.left), 0) : int(token.right)]
+    width, height = area.any(axis=0).sum(), area.any(axis=1).sum()
+    bar = width < _BAR * token.line.pitch and area.sum() > _SOLID * width * height
+    return bool(width <= THIN or bar)

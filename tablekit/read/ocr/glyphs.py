@@ -1,0 +1,127 @@
+"""The glyphs of each run of type, as the figure network sees them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from statistics import median
+
+import numpy as np
+from PIL import Image
+from scipy.signal import find_peaks
+
+from tablekit.model.arrays import Floats
+from tablekit.read.ocr import figures
+from tablekit.read.ocr.cleaning import GLYPH
+from tablekit.read.ocr.figures import DIGITS, HEIGHT, SIGNS, STEP, Levels
+from tablekit.read.ocr.rules import Unruled
+from tablekit.read.ocr.runs import SAME_LINE, Run
+
+_TALL = 13.0  # pixels that a tall glyph is high, in the middle of the range that the network knows
+_USUAL_PITCH = 0.72  # of a tall glyph's height
+_SIZES = (0.55 * GLYPH, 2.5 * GLYPH)  # beyond these a run's own size is an accident
+_FAINT = 0.08  # with less chance, a glyph is not worth weighing
+_CLOSEST = 0.42  # pitches between two glyphs; a point stands 0.75 from a digit
+_ALONG = 20 * GLYPH  # digits this near on one line have one pitch
+_WIDER = 1.3
+_FIGURES = DIGITS + figures.FRACTIONS
+_MARGIN = GLYPH  # shown to the network at each end of a run
+# A size, and pixels by which the line is lowered. Each view errs in its own way.
+_VIEWS = ((1.0, 0.0), (0.89, 0.7), (1.12, -0.7))
+
+
+@dataclass(frozen=True, eq=False)
+class Glyph:
+    """A place on a line where a character may stand."""
+
+    x: float
+    presence: float  # the chance that one does
+    signs: Levels  # the chance of each of SIGNS, if so
+    traits: Levels
+
+    @property
+    def sign(self) -> str:
+        return SIGNS[self.signs.argmax()]
+
+    @property
+    def present(self) -> bool:
+        return self.presence > 0.5
+
+
+@dataclass(frozen=True)
+class Line:
+    """A run with its glyphs from left to right."""
+
+    run: Run
+    pitch: float  # from one digit to the next
+    glyphs: list[Glyph]
+
+
+def find_glyphs(page: Unruled, runs: Sequence[Run]) -> list[Line]:
+    """A first look finds the digits; a second is taken at the size that their pitch shows."""
+    if not runs:
+        return []
+    black = max(255 - float(np.percentile(page.grey[page.ink], 15)), 1)
+    ink = Image.fromarray(np.minimum((255 - page.grey) * np.float32(1 / black), 1))
+    lines = []
+    for run in runs:
+        size = float(np.clip(run.size, *_SIZES))
+        lines.append(Line(run, _USUAL_PITCH * size, _look(ink, run, _TALL / size, _VIEWS[:1])))
+    numeric = [at for at, line in enumerate(lines) if any(g.sign in _FIGURES for g in line.glyphs)]
+    for at, pitch in zip(numeric, _pitches([lines[at] for at in numeric]), strict=True):
+        lines[at] = Line(runs[at], pitch, _look(ink, runs[at], figures.PITCH / pitch, _VIEWS))
+    return lines
+
+
+def _pitches(lines: Sequence[Line]) -> Iterator[float]:
+    """Each line's pitch, from its own digits or else from those of the lines around it."""
+    # A line of old-style 0s, 1s and 2s looks smaller than it is.
+    usual = np.percentile([line.pitch for line in lines], 75) if lines else 0
+    found = [
+        (line.run.y, a.x, b.x - a.x)
+        for line in lines
+        for a, b in pairwise(glyph for glyph in line.glyphs if glyph.present)
+        if a.sign in DIGITS and b.sign in DIGITS
+        if 0.6 * line.pitch < b.x - a.x < 1.6 * max(line.pitch, usual)
+    ]
+    y, x, steps = np.array(found).reshape(-1, 3).T
+    for line in lines:
+        near = (x > line.run.left - _ALONG) & (x < line.run.right + _ALONG)
+        own, around = (steps[near & (np.abs(y - line.run.y) < h)] for h in (SAME_LINE, _ALONG))
+        pitch = float(median(around)) if len(around) else line.pitch
+        # A header may be in smaller type; a much wider step is rather a gutter or a lost point.
+        yield float(median(own)) if len(own) > 2 and median(own) < _WIDER * pitch else pitch
+
+
+def _look(
+    ink: Image.Image, run: Run, scale: float, views: Sequence[tuple[float, float]]
+) -> list[Glyph]:
+    """The glyphs of a run, by the mean of the network's answers to some views of it."""
+    start, stop = run.left - _MARGIN, run.right + _MARGIN
+    seen = []
+    for size, drop in views:
+        half = HEIGHT / 2 / (scale * size)
+        top = run.y - half - drop / scale
+        width = STEP * round((stop - start) * scale * size / STEP)
+        area = ink.crop((start, int(top) - 1, stop, int(top + 2 * half) + 2))
+        box = (0, top - int(top) + 1, stop - start, top - int(top) + 1 + 2 * half)
+        picture = np.asarray(area.resize((width, HEIGHT), Image.Resampling.HAMMING, box))
+        seen.append(figures.respond(picture.clip(0, 1)))
+    places = np.arange(run.left, run.right, 0.5, float)
+
+    def sampled(values: Levels, at: Floats) -> Levels:
+        steps = (at - start) / (stop - start) * len(values) - 0.5
+        below = steps.astype(int)
+        share = (steps - below).astype(np.float32).reshape(-1, *[1] * (values.ndim - 1))
+        mixed: Levels = values[below] * (1 - share) + values[below + 1] * share
+        return mixed
+
+    centre = np.mean([sampled(view.centre, places) for view in seen], axis=0)
+    closest = max(2 * _CLOSEST * figures.PITCH / scale, 1)
+    peaks, _ = find_peaks(centre, _FAINT, distance=closest, prominence=_FAINT / 2)
+    # The middle of a peak's bulk is steadier than its top.
+    reach = np.arange(-int(closest / 2), int(closest / 2) + 1)
+    around = np.clip(peaks[:, None] + reach, 0, len(places) - 1)
+    x = (places[around] * centre[around]).sum(axis=1) / centre[around].sum(axis=1)
+    signs = np.mean([sampled(view.signs, x) for view in seen], axis=0)
+    traits = np.mean([sampled(view.traits, x) for view in seen], axis=0)
+    return [Glyph(*parts) for parts in zip(x.tolist(), centre[peaks], signs, traits, strict=True)]

@@ -1,0 +1,77 @@
+"""The tables of a surveyed page, with each cell's confidence."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from tablekit.model.grid import Box, Grid
+from tablekit.read.geometry.pages import as_grid
+from tablekit.read.geometry.tables import Placed, find_tables
+from tablekit.read.geometry.words import Word
+from tablekit.read.ocr.formats import Reading
+from tablekit.read.ocr.survey import Survey
+from tablekit.read.ocr.words import read_words
+from tablekit.text.numbers import looks_numeric
+
+_SUREST = 0.999  # a confidence of 1 is kept for text that was not read from a picture
+_POOR = 0.05  # with a larger share of doubtful numbers, some of the sure ones are wrong too
+_SPARSE = 0.2  # a column or row that is no fuller, and holds only scraps, is dirt
+_SCRAP = 2  # characters
+_CLEAR = 0.98  # a scrap that is alone in its row and is read this surely is meant
+
+
+def read_tables(survey: Survey, number: int) -> list[Grid]:
+    """The grids on page `number`."""
+    words = read_words(survey)
+    tables = find_tables(list(words), survey.page.rules)
+    if dirt := {word for table in tables for word in _dirt(table, words)}:
+        tables = find_tables([word for word in words if word not in dirt], survey.page.rules)
+    grids = []
+    for table in tables:
+        grid = as_grid(table, number, survey.size, survey.turn)
+        boxes = dict(grid.boxes)
+        for (row, at), box in grid.boxes.items():
+            if cell := table.rows[row][at]:
+                boxes[row, at] = rated(box, cell.text, [words[w] for w in _parts(cell, words)])
+        grids.append(noted(replace(grid, boxes=boxes), number))
+    return grids
+
+
+def rated(box: Box, text: str, parts: Sequence[Reading]) -> Box:
+    """The box of a cell, as sure as the least sure of its parts."""
+    worst = min(parts, key=lambda reading: reading.confidence, default=Reading(text, _SUREST))
+    others = tuple(text.replace(worst.text, other, 1) for other in worst.alternatives)
+    return replace(box, confidence=min(round(worst.confidence, 3), _SUREST), alternatives=others)
+
+
+def noted(grid: Grid, number: int) -> Grid:
+    """The grid, with a note if it was read poorly."""
+    boxes = [box for (row, at), box in grid.boxes.items() if looks_numeric(grid.rows[row][at])]
+    doubtful = sum(box.doubtful for box in boxes)
+    if doubtful <= max(_POOR * len(boxes), 1):
+        return grid
+    note = (
+        f"Page {number} was read poorly: {doubtful} of the {len(boxes)} numbers in its table are "
+        "doubtful. Check them with a formula, or scan the page again in grey at 300 dpi."
+    )
+    return replace(grid, notes=(*grid.notes, note))
+
+
+def _parts(cell: Word, words: Mapping[Word, Reading]) -> list[Word]:
+    if cell in words:
+        return [cell]
+    return [w for w in words if cell.left <= w.x <= cell.right and cell.top <= w.y <= cell.bottom]
+
+
+def _dirt(table: Placed, words: Mapping[Word, Reading]) -> Iterator[Word]:
+    """Scraps that make a column or a row of their own: bits of rules, or a sideways page number."""
+
+    def scraps(line: Sequence[Word | None]) -> list[Word]:
+        parts = [part for cell in line if cell for part in _parts(cell, words)]
+        few = len(set(parts)) <= max(_SPARSE * len(line), 1)
+        return parts if few and all(len(part.text) <= _SCRAP for part in parts) else []
+
+    for column in zip(*table.rows, strict=True):
+        if not any(column[max(table.header - 1, 0) : table.header]):
+            yield from scraps(column[table.header :])
+    for row in table.rows[table.header :]:
+        yield from (part for part in scraps(row) if words[part].confidence < _CLEAR)

@@ -1,0 +1,137 @@
+"""Labels, titles and prose, as the general model reads them."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+from scipy import ndimage
+
+from tablekit.model.arrays import Ints
+from tablekit.read.geometry.words import Word
+from tablekit.read.ocr.cleaning import GLYPH, Grey, blots
+from tablekit.read.ocr.model import Letter, recognize
+from tablekit.read.ocr.rules import Unruled
+from tablekit.read.ocr.tokens import Token
+from tablekit.text.numbers import normalize
+
+# Lengths are in pixels of a cleaned page.
+_SPACE = 0.3 * GLYPH  # a space that the model reports between digits must be this wide
+_GUTTER = 0.8 * GLYPH  # a gap this wide parts two words, whatever the model reports
+_RAISED = 0.83  # of the way down to the foot of a letter, a power has ended
+_HALO = 2  # the grey edge of the ink
+_SIDE = GLYPH // 3
+_VIEW = 1.7  # the height that the model is shown, in heights of a tall glyph
+_BLUR = 0.7  # smooths the jagged edges of a black-and-white scan
+_SIGNS = "=/%()+×\\"
+
+
+@dataclass(frozen=True)
+class Piece:
+    """The box of the ink of some tokens."""
+
+    left: int
+    top: int
+    right: int
+    bottom: int
+    y: float  # of its line
+    size: float  # of its tall glyphs
+
+    def picture(self, page: Unruled) -> Grey:
+        """The piece on a white margin."""
+        rows = slice(max(self.top - _HALO, 0), self.bottom + _HALO)
+        part = page.grey[rows, max(self.left - _HALO, 0) : self.right + _HALO]
+        above = max(int(_VIEW * self.size) - part.shape[0], 4) // 2
+        part = np.pad(part, ((above, above), (_SIDE, _SIDE)), constant_values=255)
+        return ndimage.gaussian_filter(part, _BLUR)
+
+
+def piece_of(page: Unruled, first: Token, last: Token) -> Piece:
+    """The piece from one token to another on its line."""
+    run, slack = first.line.run, first.line.pitch / 8
+    start, stop = first.left - slack, last.right + slack
+    size = max(run.size, GLYPH / 2)
+    left, top, right, bottom = page.blots.T
+    middle = (left + right) / 2
+    # A blot may be several glyphs that ran together, even from two lines.
+    inside = ((start < middle) & (middle < stop)) | ((left < start) & (stop < right))
+    own = page.blots[inside & (top < run.y + 0.6 * size) & (bottom > run.y - 0.6 * size)]
+    reach = np.array([start - size / 2, run.y - size, stop + size / 2, run.y + size])
+    box = np.concatenate([own[:, :2].min(axis=0), own[:, 2:].max(axis=0)]) if len(own) else reach
+    corners = np.clip(box.reshape(2, 2), reach[:2].clip(0), reach[2:].clip(1))
+    x0, y0, x1, y1 = corners.astype(int).ravel().tolist()
+    return Piece(x0, y0, x1, y1, run.y, size)
+
+
+def phrases(page: Unruled, lines: Sequence[Sequence[Token]], text: set[Token]) -> list[Piece]:
+    """The stretches of `text` that no number, rule or wide gap breaks."""
+    groups: list[list[Token]] = []
+    for line in lines:
+        for before, token in pairwise([None, *line]):
+            if token not in text:
+                continue
+            if before in text and token.left - before.right < GLYPH:
+                gap = slice(int(before.glyphs[-1].x), int(token.glyphs[0].x))
+                if not page.walls[int(token.y), gap].any():
+                    groups[-1].append(token)
+                    continue
+            groups.append([token])
+    return [piece_of(page, group[0], group[-1]) for group in groups]
+
+
+def read_piece(page: Unruled, piece: Piece, em: float) -> list[tuple[Word, float]]:
+    """The words of a piece, each `em` high, and the model's confidence in each."""
+    picture = piece.picture(page)
+    start = piece.left - _SIDE - min(_HALO, piece.left)
+    ink = page.ink[piece.top : piece.bottom]
+    inked = piece.left + np.flatnonzero(ink[:, piece.left : piece.right].any(axis=0))
+    gaps = [(a + 1, b) for a, b in pairwise(inked.tolist()) if b - a > 2]
+    groups: list[list[Letter]] = []
+    edges = [piece.left]
+    spaced = False
+    for letter in recognize(picture).letters:
+        if letter.text == " ":
+            spaced = True
+            continue
+        letter = replace(letter, x=start + letter.x * picture.shape[1])
+        gap = _parting(groups[-1][-1], letter, spaced, gaps) if groups else None
+        if gap or not groups:
+            groups.append([])
+            edges += gap or []
+        groups[-1].append(letter)
+        spaced = False
+    edges.append(piece.right)
+    words = []
+    for letters, left, right in zip(groups, edges[::2], edges[1::2], strict=False):
+        text = _spelt(letters, blots(ink[:, left:right])[1])
+        if any(char.isalnum() or char in _SIGNS for char in text):
+            word = Word(text, left, piece.y - em / 2, max(right, left + 1), piece.y + em / 2)
+            words.append((word, min(letter.confidence for letter in letters)))
+    return words
+
+
+def _spelt(letters: list[Letter], marks: Ints) -> str:
+    """A word, with a last digit raised if its blot stands above a letter's foot, as in `m²`."""
+    text = normalize("".join(letter.text for letter in letters))
+    if len(marks) > 1 and text[-2:-1].isalpha() and text[-1] in "23z":
+        feet = marks[marks[:, 2].argsort(), 3]
+        if feet[-1] < _RAISED * feet[:-1].max():
+            return text[:-1] + ("³" if text[-1] == "3" else "²")
+    return text
+
+
+def _parting(
+    before: Letter, after: Letter, spaced: bool, gaps: list[tuple[int, int]]
+) -> tuple[int, int] | None:
+    """The gap in the ink that parts two letters into two words, if one does."""
+    between = [gap for gap in gaps if before.x < (gap[0] + gap[1]) / 2 < after.x]
+    gap = max(between, key=lambda gap: gap[1] - gap[0], default=None)
+    width = gap[1] - gap[0] if gap else 0
+    pair = before.text + after.text
+    if width >= _GUTTER or not spaced or re.fullmatch(r"[-.,−–]\d|\d[.,]", pair):
+        return gap if width >= _GUTTER else None
+    if pair.isdigit():
+        return gap if width >= _SPACE else None
+    middle = int((before.x + after.x) / 2)
+    return gap or (middle, middle)
