@@ -227,6 +227,3 @@ def _read(source: Source, options: TableOptions) -> Document:
         )
     # A file's name need not be valid Unicode, and all that we store or print must be.
     return replace(document, name=document.name.encode(errors="replace").decode())
-
-
-_settings = settings_of
