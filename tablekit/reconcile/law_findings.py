@@ -150,9 +150,8 @@ def trend_calibration(panel: Panel, trend: Trend, rules: Sequence[str]) -> Calib
         np.nan_to_num(OFF_TREND * trend.sigma / np.abs(trend.expected), posinf=1)[known]
     )
     summary = (
-        "There is no formula, so each value was only compared with its neighbours. That is a much "
-        f"weaker check: it misses errors below about {percent(visible)}, and any error "
-        "that runs smoothly through a row, a column or a region."
+        "It was only compared with its neighbours, a much weaker check that misses errors below "
+        f"about {percent(visible)}."
     )
     return Calibration("smooth", scatter=trend.scatter, summary=summary)
 

@@ -292,7 +292,8 @@ def _rounded_inputs(lattice: Lattice, law: Law) -> dict[str, float]:
             continue
         picked = choose(len(source.printed.number), _SAMPLE)
         number, last = source.printed.number[picked], source.printed.last[picked]
-        known = np.isfinite(number) & (source.printed.text[picked] != "")
+        copied = name in lattice.axes and lattice.axes[name].key.copies is not None
+        known = np.isfinite(number) & ((source.printed.text[picked] != "") | copied)
         if np.count_nonzero(known) <= SPARE_CELLS:
             continue
         unit = 10.0 ** int(np.median(last[known]))

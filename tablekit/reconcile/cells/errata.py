@@ -63,7 +63,7 @@ def report_cells(
 
 def _written(lattice: Lattice, panel: Panel, cell: int, value: float, last: int) -> str:
     """A number in the manner of a cell's print."""
-    quantity = panel.quantity
+    quantity, value = panel.quantity, float(value)
     if quantity.subunits and np.isfinite(value):
         return write_amount(value, quantity.unit, quantity.subunits, quantity.step)
     fraction = denominators(panel.printed.text[[cell]], panel.printed.number[[cell]])[0] > 1
@@ -114,6 +114,8 @@ def _report_cell(
         message += (
             f" It may be {_clean(lattice, panel, cell, panel.proposal[cell])}; check the source."
         )
+    elif status == Status.UNCHECKED:
+        message += " A trend may change at its end, so the print is kept; check the source."
     elif status == Status.SUSPECT:
         message += " Check it against the source."
     confidence, effect = float(panel.confidence[cell]), float(abs(off)) if np.isfinite(off) else 1.0

@@ -7,10 +7,16 @@ from tablekit.model.audit import NONE, Status
 from tablekit.reconcile.calibrate.agreement import Survey, survey
 from tablekit.reconcile.calibrate.fit import Fit
 from tablekit.reconcile.calibrate.law import HALF, ONE_OFF, power
-from tablekit.reconcile.calibrate.precision import find_format
+from tablekit.reconcile.calibrate.precision import Format, find_format
 from tablekit.reconcile.cells.errata import report_cells
 from tablekit.reconcile.cells.excuses import rightly_rounded, worked_otherwise
-from tablekit.reconcile.cells.mend import SURE, mend_by_trend, mend_cautiously, mend_exactly
+from tablekit.reconcile.cells.mend import (
+    OFF_LAW,
+    SURE,
+    mend_by_trend,
+    mend_cautiously,
+    mend_exactly,
+)
 from tablekit.reconcile.cells.neighbours import ask_neighbours
 from tablekit.reconcile.cells.regions import orderly
 from tablekit.reconcile.cells.trend import OFF_TREND, Trend
@@ -63,10 +69,17 @@ def judge_by_law(lattice: Lattice, panel: Panel, fit: Fit) -> None:
         mend_cautiously(
             lattice, found, cells, usual, _settles_last_digit(lattice, found, checked & good)
         )
-    panel.last[panel.kept] = panel.printed.last[panel.kept]
-    panel.settle(panel.kept, Status.UNCHECKED, panel.printed.number[panel.kept])
-    panel.proposal[panel.kept] = fit.law.written(panel.computed[panel.kept], usual.last[panel.kept])
+    _offer_law(panel, fit, usual)
     judge_text(lattice, panel)
+
+
+def _offer_law(panel: Panel, fit: Fit, usual: Format) -> None:
+    """Kept cells end as they were printed, with the law's value for a reviewer to accept."""
+    kept = np.flatnonzero(panel.kept)
+    panel.last[kept] = panel.printed.last[kept]
+    panel.settle(kept, Status.UNCHECKED, panel.printed.number[kept])
+    kept = kept[np.isin(panel.cause[kept], OFF_LAW)]
+    panel.proposal[kept] = fit.law.written(panel.computed[kept], usual.last[kept])
 
 
 def _could_fail(panel: Panel, tolerance: Floats) -> Bools:

@@ -23,9 +23,11 @@ from tablekit.reconcile.cells.trend import Trend, trend_within
 from tablekit.reconcile.structure.copies import copied_from
 from tablekit.reconcile.workspace import SIDES, Lattice, Panel
 
+OFF_LAW = ("out-of-range", "constant-factor")  # causes that keep a print against its law
 _SCALED = ("constant-factor", "unit-factor")
 # How sure a verdict with no slip is: under an exact law, under scatter, and of an unreadable text.
 _SURE_EXACT, _SURE_SCATTERED, SURE = 0.95, 0.8, 0.99
+_SURE_BY_TREND = 0.9
 _OTHER_ROUNDING = 0.01  # the chance of a coincidence below which that second try counts
 _FIRM = (
     1.25  # tolerances; a cell nearer than this may be the tail of the scatter, and is not replaced
@@ -66,12 +68,14 @@ def _mend_regions(lattice: Lattice, found: Survey, slips: Diagnosis, copies: Boo
     panel = found.panel
     regions = find_regions(lattice, found, slips.cells, slips.clear, slips.likely, copies)
     regions = explain_regions(lattice, found, regions)
-    cells = np.concatenate([slips.cells[:0], *regions])
-    if regions:
+    cells = np.concatenate([np.flatnonzero(panel.kept & np.isin(panel.cause, OFF_LAW)), *regions])
+    if len(cells):
         trend = trend_within(lattice, panel, cells)
         panel.last[cells], panel.proposal[cells] = panel.printed.last[cells], np.nan
         usual = find_format(lattice, panel, trend.expected, np.isfinite(panel.printed.number))
+        panel.kept[cells[trend.off[cells]]] = False
         mend_by_trend(lattice, panel, trend, cells[trend.off[cells]], usual)
+    if regions:
         keep_print(lattice, found, regions)
     return cells
 
@@ -181,7 +185,17 @@ def _recompute_distant(found: Survey, wrong: Ints, usual: Format) -> None:
 def mend_by_trend(lattice: Lattice, panel: Panel, trend: Trend, cells: Ints, usual: Format) -> None:
     expected, decimal = trend.expected[cells], lattice.table.info.decimal
     slips = likely_slips(panel, cells, expected, trend.sigma[cells], usual, decimal)
+    # Real data is rough in places, so neighbours alone have to be surer than a law.
+    for index in np.flatnonzero(slips.confidence < _SURE_BY_TREND):
+        slips.slips[index] = None
     _settle_likely(panel, slips, "off-trend")
+    # The end of a line is only extrapolated to.
+    sides = panel.neighbours(cells, SIDES) == NONE
+    ends = cells[
+        (panel.cause[cells] == "off-trend") & sides[:2].any(axis=0) & sides[2:].any(axis=0)
+    ]
+    panel.settle(ends, Status.UNCHECKED, panel.printed.number[ends])
+    panel.last[ends], panel.proposal[ends] = panel.printed.last[ends], np.nan
     report_cells(lattice, panel, cells, expected, slips.details, BY_NEIGHBOURS)
 
 
