@@ -121,12 +121,14 @@ def audit_tables(tables: Sequence[Table], options: TableOptions | None = None) -
 
 def _auditor(options: TableOptions | None) -> Callable[[Table], Audit]:
     from tablekit.reconcile import reconcile
+    from tablekit.reread import reread
 
-    if options is None or not options.get("discover", True):
-        return reconcile
-    from tablekit.discover import reconcile_unaided
+    audit: Callable[[Table], Audit] = reconcile
+    if options is not None and options.get("discover", True):
+        from tablekit.discover import reconcile_unaided
 
-    return partial(reconcile_unaided, catalogue=_catalogue(options))
+        audit = partial(reconcile_unaided, catalogue=_catalogue(options))
+    return lambda table: reread(audit(table))
 
 
 def _catalogue(options: TableOptions) -> Catalogue | None:

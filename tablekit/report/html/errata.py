@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from tablekit.model.arrays import Bools
 from tablekit.model.audit import NONE, Audit, Status
 from tablekit.model.causes import REMARKS, SLIPS
 from tablekit.report import wording
@@ -44,6 +45,7 @@ def errata(audit: Audit) -> Errata:
     faulty = np.isin(cells.status, list(wording.SIGNS))
     if cells.decision is not None:
         faulty |= (cells.decision != "") & (cells.finding != NONE)
+    faulty &= ~_misread(audit)[cells.finding]
     at = np.flatnonzero(faulty)[: _MOST_ITEMS + 1].tolist()
     items = [*_keys(audit), *(_cell(audit, cell) for cell in at), *_moves(audit), *_notes(audit)]
     items.sort(key=lambda item: item.line)
@@ -51,11 +53,16 @@ def errata(audit: Audit) -> Errata:
     return Errata([(line, list(own)) for line, own in by_line], len(items) > _MOST_ITEMS)
 
 
+def _misread(audit: Audit) -> Bools:
+    """For each finding, and last for none, whether the fault is the reading's and not the book's."""
+    return np.array([finding.origin == "misreading" for finding in audit.findings] + [False])
+
+
 def _keys(audit: Audit) -> Iterator[Item]:
     items = (
         Item(int(keys.line[at]), "read", keys.text[at], wording.clean_key(audit, keys, at))
         for keys in audit.key_cells
-        for at in np.flatnonzero(keys.finding != NONE).tolist()
+        for at in np.flatnonzero((keys.finding != NONE) & ~_misread(audit)[keys.finding]).tolist()
     )
     return (item for item in dict.fromkeys(items) if item.clean != item.printed)
 
@@ -119,6 +126,8 @@ def _notes(audit: Audit) -> Iterator[Item]:
     told = set(np.union1d(audit.cells.finding, audit.cells.placement).tolist())
     reviewed = reviewed_findings(audit)
     for index, finding in enumerate(audit.findings):
+        if finding.origin == "misreading":
+            continue
         if index in told and (finding.scope in ("cell", "row") or finding.cause in SLIPS):
             continue
         line = 0 if finding.cause in REMARKS else finding.line or 0
