@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
-from tablekit.errors import QueryError, suggest
+from tablekit.errors import QueryError
 from tablekit.hydraulics.gradients import DIGITS
 from tablekit.hydraulics.lists import find_row
 from tablekit.hydraulics.pipes import Load, positive
@@ -184,13 +184,15 @@ def _read(shape: str, inputs: Mapping[str, Amount], *, by_material: bool) -> dic
     if by_material and "n" in inputs:
         raise QueryError("The material gives n, so give one of them.")
     needed = [*SHAPES[shape], "J", *([] if by_material else ["n"])]
-    for name in inputs.keys() - {*needed, "h", "Q"}:
-        advice = suggest(name, [*needed, "h", "Q"])
-        raise QueryError(f"A {shape} has no {name!r}. {advice} The slope of the bed is J.")
+    if unknown := sorted(inputs.keys() - {*needed, "h", "Q"}):
+        takes = ", ".join(f"{name} ({_TITLES[name]})" for name in needed)
+        raise QueryError(f"A {shape} has no {unknown[0]!r}. It takes {takes}, and h or Q.")
     if missing := [f"{name} ({_TITLES[name]})" for name in needed if name not in inputs]:
         raise QueryError(f"A {shape} needs {' and '.join(missing)}.")
     if ("h" in inputs) == ("Q" in inputs):
         raise QueryError("Give the depth h to find the flow, or the flow Q to find the depth.")
+    if isinstance(n := inputs.get("n"), str) and n[:1].isalpha():
+        raise QueryError(f"n is a number. Give {n!r} as the material.")
     given = {}
     for name, amount in inputs.items():
         number = to_number(name, _ratio(name, amount), UNITS[name])

@@ -32,9 +32,7 @@ class Gradient:
     def of(cls, answer: Answer) -> "Gradient":
         names = (name for name in cls.__dataclass_fields__ if name != "steps")
         found = cls(**{name: getattr(answer, name) for name in names})
-        # A misprinted formula matters to a reader of the source, and not to a design.
-        kept = (each for each in found.findings if each.casts_doubt or each.cause != "false-claim")
-        return replace(found, findings=tuple(kept))
+        return replace(found, findings=tuple(filter(_matters, found.findings)))
 
     def times(self, factor: float, error: float = 0.0) -> "Gradient":
         """Multiplied by a `factor` that may be off by `error`."""
@@ -67,6 +65,13 @@ class Gradient:
 
     def __repr__(self) -> str:
         return described(self, (self.status, *self.notes), self.findings)
+
+
+def _matters(finding: Caveat) -> bool:
+    """A misprinted formula, or a repair of the fourth digit, concerns a reader and no design."""
+    if finding.repaired:
+        return not abs(finding.size) < 10.0**-DIGITS
+    return finding.casts_doubt or finding.cause != "false-claim"
 
 
 def result(name: str, value: float, error: float, unit: str, last: int | None = None) -> str:

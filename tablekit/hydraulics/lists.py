@@ -63,8 +63,8 @@ class Row:
 
 def find_row(kind: str, text: str, table_ids: str | Sequence[str], load: Load) -> Row:
     """The row that `text` names, from the first list that knows it. It never guesses."""
-    tables = list(map(load, [table_ids] if isinstance(table_ids, str) else table_ids))
-    every = [row for table in tables for row in _rows(table)]
+    every = rows_of(table_ids, load)
+    tables = list(dict.fromkeys(row.table for row in every))
     for rows in _candidates(text, tables):
         if len(rows) > 1:
             raise QueryError(f"The {kind} {text!r} may mean: {listing([r.name for r in rows])}.")
@@ -73,6 +73,11 @@ def find_row(kind: str, text: str, table_ids: str | Sequence[str], load: Load) -
     names = list(dict.fromkeys(row.name for row in every))
     near = sorted(names, key=lambda name: -len(words_of(name) & words_of(text)))
     raise QueryError(f"No {kind} {text!r} is listed. Choose from: {listing(near)}.")
+
+
+def rows_of(table_ids: str | Sequence[str], load: Load) -> list[Row]:
+    ids = [table_ids] if isinstance(table_ids, str) else table_ids
+    return [row for table_id in ids for row in _rows(load(table_id))]
 
 
 def _candidates(text: str, tables: Sequence[LookupTable]) -> Iterator[list[Row]]:

@@ -7,7 +7,7 @@ from typing import Literal, TypeAlias
 from tablekit.errors import QueryError
 from tablekit.hydraulics import ayadi
 from tablekit.hydraulics.gradients import Gradient
-from tablekit.hydraulics.lists import Row, find_row
+from tablekit.hydraulics.lists import Row, find_row, rows_of
 from tablekit.hydraulics.pipes import Load, PipeTable, no_tables
 from tablekit.hydraulics.water import ROOM, Water, regime_notes
 from tablekit.query.amounts import Amount, out_of, to_number
@@ -15,7 +15,7 @@ from tablekit.query.answers import Answer, Lookup, Refusal
 from tablekit.query.caveats import Caveats, conditions_of, doubt_of
 from tablekit.query.interpolate.estimates import DEFAULT, Policy, as_points
 from tablekit.query.interpolate.formula import Law
-from tablekit.query.table import LookupTable, engine_of
+from tablekit.query.table import LookupTable
 from tablekit.text.formatting import percent, shown
 
 LossMethod: TypeAlias = Literal["table", "ayadi"]
@@ -59,11 +59,7 @@ class Losses:
             raise QueryError(f"Ayadi's method goes with {ayadi.ANNEX}, not with {pipes.id}.")
         stated = roles.viscosity
         self.own_water = Water(to_number("The viscosity", stated, "m2/s")) if stated else None
-        self.material: Row | None = None
-        if setting.material and not roles.materials:
-            raise QueryError(f"{pipes.id} has no table of materials. Leave it out.")
-        if setting.material and roles.materials:
-            self.material = find_row("material", setting.material, roles.materials, setting.load)
+        self.material = self._find(setting.material) if setting.material else None
         self._material_key = self._key_from(self.material) if self.material else None
         self._by_roughness = roles.friction is not None and self._material_key == roles.friction
 
@@ -95,12 +91,9 @@ class Losses:
             follow = filter(None, [pipes.driver, self._material_key])
             pipes.engine.pose([*given, *follow], pipes.roles.loss)
         except QueryError as error:
-            ids = pipes.roles.materials
-            if ids and not self.material and pipes.size in given:
-                rows = self.setting.load(ids if isinstance(ids, str) else ids[0])
-                gives = engine_of(rows).info.quantities[0]
-                if gives.unit or gives.name in pipes.keys.by_name:
-                    raise QueryError(f"{error} Or name the material.") from None
+            by_key = pipes.roles.materials and not self.material and not self._lists_factors()
+            if by_key and pipes.size in given:
+                raise QueryError(f"{error} Or name the material.") from None
             raise
 
     def locate(self, flow: float, pipe: Mapping[str, float]) -> Reading:
@@ -218,6 +211,20 @@ class Losses:
         own, asked = self.own_water, self.setting.water
         ratio = asked.viscosity / own.viscosity if own and asked else 1.0
         return 1.0 if abs(ratio - 1) < _SAME_WATER else ratio
+
+    def _find(self, material: str) -> Row:
+        if not (lists := self.pipes.roles.materials):
+            raise QueryError(f"{self.pipes.id} has no table of materials. Leave it out.")
+        try:
+            return find_row("material", material, lists, self.setting.load)
+        except QueryError as error:
+            if self._lists_factors():
+                raise QueryError(f"{error} For the table's own material, name none.") from None
+            raise
+
+    def _lists_factors(self) -> bool:
+        rows = rows_of(self.pipes.roles.materials or (), self.setting.load)
+        return not any(map(self._key_from, rows[:1]))
 
     def _key_from(self, row: Row) -> str | None:
         """The key that a material sets; None if it gives a factor on the loss."""

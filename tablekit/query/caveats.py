@@ -95,6 +95,10 @@ class Caveats:
     def at(self, point: Points, found: Estimates, cells: Sequence[int]) -> tuple[Caveat, ...]:
         """For the one point of `found`, which rests on `cells`."""
         caveats = list(self._on_cells(point, found.value.item(), cells))
+        index = found.unlawful.item()
+        if index != NONE and all(caveat.number != index + 1 for caveat in caveats):
+            note = "The formula holds for only part of the table, and may not hold here."
+            caveats.append(self._caveat(index, math.nan, note, doubt=False))
         for rival, sizes in self._sizes(point, found):
             if not math.isnan(size := sizes.item()):
                 note = self._note(rival, size)
@@ -134,12 +138,13 @@ class Caveats:
 
     def _on_cells(self, point: Points, value: float, indices: Sequence[int]) -> Iterator[Caveat]:
         cells = self._estimator.cells
-        repaired, rivals = is_repaired(cells, indices), {rival.index for rival in self._rivals}
-        by_finding = {int(cells.finding[cell]): n for n, cell in enumerate(indices)}
-        for index in by_finding.keys() - rivals - {NONE}:
-            cell, cause = indices[by_finding[index]], self._findings[index].cause
+        # Of the cells under one finding, the one that it changed most speaks for all.
+        indices = sorted(indices, key=lambda n: abs(_excess(cells.printed[n], cells.value[n])))
+        by_finding = {int(cells.finding[cell]): cell for cell in indices}
+        for index in by_finding.keys() - {rival.index for rival in self._rivals} - {NONE}:
+            cell, cause = by_finding[index], self._findings[index].cause
             subject = _sentence(CAUSES.get(cause, cause))
-            if repaired[by_finding[index]]:
+            if is_repaired(cells, [cell])[0]:
                 size = _excess(cells.printed[cell], cells.value[cell])
                 clean = shown(cells.value[cell], digits=12)
                 note = f"{subject}: line {cells.line[cell]} prints {cells.text[cell]} for {clean}."
@@ -148,9 +153,9 @@ class Caveats:
             size = _excess(value, self._estimator.law_at(point).item())
             if math.isnan(size):
                 size = _excess(cells.value[cell], cells.computed[cell])
-            note = f"{subject}: the print of line {cells.line[cell]} is kept"
+            note = f"{subject}: the answer rests on the print"
             if not math.isnan(size):
-                note += f", and here {self._name} is {_beside(size)} what the formula gives"
+                note += f", and here {self._name} is {_beside(size)} the formula"
             lawless = self._estimator.unlawful[cell] != NONE  # then the formula is what is off
             yield self._caveat(index, size, f"{note}.", doubt=not lawless)
 

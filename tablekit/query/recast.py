@@ -80,20 +80,25 @@ def joined(clean: CleanTable) -> tuple[CleanTable, str] | None:
     if not (step and np.isfinite(step)):
         return None
 
+    # A whole that has no name of its own, only that of its parts, goes by the coarser one.
+    unnamed = (origin, step) == (0, 1) and whole.name == f"{coarse}_{fine}"
+    leader, alias = (coarse, whole.name) if unnamed else (whole.name, coarse)
+
     def rekeyed(key: Key) -> Key:
-        if key.name == coarse:
-            formula = f"({whole.name} - {origin!r})/{step!r}"
-            return replace(key, follows=whole.name, formula=formula)
-        return replace(key, follows=whole.name) if key.follows in parts else key
+        if key.name == alias:
+            formula = f"({leader} - {origin!r})/{step!r}"
+            return replace(key, follows=leader, formula=formula, unit=info.key(coarse).unit)
+        return replace(key, follows=leader) if key.follows in parts else key
 
     def whole_keys(keys: tuple[str, ...]) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(whole.name if key in parts else key for key in keys))
+        return tuple(dict.fromkeys(leader if key in parts else key for key in keys))
 
-    unit = whole.unit or (info.key(coarse).unit if step == 1 else "")
-    others = (rekeyed(key) for key in info.keys if key.name not in (whole.name, fine))
+    unit = info.key(leader).unit or (info.key(coarse).unit if step == 1 else "")
+    first = replace(info.key(leader), follows=None, formula=None, unit=unit)
+    others = [rekeyed(key) for key in info.keys if key.name not in (leader, fine)]
     info = replace(
         info,
-        keys=(replace(whole, follows=None, formula=None, unit=unit), *others),
+        keys=(first, *others),
         quantities=tuple(replace(q, keys=whole_keys(q.keys)) for q in info.quantities),
         constants=(*info.constants, Constant(fine, 0.0)),
     )

@@ -186,10 +186,7 @@ def test_a_pipe_that_fits_only_by_the_tables_fault_is_marginal(db):
 
 def test_a_loss_printed_beside_a_misplaced_velocity_sizes_no_pipe(db):
     assert darcy(240 / 3.6, 130, 0.15, WATER[20]) > 200
-    try:
-        assert db.size("pump-metal", Q=240, max_loss=10).value == 155.5
-    except Refusal as refusal:
-        assert "155.5" in str(refusal)
+    assert db.size("pump-metal", Q=240, max_loss=10).value == 155.5
 
 
 def test_the_lift_adds_to_the_loss_in_any_unit(db):

@@ -106,6 +106,7 @@ def test_a_likely_slip_or_an_unsteady_flow_is_pointed_out(db, change, note):
         ("trapezoid", {"b": 0, "z": 0}, "above zero"),
         ("trapezoid", {"z": "1:2"}, "both ways"),
         ("trapezoid", {"J": 2}, "below 1"),
+        ("trapezoid", {"n": "glass"}, "as the material"),
         ("trapezoid", {"n": 70}, "Strickler"),
         ("trapezoid", {"h": 1e200}, "too large"),
         ("trapezoid", {"h": 1e-200}, "too small"),

@@ -33,6 +33,7 @@ def rows(result):
         ("run pvc-pn10 Q=8 D=110 --length 5 --material PVC", "no table of materials"),
         ("run pvc-pn10 Q=8 D=110 --length 5 --lift inf", "finite"),
         ("run ayadi-annex Q=0.01 D=0.1 K=0.5 --length 5 --method ayadi", "K = 0.1, 1, 2 mm"),
+        ("run pump-cast-iron Q=24 D=80 --length 5 --material 'cast iron'", "name none"),
         ("run sakarya-darcy Q=8 D=100 --length 5", "Or name the material"),
         ("run sakarya-darcy Q=8 D=100 f=0.02 --length 5 --material wood", "give one of them"),
     ],

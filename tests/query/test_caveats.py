@@ -29,15 +29,33 @@ def test_beyond_the_range_of_the_formula_the_print_answers_and_says_so():
     assert capped().lookup(x=3.5).findings == ()
 
 
-@pytest.mark.parametrize("x", [6.5, 8, 12])
+@pytest.mark.parametrize("x", [6.5, 8, 12, 0.5])
 def test_the_formula_is_refused_beyond_its_range(x):
-    with pytest.raises(Refusal, match=r"does not hold there.*up to x = 6"):
+    with pytest.raises(Refusal, match=r"not known to hold there.*up to x = 6"):
         capped().lookup(x=x, quantities="y", method="formula", extrapolate=True)
 
 
-def test_the_formula_still_serves_within_its_range_and_past_its_sound_end():
-    found = capped().lookup_many(x=[0.5, 5.5, 6], method="formula", extrapolate=True)
-    assert found["y"].value.tolist() == pytest.approx([0.25, 30.25, 36])
+def test_within_its_range_the_formula_serves_and_shapes_the_table_up_to_the_corner():
+    for method in ("formula", "table"):
+        found = capped().lookup_many(x=[1.5, 5.5, 6], method=method)
+        assert found["y"].value.tolist() == pytest.approx([2.25, 30.25, 36])
+
+
+def test_past_the_table_the_range_is_named_at_any_end():
+    (found,) = capped().lookup(x=0.5, quantities="y", extrapolate=True).findings
+    assert (found.cause, "may not hold" in found.note) == ("out-of-range", True)
+
+
+def test_a_slip_mended_inside_the_range_is_outside_the_law_too(tmp_path):
+    lines = [f"{h},{max(288.15 - 6.5 * h, 216.65):.2f}" for h in range(25)]
+    lines[18] = "18,21.665"
+    (tmp_path / "air.csv").write_text("\n".join(["h,T", *lines]))
+    tablekit.ingest(tmp_path / "air.csv", formula="T = 288.15 - 6.5*h", db=tmp_path / "t.db")
+    air = tablekit.open(tmp_path / "t.db").table("air")
+    answer = air.lookup(h=18)["T"]
+    assert (answer.value, answer.error < 1) == (pytest.approx(216.65), True)
+    with pytest.raises(Refusal, match="not known to hold"):
+        air.lookup(h=18, method="formula")
 
 
 def test_nothing_else_uses_the_formula_beyond_its_range():

@@ -49,6 +49,19 @@ def test_an_inverse_gives_the_whole_argument(roots):
     assert (found.key, found.value, found.others) == ("n", pytest.approx(30.25, abs=1e-3), ())
 
 
+def test_a_whole_without_a_name_of_its_own_goes_by_that_of_the_rows(tmp_path):
+    lines = [
+        f"{x}," + ",".join(f"{math.log(x + u):.4f}" for u in range(10)) for x in (10, 20, 30, 40)
+    ]
+    (tmp_path / "ln.csv").write_text("\n".join(["x,0,1,2,3,4,5,6,7,8,9", *lines]))
+    options = {"rows": "x", "cols": "u", "formula": "y = ln(x+u)"}
+    tablekit.ingest(tmp_path / "ln.csv", db=tmp_path / "t.db", **options)
+    logs = tablekit.open(tmp_path / "t.db").table("ln")
+    assert logs.lookup(x=29.5)["y"].value == pytest.approx(math.log(29.5), abs=1e-4)
+    found = logs.inverse(y=3)
+    assert (found.key, found.value) == ("x", pytest.approx(math.e**3, abs=2e-3))
+
+
 INFO = TableInfo("t", "t.csv", (Key("x", "m"), Key("z")), (Quantity("y", ("x", "z")),))
 
 

@@ -179,6 +179,8 @@ class Estimator:
         error = surface.errors(position, value)
         status = position.extreme(surface.mesh.status)
         unlawful = np.where(np.isnan(value), NONE, position.extreme(surface.mesh.unlawful))
+        if surface.extend:  # nothing shows where a law's range ends beyond the table
+            unlawful = np.where(unlawful == NONE, self._any_range, unlawful)
         guided = np.zeros(len(value), dtype=bool)
         if policy.method == "formula":
             value, error = self._by_formula(surface, position, points, value)
@@ -214,9 +216,7 @@ class Estimator:
         return value, surface.errors(position, value, noise_only=alone)
 
     def _by_law_alone(self, found: Estimates, points: Points) -> None:
-        if (self.unlawful != NONE).any():
-            return  # no cell is near enough to tell whether the law holds at these points
-        missing = np.flatnonzero(np.isnan(found.value))
+        missing = np.flatnonzero(np.isnan(found.value) & (self._any_range == NONE))
         value = self.law_at(subset(points, missing))
         where, value = missing[~np.isnan(value)], value[~np.isnan(value)]
         found.value[where], found.error[where] = value, self._typical_noise * np.abs(value)
@@ -252,8 +252,15 @@ class Estimator:
 
     @cached_property
     def _guided(self) -> bool:
+        """Whether the law has regimes, across which the cells alone would round the corner."""
         law = self.law
-        return bool(law and self._rows is None and law.piecewise and not law.interpolated)
+        if law is None or self._rows is not None or law.interpolated:
+            return False
+        return law.piecewise or (self._any_range != NONE and self.calibration.kind == "exact")
+
+    @cached_property
+    def _any_range(self) -> int:
+        return int(self.unlawful.max(initial=NONE))
 
     @cached_property
     def _typical_noise(self) -> float:

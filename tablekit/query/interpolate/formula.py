@@ -21,6 +21,7 @@ Interpolate: TypeAlias = Callable[[str, Points], Floats]
 _SWITCHES = frozenset({*COMPARISONS, "if", "where", "min", "max", "abs", "sign", "ayadi"})
 # Causes that keep a run of cells as printed, because the law does not describe them.
 _RANGES = frozenset({"out-of-range", "constant-factor"})
+_SCATTERS = 4  # standard deviations, beyond which a mended value was not taken from the law
 _NUDGE = 1e-3  # of the gap to the next node: far enough to show a slope, short of any threshold
 _WHY_NONE = {
     "rejected": "its formula does not describe the table",
@@ -38,10 +39,20 @@ def is_repaired(cells: CleanCells, which: Sequence[int] | Ints) -> Bools:
 def outside_law(clean: CleanTable, quantity: str) -> Ints:
     """For each cell, the finding by which the law does not hold there, or NONE."""
     cells = clean.cells[quantity]
-    ranges = [index for index, finding in clean.findings.items() if finding.cause in _RANGES]
+    ranges = [
+        index
+        for index, finding in clean.findings.items()
+        if finding.cause in _RANGES and finding.quantity in (quantity, None)
+    ]
     found = np.full(len(cells.value), NONE, dtype=np.int32)
     covered = np.flatnonzero(np.isin(cells.finding, ranges))
-    kept = covered[(cells.decision[covered] != "accept")]
+    kept = covered[cells.decision[covered] != "accept"]
+    if len(kept):
+        # A slip inside such a range has a finding of its own, and is mended by its neighbours.
+        scatter = _SCATTERS * clean.calibrations[quantity].scatter * np.abs(cells.computed)
+        with np.errstate(invalid="ignore"):
+            apart = np.abs(cells.value - cells.computed) > 10.0**cells.last + scatter
+        found[apart & (cells.status == Status.CORRECTED)] = cells.finding[kept[0]]
     found[kept] = cells.finding[kept]
     return found
 

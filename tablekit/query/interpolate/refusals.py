@@ -43,7 +43,7 @@ def reasons(estimator: Estimator, points: Points, policy: Policy) -> Texts:
         unlawful = estimator.estimates(points, policy).unlawful
         for index in np.unique(unlawful[unlawful != NONE]).tolist():
             why[unlawful == index] = (
-                f"The formula for {estimator.name} does not hold there, so ask the table itself. "
+                f"The formula for {estimator.name} is not known to hold there; ask the table. "
                 f"Finding {index + 1}: {estimator.keys.clean.findings[index].message}"
             )
     return why

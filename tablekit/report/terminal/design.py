@@ -121,7 +121,7 @@ def print_run(result: Run, format: Format) -> None:
         say_all(f"  {line}" for line in _gradient_lines(result.gradient))
         if not math.isnan(result.velocity):
             say(f"  velocity = {shown(result.velocity, 'm/s', DIGITS)}")
-        say(f"  length = {shown(result.total_length, 'm')}")
+        say(f"  length = {shown(result.total_length, 'm', DIGITS + 2)}")
         if result.fittings:
             say(f"    {shown(result.length, 'm')} of pipe")
         for part in result.fittings:
