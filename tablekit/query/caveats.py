@@ -139,8 +139,8 @@ class Caveats:
     def _on_cells(self, point: Points, value: float, indices: Sequence[int]) -> Iterator[Caveat]:
         cells = self._estimator.cells
         # Of the cells under one finding, the one that it changed most speaks for all.
-        indices = sorted(indices, key=lambda n: abs(_excess(cells.printed[n], cells.value[n])))
-        by_finding = {int(cells.finding[cell]): cell for cell in indices}
+        changes = {n: abs(_excess(cells.printed[n], cells.value[n])) for n in indices}
+        by_finding = {int(cells.finding[n]): n for n in sorted(changes, key=changes.__getitem__)}
         for index in by_finding.keys() - {rival.index for rival in self._rivals} - {NONE}:
             cell, cause = by_finding[index], self._findings[index].cause
             subject = _sentence(CAUSES.get(cause, cause))

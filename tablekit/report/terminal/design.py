@@ -227,7 +227,8 @@ def print_channel(result: Channel, format: Format) -> None:
             low, high = sorted(result.span)
             span = f"{shown(low, digits=DIGITS)} to {shown(high, result.unit, DIGITS)}"
             say(f"  {result.key} = {span} over the material's range of n")
-        say("  " + ", ".join(equation(name, *amounts[name], DIGITS) for name in "VAPR"))
+        section = ((name, amounts[name][0], amounts[name][1]) for name in "VAPR")
+        say(f"  {equations(section, DIGITS)}")
         say(
             f"  Froude number {shown(result.froude, digits=2)}, "
             f"{'supercritical' if result.froude > 1 else 'subcritical'}; "
