@@ -7,6 +7,6 @@ tried on the rest (trial), where a law has to save more digits than it costs (ev
 
 from tablekit.discover.auditing import reconcile_unaided
 from tablekit.discover.catalogue import Catalogue, load_catalogue
-from tablekit.discover.pipeline import find_laws
+from tablekit.discover.pipeline import find_laws, without_found_laws
 
-__all__ = ["Catalogue", "find_laws", "load_catalogue", "reconcile_unaided"]
+__all__ = ["Catalogue", "find_laws", "load_catalogue", "reconcile_unaided", "without_found_laws"]

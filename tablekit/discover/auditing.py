@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from tablekit.discover.catalogue import Catalogue
+from tablekit.discover.factor_keys import without_factors
 from tablekit.discover.pipeline import find_laws
 from tablekit.model.audit import Audit, Status
-from tablekit.model.info import Quantity
+from tablekit.model.info import Inference, Quantity
 from tablekit.model.table import Table
 from tablekit.reconcile import reconcile
 from tablekit.text.formatting import plural
@@ -36,13 +37,13 @@ def _audit(table: Table, catalogue: Catalogue | None) -> Audit:
             for given, own in zip(table.info.quantities, lawful.info.quantities, strict=True)
         )
         lawful = replace(lawful, info=replace(lawful.info, quantities=quantities))
-        audit = reconcile(lawful if quantities != table.info.quantities else table)
+        audit = reconcile(without_factors(lawful))
     quantities = tuple(_counted(audit, quantity) for quantity in audit.info.quantities)
     calibrations = dict(audit.calibrations)
     for quantity in quantities:
         if quantity.inferred and _held(audit, quantity):
             own = calibrations[quantity.name]
-            summary = f"Inferred from the numbers: {_described(quantity)}. {own.summary}"
+            summary = f"Inferred from the numbers: {_described(audit, quantity)}. {own.summary}"
             calibrations[quantity.name] = replace(own, summary=summary)
     return replace(
         audit, info=replace(audit.info, quantities=quantities), calibrations=calibrations
@@ -67,10 +68,9 @@ def _counted(audit: Audit, quantity: Quantity) -> Quantity:
     return replace(quantity, inferred=counts)
 
 
-def _described(quantity: Quantity) -> str:
-    how = quantity.inferred
-    assert how
-    text = f"{quantity.name} {'≈' if quantity.approximate else '='} {quantity.formula}"
+def _described(audit: Audit, quantity: Quantity) -> str:
+    how, exact = quantity.inferred or Inference(), audit.calibrations[quantity.name].kind == "exact"
+    text = f"{quantity.name} {'=' if exact else '≈'} {quantity.formula}"
     if how.name:
         text += f", in the form of {how.name}" + (f" ({how.citation})" if how.citation else "")
     text += f". {how.agreeing:,} of {plural(how.tested, 'value')} bear it out"
@@ -98,6 +98,6 @@ def _with_suggestions(table: Table, audit: Audit, catalogue: Catalogue | None) -
         if finding.cause in _AMISS and finding.quantity in wrong:
             quantity = other.info.quantity(finding.quantity)
             if quantity.inferred:
-                message = f"{finding.message} The numbers suggest {_described(quantity)}."
+                message = f"{finding.message} The numbers suggest {_described(other, quantity)}."
                 findings[index] = replace(finding, message=message)
     return replace(audit, findings=tuple(findings))

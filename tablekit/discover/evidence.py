@@ -9,6 +9,7 @@ from itertools import product
 
 import numpy as np
 
+from tablekit.discover.calibration import WITHIN
 from tablekit.discover.fitting import ROUNDING
 from tablekit.model.arrays import Floats, Ints
 from tablekit.reconcile.calibrate.law import HALF
@@ -72,18 +73,15 @@ def _stated(columns: Floats, degrees: Ints, values: Floats, sigma: Floats) -> fl
         digits += spare * np.log10(max(rest, 1))
     by_degree = np.sqrt(np.bincount(degrees, sizes**2) / np.bincount(degrees))
     top = int(np.flatnonzero(np.append(by_degree[1:] > 1, False)).max(initial=-1)) + 1
-    if top:
-        beyond = degrees[(degrees > top) & (degrees <= top + _EXPECTED_DEGREES)] - top
-        digits += np.log10(np.fmax(by_degree[top] * _SHRINKING**beyond, 1)).sum()
-    return float(digits)
+    beyond = degrees[(degrees > top) & (degrees <= top + _EXPECTED_DEGREES)] - top
+    return float(digits + np.log10(np.fmax(by_degree[top] * _SHRINKING**beyond, 1)).sum())
 
 
 def _bends(values: Floats, slopes: Floats, arguments: Sequence[Floats]) -> Floats:
     """Columns for the ways in which the true law might differ from the one that was found."""
     count = int(np.clip(len(values) // 4, 2, 4 if len(arguments) == 1 else 10))
-    axes = list(_axes(arguments))[:2]
-    curves = [_polynomials(axis, count)[0] * values[:, None] for axis in axes[-1:]]
-    return np.asarray(np.nan_to_num(np.column_stack([slopes, *curves]), posinf=0, neginf=0))
+    curves = _polynomials(list(_axes(arguments))[:2][-1], count)[0] * values[:, None]
+    return np.asarray(np.nan_to_num(np.column_stack([slopes, curves]), posinf=0, neginf=0))
 
 
 def _projection(columns: Floats, errors: Floats, weight: Floats) -> tuple[Floats, int]:
@@ -95,10 +93,11 @@ def _projection(columns: Floats, errors: Floats, weight: Floats) -> tuple[Floats
 def rescued(errors: Floats, sizes: Floats, slopes: Floats, arguments: Sequence[Floats]) -> int:
     """How many more cells a slightly bent law would give. All is in units of the last digit."""
     near = np.abs(errors) <= _NEAR
-    hit = np.abs(errors) <= HALF
+    hit = np.abs(errors) <= WITHIN
     weight = np.where(hit, 1, _PULL * near)
     bend, _ = _projection(_bends(sizes, slopes, arguments), np.where(near, errors, 0), weight)
-    return int(np.count_nonzero(np.abs(errors - bend) <= HALF) - np.count_nonzero(hit))
+    bent = np.abs(errors - bend)
+    return int(np.sum(~hit & (bent <= HALF)) - np.sum(hit & (bent > WITHIN)))
 
 
 def drift(errors: Floats, sigma: Floats, sizes: Floats, arguments: Sequence[Floats]) -> float:

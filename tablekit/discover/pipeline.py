@@ -1,27 +1,24 @@
 """Give each quantity of a table that has no formula the law that its numbers bear out."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
 from tablekit.discover.catalogue import Catalogue, load_catalogue
-from tablekit.discover.scenes import placings
-from tablekit.discover.search import Search, better
-from tablekit.discover.separable import Factors, find_factors
+from tablekit.discover.factor_keys import with_factors, without_factors
+from tablekit.discover.scenes import key_arguments, placings
+from tablekit.discover.search import Effort, Search, better
 from tablekit.discover.sheet import Sheet, sheet_of
+from tablekit.discover.trial import Printing
 from tablekit.laws.expression import parse
-from tablekit.model.arrays import Floats
-from tablekit.model.info import Inference, Key, Quantity, TableInfo
-from tablekit.model.table import Along, Page, PageKey, Printed, Table
+from tablekit.model.info import Inference, Quantity, TableInfo
+from tablekit.model.table import Table
 from tablekit.reconcile.calibrate.law import choose, magnitude
-from tablekit.text.formatting import significant
 
 _LEAST_CELLS = 5  # with distinct values; fewer could not bear out any law
-# A list may have many measured columns, and each costs a search in vain. After so many, the wider
-# searches are left out, and then the catalogue too.
-_THOROUGH, _PATIENCE = 2, 6
-_FACTOR_DIGITS = 10
+# A list may have many measured columns, and each costs a search in vain. After each of these counts
+# of them, the effort goes down a step.
+_PATIENCE = (1, 3, 8)
 
 
 def find_laws(table: Table, catalogue: Catalogue | None = None) -> Table:
@@ -32,46 +29,61 @@ def find_laws(table: Table, catalogue: Catalogue | None = None) -> Table:
         for quantity in table.info.quantities:
             if not (quantity.formula or quantity.textual) and (sheet := _sheet(table, quantity)):
                 families = load_catalogue() if catalogue is None else catalogue
-                families = families if in_vain < _PATIENCE else ()
-                table, settled = _search(table, quantity, sheet, families, in_vain < _THOROUGH)
+                effort = Effort(sum(in_vain < most for most in _PATIENCE))
+                table, settled = _search(table, quantity, sheet, families, effort)
                 in_vain += not settled
     return table
 
 
+def without_found_laws(table: Table) -> Table:
+    """The table as it was before `find_laws`, for one that is to be audited afresh."""
+    # Echoes and differences were inferred with the layout, and would not be found again.
+    copies = {key.name for key in table.info.keys if key.copies}
+    quantities = tuple(
+        replace(q, formula=None, approximate=False, inferred=None)
+        if q.inferred and not q.echo and not parse(q.formula or "0").names & copies
+        else q
+        for q in table.info.quantities
+    )
+    return without_factors(replace(table, info=replace(table.info, quantities=quantities)))
+
+
 def _sheet(table: Table, quantity: Quantity) -> Sheet | None:
-    if not any(page.values[quantity.name].text.size for page in _pages(table, quantity)):
+    printed = [page.values.get(quantity.name) for page in table.pages]
+    if not any(part and part.text.size for part in printed):
         return None
     sheet = sheet_of(table, quantity.name)
     return sheet if len(np.unique(sheet.number[sheet.readable])) >= _LEAST_CELLS else None
 
 
-def _pages(table: Table, quantity: Quantity) -> list[Page]:
-    return [page for page in table.pages if quantity.name in page.values]
-
-
 def _search(
-    table: Table, quantity: Quantity, sheet: Sheet, catalogue: Catalogue, thorough: bool
+    table: Table, quantity: Quantity, sheet: Sheet, catalogue: Catalogue, effort: Effort
 ) -> tuple[Table, bool]:
-    """The table, with the law if there is one, and whether the keys alone settled it."""
+    """The table, with the law if there is one, and whether that left no doubt."""
     info = table.info
-    search = Search(info, quantity, sheet, catalogue, _units(table, sheet))
-    found = search.by_keys(thorough)
+    keys = next(iter(key_arguments(info, quantity, sheet)), ())
+    printing = Printing(sheet, keys, _units(table, sheet), info.decimal)
+    search, placed = (
+        Search(info, quantity, printing, catalogue, effort),
+        placings(sheet, quantity.keys),
+    )
+    found = search.by_keys(placed)
     settled = bool(found and found.certain)
     if not settled and not sheet.is_matrix:
-        columns = _may_read(info, quantity, sheet)
-        lawless = [name for name in columns if not info.quantity(name).formula]
-        found = better(found, search.by_columns(columns, lawless, thorough))
-    unsolved = sheet.is_matrix and not (found and found.exact)
-    if unsolved and (factored := _with_factors(table, quantity, sheet)):
-        return factored, settled
+        found = better(found, search.by_columns(_may_read(info, quantity, sheet)))
+    unsolved = sheet.is_matrix and (found is None or found.trend)
+    if unsolved and (factored := with_factors(table, quantity, sheet, placed)):
+        return _with_law(
+            factored.table, quantity, factored.formula, factored.trend, factored.how
+        ), False
     if not found:
-        return table, settled
-    inference = Inference(found.family.name, found.family.citation, found.agreeing, found.tested)
-    return _with_law(table, quantity, found.formula.text, found.exact, inference), settled
+        return table, False
+    how = Inference(found.family.name, found.family.citation, found.agreeing, found.tested)
+    return _with_law(table, quantity, found.formula.text, found.trend, how), settled
 
 
-def _with_law(table: Table, quantity: Quantity, formula: str, exact: bool, how: Inference) -> Table:
-    approximate = quantity.approximate or not exact
+def _with_law(table: Table, quantity: Quantity, formula: str, trend: bool, how: Inference) -> Table:
+    approximate = quantity.approximate or trend
     found = replace(
         quantity, formula=formula, approximate=approximate, throughout=False, inferred=how
     )
@@ -81,7 +93,7 @@ def _with_law(table: Table, quantity: Quantity, formula: str, exact: bool, how: 
 
 def _may_read(info: TableInfo, quantity: Quantity, sheet: Sheet) -> list[str]:
     """The columns before it that do not rest on it, so that no two vouch for each other."""
-    resting = {quantity.name}
+    resting = {quantity.name, *(key.name for key in info.keys if key.copies == quantity.name)}
     for _ in info.quantities:
         resting |= {q.name for q in info.quantities if parse(q.formula or "0").names & resting}
     names = [q.name for q in info.quantities]
@@ -104,62 +116,3 @@ def _units(table: Table, sheet: Sheet) -> dict[str, float]:
         if known.any() and np.median(magnitude(number[known]) - last[known]) >= 2:
             units[name] = 10.0 ** int(np.median(last[known]))
     return units
-
-
-def _with_factors(table: Table, quantity: Quantity, sheet: Sheet) -> Table | None:
-    """The factors become unprinted keys that follow the printed ones."""
-    pages = _pages(table, quantity)
-    own = {name: key for name, key in pages[0].keys.items() if name in quantity.keys}
-    down, across = ([n for n, key in own.items() if key.along == way] for way in ("row", "column"))
-    if len(pages) != len(table.pages) or len(down) != 1 or len(across) != 1 or len(own) != 2:
-        return None
-    if len({tuple(page.keys[across[0]].printed.text) for page in pages}) > 1:
-        return None
-    decimal = table.info.decimal
-    tried = ((placed, find_factors(sheet, placed, decimal)) for placed in placings(sheet, down))
-    placed, factors = next((pair for pair in tried if pair[1]), (sheet, None))
-    if factors and len(sheet.number) < sum(len(page.values[quantity.name].text) for page in pages):
-        factors = find_factors(sheet_of(table, quantity.name, whole=True), placed, decimal)
-    return _factored(table, quantity, factors, down[0], across[0]) if factors else None
-
-
-def _factored(table: Table, quantity: Quantity, factors: Factors, down: str, across: str) -> Table:
-    info = table.info
-    word = "factor" if factors.is_product else "term"
-    taken = [each.name for group in (info.keys, info.quantities, info.constants) for each in group]
-    row, column = (_fresh(f"{way}_{word}", taken) for way in ("row", "column"))
-    pages, start = [], 0
-    for page in table.pages:
-        height, width = (len(page.keys[name].printed.text) for name in (down, across))
-        columns = np.append(factors.columns, np.full(width, np.nan))[:width]
-        keys = {
-            row: _given("row", factors.rows[start : start + height]),
-            column: _given("column", columns),
-        }
-        pages.append(replace(page, keys={**page.keys, **keys}))
-        start += height
-    keys_ = (*info.keys, Key(row, follows=down), Key(column, follows=across))
-    table = replace(table, info=replace(info, keys=keys_), pages=tuple(pages))
-    formula, joined = (
-        (f"{row}*{column}", "times") if factors.is_product else (f"{row} + {column}", "plus")
-    )
-    how = Inference(
-        f"a {word} for each row {joined} one for each column", "", factors.agreeing, factors.tested
-    )
-    return _with_law(table, quantity, formula, factors.exact, how)
-
-
-def _fresh(name: str, taken: Iterable[str]) -> str:
-    folded = {other.casefold() for other in taken}
-    return next(
-        n for n in (name, *(f"{name}{i}" for i in range(2, len(folded) + 3))) if n not in folded
-    )
-
-
-def _given(along: Along, values: Floats) -> PageKey:
-    numbers = np.array([significant(value, _FACTOR_DIGITS) for value in values.tolist()])
-    zeros = np.zeros(len(values), dtype=np.int32)
-    last = magnitude(numbers) - _FACTOR_DIGITS + 1
-    return PageKey(
-        along, Printed(np.full(len(values), "", dtype=object), numbers, last, zeros, zeros, zeros)
-    )

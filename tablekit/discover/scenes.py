@@ -19,6 +19,7 @@ POINTS = 40  # cells to which each form is fitted; the others test it
 _ANCHORS = 3  # guesses at which rows stand where they belong
 _FEW_SHIFTED = 0.2  # with no more of the rows shifted, a fit to the print gets by
 _LEAST_ROWS = 3  # fewer say too little of how the values change down the page
+_MOST_SPIKES = 0.33  # of the cells; random numbers have more, and a table with slips has fewer
 _MOST_CHOICES = 12
 # A follower may stand in for its key, or be taken from it, as a wall is from a diameter.
 _WITH_FOLLOWER = ("x - 2*y", "y", "x - y")
@@ -38,10 +39,20 @@ class Scene:
     arguments: Arguments
 
     @cached_property
+    def _cells(self) -> tuple[Bools, Bools]:
+        """Those at which the arguments are known, and those of them that are spikes."""
+        known = self.sheet.known(frozenset().union(*(a.names for a in self.arguments)))
+        return known, known & _spikes(self.sheet, self.arguments)
+
+    @property
+    def is_smooth(self) -> bool:
+        known, spikes = self._cells
+        return bool(spikes.sum() <= _MOST_SPIKES * known.sum())
+
+    @cached_property
     def points(self) -> Sample:
-        names = frozenset().union(*(argument.names for argument in self.arguments))
-        cells = self.sheet.known(names)
-        return self.sheet.sample(cells & ~_spikes(self.sheet, self.arguments), POINTS)
+        known, spikes = self._cells
+        return self.sheet.sample(known & ~spikes, POINTS)
 
     @cached_property
     def values(self) -> list[Floats]:

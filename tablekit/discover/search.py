@@ -2,8 +2,9 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from enum import IntEnum
 from itertools import combinations
 
 import numpy as np
@@ -11,79 +12,77 @@ import numpy as np
 from tablekit.discover import terms
 from tablekit.discover.catalogue import Catalogue
 from tablekit.discover.fitting import Guess, guesses
-from tablekit.discover.scenes import POINTS, Scene, joined, key_arguments, named, placings, varies
+from tablekit.discover.scenes import POINTS, Scene, joined, key_arguments, named
 from tablekit.discover.sheet import Sheet
-from tablekit.discover.trial import Found, try_guess
+from tablekit.discover.trial import Found, Printing, try_guess
 from tablekit.discover.writing import digits_of
 from tablekit.model.info import Key, Quantity, TableInfo
 from tablekit.reconcile.calibrate.law import power
 from tablekit.text.formatting import significant
 
-_SCENES = 3  # that get the whole catalogue; the first two get the wider searches as well
+_SCENES, _WIDER_SCENES = 3, 2  # that get the catalogue, and the searches for terms
 _FINALISTS = 4  # guesses of one round that are tried on all the cells
 # Digits behind the best guess from which another is not worth trying, before and after a success.
 _ALSO_RAN, _OUTRUN = 8.0, 2.0
-_HINT = 1.0  # digits; a word of the caption can only tip the scales between equals
+_HINT = 1.0  # digits; a word of the caption can only tip the scales between near equals
+_TELLING_WORD = 5  # letters; shorter words of a law's name say nothing of its subject
+
+
+class Effort(IntEnum):
+    """How far a search goes. Each includes those before it."""
+
+    POWERS = 0
+    DIRECT = 1  # the families whose constants are all solved directly
+    CATALOGUE = 2
+    TERMS = 3
 
 
 @dataclass(frozen=True)
 class Search:
     info: TableInfo
     quantity: Quantity
-    sheet: Sheet
+    printing: Printing
     catalogue: Catalogue
-    rounded: Mapping[str, float]  # the units of inputs that may be rounded results
+    effort: Effort
 
-    def by_keys(self, thorough: bool) -> Found | None:
-        """The law in the quantity's keys."""
-        scenes = self._scenes()
-        return self._best(self._rounds(scenes[: _SCENES if thorough else 1], thorough))
+    def by_keys(self, placed: Sequence[Sheet]) -> Found | None:
+        """The law in the quantity's keys, from guesses at where its cells belong."""
+        choices = key_arguments(self.info, self.quantity, self.printing.sheet)
+        scenes = [Scene(sheet, arguments) for arguments in choices for sheet in placed]
+        scenes = [scene for scene in scenes if scene.is_smooth]
+        if len(scenes) > 1 and (fits := [guess for scene in scenes for guess in _powers(scene)]):
+            closest = min(fits, key=lambda guess: guess.loss).scene
+            scenes.sort(key=lambda scene: scene is not closest)
+        return self._best(self._rounds(scenes, self.effort))
 
-    def by_columns(
-        self, columns: Sequence[str], lawless: Sequence[str], thorough: bool
-    ) -> Found | None:
-        """The law in other columns of a list, and perhaps its keys."""
-        keys = [name for name in self.quantity.keys if varies(self.sheet.inputs[name])]
-        # Columns without a law of their own hold what the keys do not tell.
-        names = [*keys, *lawless, *(name for name in columns[::-1] if name not in lawless)]
-        names = names[: terms.MOST_ARGUMENTS]
+    def by_columns(self, columns: Sequence[str]) -> Found | None:
+        """The law in other columns of a list, and perhaps in its keys."""
+        sheet = self.printing.sheet
+        keys = [name for key in self.printing.keys for name in key.names]
+        # Columns without a law of their own hold what the keys do not tell, so they come first.
+        free = [*keys, *(name for name in columns if not self.info.quantity(name).formula)]
+        names = list(dict.fromkeys([*free, *columns[::-1]]))[: terms.MOST_ARGUMENTS]
         groups = [g for size in (1, 2, 3) for g in combinations(names, size) if set(g) - set(keys)]
-        scenes = [Scene(self.sheet, named(*group)) for group in groups]
+        scenes = {group: Scene(sheet, named(*group)) for group in groups}
 
         def rounds() -> Iterator[Iterable[Guess]]:
-            powers = [guess for scene in scenes for guess in _powers(scene)]
-            yield powers
-            whole = Scene(self.sheet, named(*names))
+            yield [guess for scene in scenes.values() for guess in _powers(scene)]
+            whole = Scene(sheet, named(*names))
             yield guesses(terms.sums_of_powers(whole), whole, in_order=True)
-            if thorough and lawless:
-                fresh = [
-                    s for s, g in zip(scenes, groups, strict=True) if set(g) <= {*keys, *lawless}
-                ]
-                yield from self._rounds(fresh[:_SCENES], thorough=False)
+            fresh = [scene for group, scene in scenes.items() if set(group) <= set(free)]
+            yield from self._rounds(fresh, Effort(max(self.effort - 1, 0)))
 
         return self._best(rounds()) if groups else None
 
-    def _scenes(self) -> list[Scene]:
-        """The likeliest first, unless a product of powers fits another closely."""
-        choices = key_arguments(self.info, self.quantity, self.sheet)
-        sheets = placings(self.sheet, self.quantity.keys) if choices else []
-        scenes = [Scene(sheet, arguments) for arguments in choices for sheet in sheets]
-        fits = [guess for scene in scenes[len(scenes) == 1 :] for guess in _powers(scene)]
-        best = min(fits, key=lambda guess: guess.loss, default=None)
-        if best:
-            scenes.sort(key=lambda scene: scene is not best.scene)
-        return scenes
-
-    def _rounds(self, scenes: Sequence[Scene], thorough: bool) -> Iterator[Iterable[Guess]]:
-        direct = [family for family in self.catalogue if not family.starts]
-        searched = [family for family in self.catalogue if family.starts]
-        for rank, first in enumerate(scenes):
+    def _rounds(self, scenes: Sequence[Scene], effort: Effort) -> Iterator[Iterable[Guess]]:
+        direct = [f for f in self.catalogue if not f.starts and effort >= Effort.DIRECT]
+        searched = [f for f in self.catalogue if f.starts and effort >= Effort.CATALOGUE]
+        wider = (terms.sums_of_powers, terms.small_expressions) if effort >= Effort.TERMS else ()
+        for rank, first in enumerate(scenes[:_SCENES]):
             alike = [*joined(first), first]
             yield [g for scene in alike for g in (*_powers(scene), *guesses(direct, scene))]
             yield [g for scene in alike for g in guesses(searched, scene)]
-            for search in (
-                (terms.sums_of_powers, terms.small_expressions) if thorough and rank < 2 else ()
-            ):
+            for search in wider if rank < _WIDER_SCENES else ():
                 yield [g for scene in alike for g in guesses(search(scene), scene, in_order=True)]
 
     def _best(self, rounds: Iterable[Iterable[Guess]]) -> Found | None:
@@ -96,7 +95,7 @@ class Search:
             )
             for length, guess in ranked[:_FINALISTS]:
                 if length <= ranked[0][0] + (_OUTRUN if best and best.certain else _ALSO_RAN):
-                    found = try_guess(guess, self.sheet, self.rounded, self.info.decimal)
+                    found = try_guess(guess, self.printing)
                     best = better(best, found and self._hinted(found))
             if best and best.certain:
                 break
@@ -110,13 +109,14 @@ class Search:
             digits_of(significant(value, max(round(figures), 1)))
             for value in guess.law.constants.values()
         )
-        count = min(int(self.sheet.readable.sum()), POINTS)
+        count = min(int(self.printing.sheet.readable.sum()), POINTS)
         return guess.family.cost + stated + guess.loss * count / math.log(10)
 
     def _hinted(self, found: Found) -> Found:
         parts: list[TableInfo | Quantity | Key] = [self.info, self.quantity, *self.info.keys]
         said = " ".join([self.quantity.name, *(f"{p.title} {p.original}" for p in parts)])
-        hinted = found.family.words & set(re.findall(r"\w+", said.casefold()))
+        named_by = re.findall(rf"\w{{{_TELLING_WORD},}}", found.family.name.casefold())
+        hinted = {*found.family.words, *named_by} & set(re.findall(r"\w+", said.casefold()))
         return replace(found, length=found.length - _HINT) if hinted else found
 
 

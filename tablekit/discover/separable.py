@@ -5,16 +5,18 @@ A product is worked as a sum of logarithms.
 """
 
 import warnings
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from tablekit.discover.alignment import along, offsets, shifts_towards
+from tablekit.discover.calibration import WITHIN
 from tablekit.discover.forms import LOGARITHM, PLAIN, Link
 from tablekit.discover.sheet import Sheet
+from tablekit.discover.two_way import TwoWay, medians
 from tablekit.model.arrays import Bools, Floats
-from tablekit.reconcile.calibrate.law import HALF, ONE_OFF
-from tablekit.reconcile.calibrate.noise import NEAR_TIE
+from tablekit.reconcile.calibrate.law import ONE_OFF
 from tablekit.reconcile.slips import originals
 
 _WITNESSES = 3  # cells of a row or column that have to agree on its factor
@@ -24,212 +26,148 @@ _ON_DIGIT = 0.93  # of the cells within one and a half units are within a half
 # Nearly any smooth table is a sum over a short range, and a product too. Only where the two
 # differ by so many units in a typical cell does it mean something that one of them holds.
 _TELLING = 4.0
+_NARROW = 8.0  # units; an approximation misses whole patches of cells by less than this
+_MODEL_ROWS = 5  # that are each tried as the pattern of all the others
+_SETTLED = 0.7  # a row with this share of agreeing cells is tried at no other place
 _MOST_PINNED = 300  # wrong cells whose digits are looked at; a larger table has no need of them
-_ROUNDS = 12
 
 
 @dataclass(frozen=True)
 class Factors:
-    is_product: bool
-    rows: Floats  # NaN where too few cells agree
+    link: Link
+    rows: Floats  # NaN where the cells do not settle one
     columns: Floats
     exact: bool  # known well enough to give each wrong cell its last digit
     agreeing: int
     tested: int
 
 
-def find_factors(sheet: Sheet, placed: Sheet, decimal: str) -> Factors | None:
-    """`placed` has some or all of the rows of `sheet`, as they are guessed to be placed."""
-    if min(sheet.number.shape) < _WITNESSES:
-        return None
-    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # empty medians
+def find_factors(sheet: Sheet, placed: Sequence[Sheet], decimal: str) -> Factors | None:
+    """`placed` are guesses at where the cells belong."""
+    if min(sheet.number.shape) >= _WITNESSES:
         for link in (LOGARITHM, PLAIN):
-            steps = np.nanmedian(np.diff(link.forward(placed.number), axis=1), axis=0)
-            fit = _place(sheet, link, np.append(0, np.cumsum(np.nan_to_num(steps))))
-            if fit.holds(int(sheet.readable.sum())):
-                return fit.factors(decimal)
+            if factors := _best(sheet, link, _patterns(sheet, placed, link), decimal):
+                return factors
     return None
 
 
-class _Fit:
-    """link(value) = row + column, on the cells that agree with that."""
-
-    def __init__(self, sheet: Sheet, link: Link, rows: Floats, columns: Floats) -> None:
-        self.sheet, self.link, self.rows, self.columns = sheet, link, rows, columns
-        self.unit = sheet.unit
-        self.value = link.forward(sheet.number)
-        self.noise = self.unit * np.abs(link.slope(sheet.number))
-        self.usable = np.isfinite(self.value * self.noise)
-        self.low, self.high = self.value - self.noise / 2, self.value + self.noise / 2
-        if link is LOGARITHM:
-            self.low, self.high = (np.log(sheet.number + s * self.unit / 2) for s in (-1, 1))
-        self.good = self.usable
-
-    @property
-    def expected(self) -> Floats:
-        return self.link.back(self.rows[:, None] + self.columns)
-
-    @property
-    def errors(self) -> Floats:
-        return (self.sheet.number - self.expected) / self.unit
-
-    def polish(self, rounds: int) -> None:
-        """Weighted medians, which wrong cells cannot pull, then means of the cells near them."""
-        weight = np.where(self.usable, self.noise**-0.5, 0)
-        for _ in range(rounds):
-            self.columns = _median((self.value - self.rows[:, None]).T, weight.T)
-            self.rows = _median(self.value - self.columns, weight)
-        for reach in (4.0, 2.0, 1.0, 0.7):
-            self.good = self.usable & (np.abs(self.errors) <= reach)
-            weight = np.where(self.good, self.noise**-2.0, 0)
-            for _ in range(2):
-                self.columns = _mean(self.value - self.rows[:, None], weight, 0, self.columns)
-                self.rows = _mean(self.value - self.columns, weight, 1, self.rows)
-
-    def room(self, axis: int) -> tuple[Floats, Floats]:
-        """The interval that the good cells leave each column's (0) or row's (1) term."""
-        other = self.columns if axis else self.rows[:, None]
-        low = np.where(self.good, self.low - other, -np.inf).max(axis=axis)
-        return low, np.where(self.good, self.high - other, np.inf).min(axis=axis)
-
-    def centre(self) -> None:
-        """Rounding has hard bounds, which fix the terms far better than means do."""
-        for _ in range(_ROUNDS):
-            middle = np.mean(self.room(0), axis=0)
-            self.columns = np.where(np.isfinite(middle), middle, self.columns)
-            middle = np.mean(self.room(1), axis=0)
-            self.rows = np.where(np.isfinite(middle), middle, self.rows)
-            if not (np.abs(self.errors[self.good]) > HALF).any():
-                break
-
-    def doubt(self) -> Floats:
-        """How far each expected value may be from the true one, in units."""
-        rows, columns = (np.abs(high - low) / 2 for low, high in (self.room(1), self.room(0)))
-        return (rows[:, None] + columns) / self.noise
-
-    def settle(self) -> None:
-        """Take in each cell that the others leave room for, and drop those that crowd them."""
-        for _ in range(3):
-            self.centre()
-            distance = np.abs(self.errors)
-            crowding = self.good & (distance > HALF + NEAR_TIE)
-            self.good = self.good & ~crowding
-            self.polish(0) if crowding.any() else None
-            self.good = self.usable & (np.abs(self.errors) <= HALF + NEAR_TIE + self.doubt())
-        self.centre()
-
-    def holds(self, readable: int) -> bool:
-        if np.count_nonzero(np.abs(self.errors) <= ONE_OFF) < _LEAST_SHARE * readable:
-            return False
-        self.settle()
-        distance = np.abs(self.errors)
-        hit = distance <= HALF + NEAR_TIE
-        spare = hit.sum() - sum(hit.shape) + 1
-        if hit.sum() < max(_LEAST_SHARE * readable, _ON_DIGIT * np.sum(distance <= ONE_OFF)):
-            return False
-        return bool(
-            spare >= _LEAST_SPARE and self._rival_gap(hit) >= _TELLING and not self._bends(hit)
-        )
-
-    def _rival_gap(self, cells: Bools) -> float:
-        """Units by which a sum misses this product, or a product this sum, in a typical cell."""
-        expected = np.where(cells, self.expected, np.nan)
-        if self.link is PLAIN:
-            expected = expected - min(1.1 * np.nanmin(expected) - 0.1 * np.nanmax(expected), 0)
-        other = PLAIN if self.link is LOGARITHM else LOGARITHM
-        rest = other.forward(expected)
-        for axis in (0, 1, 0, 1):
-            rest = rest - np.nanmean(rest, axis=axis, keepdims=True)
-        return float(np.nanmedian(np.abs(rest / other.slope(expected)) / self.unit))
-
-    def _bends(self, hit: Bools) -> bool:
-        """Whether the cells that it misses narrowly lie together, as under an approximation."""
-        side = np.where(~hit & (np.abs(self.errors) <= 8), np.sign(self.errors), 0)
-        pairs = np.sum(side[1:] * side[:-1] > 0) + np.sum(side[:, 1:] * side[:, :-1] > 0)
-        return bool(pairs > 1 + 3 * np.count_nonzero(side) ** 2 / hit.size)
-
-    def pin(self, decimal: str) -> Bools:
-        """Count in each wrong cell that one slip explains: its digits still tell of its factors."""
-        wrong: Bools = (self.sheet.text != "") & ~self.good & np.isfinite(self.expected)
-        expected, doubt = self.expected, self.doubt()
-        usual = np.nan_to_num(np.nanmedian(np.where(self.good, self.unit, np.nan), axis=0))
-        reach = np.nan_to_num(doubt * self.unit, nan=usual) * 2 + usual
-        for row, column in np.argwhere(wrong)[:_MOST_PINNED]:
-            at = row, column
-            read = originals(self.sheet.text[at], float(self.sheet.number[at]), decimal)
-            near = {
-                value: 10.0**last
-                for value, last in read
-                if abs(value - expected[at]) <= reach[at] < abs(self.sheet.number[at] - value) / 10
-                and np.isclose(10.0**last, usual[column])
-            }
-            if len(near) == 1:
-                [(value, unit)] = near.items()
-                self.low[at], self.high[at] = self.link.forward(
-                    value + np.array([-0.5, 0.5]) * unit
-                )
-                self.good[at], wrong[at] = np.isfinite(self.low[at]), False
-        return wrong
-
-    def factors(self, decimal: str) -> Factors:
-        before = self.rows, self.columns, self.good.copy()
-        unexplained = self.pin(decimal)
-        self.centre()
-        if (np.abs(self.errors[before[2]]) > HALF + NEAR_TIE).any():
-            self.rows, self.columns, self.good = before
-        filled = self.usable
-        rows, columns = (
-            np.where(
-                self.good.sum(axis) >= np.maximum(filled.sum(axis) / 2, _WITNESSES), terms, np.nan
-            )
-            for axis, terms in ((1, self.rows), (0, self.columns))
-        )
-        origin = columns[np.isfinite(columns)][:1].sum()
-        judged = unexplained & np.isfinite(rows[:, None] + columns)
-        exact = not (self.doubt()[judged] > ONE_OFF).any()
-        back = self.link.back
-        return Factors(
-            self.link is LOGARITHM,
-            back(rows + origin),
-            back(columns - origin),
-            exact,
-            int(before[2].sum()),
-            int((self.sheet.text != "").sum()),
-        )
+def extend(factors: Factors, sheet: Sheet, decimal: str) -> Factors | None:
+    """From the sample of a large table to all its rows."""
+    return _best(sheet, factors.link, iter([factors.link.forward(factors.columns)]), decimal)
 
 
-def _place(sheet: Sheet, link: Link, columns: Floats) -> _Fit:
+def _best(sheet: Sheet, link: Link, patterns: Iterator[Floats], decimal: str) -> Factors | None:
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # empty medians
+        fits = (_place(sheet, link, pattern) for pattern in patterns)
+        best = max(fits, key=lambda fit: int(np.sum(np.abs(fit.errors) <= ONE_OFF)))
+        return _factors(best, decimal) if _holds(best, int(sheet.readable.sum())) else None
+
+
+def _patterns(sheet: Sheet, placed: Sequence[Sheet], link: Link) -> Iterator[Floats]:
+    """First guesses at the column terms: the usual steps along a row, and some whole rows."""
+    for guess in placed:
+        steps = np.nanmedian(np.diff(link.forward(guess.number), axis=1), axis=0)
+        yield np.append(0, np.cumsum(np.nan_to_num(steps)))
+    fullest = np.argsort(-sheet.readable.sum(axis=1), kind="stable")
+    yield from link.forward(sheet.number[fullest[:_MODEL_ROWS]])
+
+
+def _place(sheet: Sheet, link: Link, columns: Floats) -> TwoWay:
     """Give each row the shift and the term with which most of its cells agree, and fit again."""
-    printed = _Fit(sheet, link, np.zeros(len(sheet.number)), columns)
-    fit, weight = printed, np.where(printed.usable, printed.noise**-0.5, 0)
-    for slack in (3.0, 1.5):
-        rows, best = np.full(len(weight), np.nan), np.full(len(weight), -np.inf)
+    fit = printed = TwoWay(sheet, link, np.zeros(len(sheet.number)), columns)
+    filled = printed.usable.sum(axis=1)
+    # The pattern's own last digits are rounded too, which the largest cells feel most.
+    for slack in (3 * np.fmax(printed.noise, np.nanmedian(printed.noise)), 1.5 * printed.noise):
+        rows, best = np.full(len(filled), np.nan), np.full(len(filled), -np.inf)
         for offset in offsets(len(columns)):
-            # A row that mostly agrees as it is needs no other place.
-            open_ = best < 0.7 * printed.usable.sum(axis=1)
+            open_ = best < _SETTLED * filled
             rest = printed.value[open_] - along(fit.columns, offset)
-            terms = _median(rest, weight[open_])
-            near = np.abs(rest - terms[:, None]) <= slack * printed.noise[open_]
-            score = near.sum(axis=1) - 1.5 * (offset != 0)
+            terms = medians(rest, printed.weight[open_])
+            score = np.sum(np.abs(rest - terms[:, None]) <= slack[open_], axis=1) - 1.5 * bool(
+                offset
+            )
             rows[open_] = np.where(score > best[open_], terms, rows[open_])
             best[open_] = np.maximum(score, best[open_])
         expected = link.back(rows[:, None] + fit.columns)
-        shifts, _ = shifts_towards(expected, sheet, slack * printed.unit)
-        fit = _Fit(sheet.shifted(shifts) if shifts.any() else sheet, link, rows, fit.columns)
-        fit.polish(2)
+        shifts, _ = shifts_towards(expected, sheet, slack / printed.noise * printed.unit)
+        fit = TwoWay(sheet.shifted(shifts) if shifts.any() else sheet, link, rows, fit.columns)
+        fit.polish()
     return fit
 
 
-def _median(values: Floats, weight: Floats) -> Floats:
-    """Of each row, weighted."""
-    weight = np.where(np.isfinite(values), weight, 0)
-    order = np.argsort(values, axis=1)
-    below = np.cumsum(np.take_along_axis(weight, order, axis=1), axis=1)
-    middle = np.argmax(below >= below[:, -1:] / 2, axis=1)
-    rows = np.arange(len(values))
-    return np.where(below[:, -1] > 0, values[rows, order[rows, middle]], np.nan)
+def _holds(fit: TwoWay, readable: int) -> bool:
+    if np.sum(np.abs(fit.errors) <= ONE_OFF) < _LEAST_SHARE * readable:
+        return False
+    fit.settle()
+    distance = np.abs(fit.errors)
+    hit = distance <= WITHIN
+    factors = np.count_nonzero(hit.any(axis=0)) + np.count_nonzero(hit.any(axis=1)) - 1
+    least = max(_LEAST_SHARE * readable, _ON_DIGIT * np.sum(distance <= ONE_OFF))
+    enough = hit.sum() >= max(least, factors + _LEAST_SPARE)
+    return bool(enough and _rival_gap(fit, hit) >= _TELLING and not _bends(fit, hit))
 
 
-def _mean(values: Floats, weight: Floats, axis: int, otherwise: Floats) -> Floats:
-    mean = np.where(weight > 0, values * weight, 0).sum(axis=axis) / weight.sum(axis=axis)
-    return np.where(np.isfinite(mean), mean, otherwise)
+def _rival_gap(fit: TwoWay, cells: Bools) -> float:
+    """Units by which a sum misses this product, or a product this sum, in a typical cell."""
+    expected = np.where(cells, fit.expected, np.nan)
+    if fit.link is PLAIN:  # lifted clear of zero
+        expected = expected - min(1.1 * np.nanmin(expected) - 0.1 * np.nanmax(expected), 0)
+    other = PLAIN if fit.link is LOGARITHM else LOGARITHM
+    rest = other.forward(expected)
+    for axis in (0, 1, 0, 1):
+        rest = rest - np.nanmean(rest, axis=axis, keepdims=True)
+    return float(np.nanmedian(np.abs(rest / other.slope(expected)) / fit.unit))
+
+
+def _bends(fit: TwoWay, hit: Bools) -> bool:
+    """Whether the cells that it misses narrowly lie together more often than chance has them."""
+    side = np.where(~hit & (np.abs(fit.errors) <= _NARROW), np.sign(fit.errors), 0)
+    pairs = np.sum(side[1:] * side[:-1] > 0) + np.sum(side[:, 1:] * side[:, :-1] > 0)
+    return bool(pairs > 1 + 3 * np.count_nonzero(side) ** 2 / hit.size)
+
+
+def _factors(fit: TwoWay, decimal: str) -> Factors:
+    good, filled = fit.good, fit.sheet.text != ""
+    pinned = _pinned(fit, decimal)
+    fit = fit if (np.abs(pinned.errors[good]) > WITHIN).any() else pinned
+    rows, columns = (
+        np.where(
+            (good.sum(axis) >= np.maximum(filled.sum(axis) / 2, _WITNESSES)) & ~disputed,
+            terms,
+            np.nan,
+        )
+        for axis, terms, disputed in (
+            (1, fit.rows, fit.disputed[1]),
+            (0, fit.columns, fit.disputed[0]),
+        )
+    )
+    to_mend = filled & ~fit.good & np.isfinite(rows[:, None] + columns)
+    exact = not (fit.doubt() / _usual(fit, fit.unit) > ONE_OFF)[to_mend].any()
+    origin = columns[np.isfinite(columns)][:1].sum()
+    rows, columns = fit.link.back(rows + origin), fit.link.back(columns - origin)
+    return Factors(fit.link, rows, columns, exact, int(good.sum()), int(filled.sum()))
+
+
+def _usual(fit: TwoWay, unit: Floats) -> Floats:
+    """At each place, the last digit of the good cell of about that size."""
+    sizes = np.abs(fit.sheet.number[fit.good])
+    order = np.argsort(sizes)
+    at = np.searchsorted(sizes[order], np.abs(np.nan_to_num(fit.expected)))
+    return unit[fit.good][order].take(at, mode="clip")
+
+
+def _pinned(fit: TwoWay, decimal: str) -> TwoWay:
+    """With each wrong cell that one slip explains counted in: its digits still fix its factors."""
+    sheet, expected, usual = fit.sheet, fit.expected, _usual(fit, fit.unit)
+    reach = 2 * fit.doubt() + usual
+    mended = {}
+    for row, column in np.argwhere((sheet.text != "") & ~fit.good)[:_MOST_PINNED].tolist():
+        at, printed = (row, column), float(sheet.number[row, column])
+        near = {
+            value
+            for value, last in originals(sheet.text[at], printed, decimal)
+            if abs(value - expected[at]) <= reach[at] and np.isclose(10.0**last, usual[at], atol=0)
+        }
+        if len(near) == 1 and not abs(printed - expected[at]) < _NARROW * reach[at]:
+            mended[at] = near.pop(), usual[at]
+    return fit.having(mended)

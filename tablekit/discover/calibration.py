@@ -1,0 +1,109 @@
+"""A guess's constants, fitted to all the cells where the law places them, and made round."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from tablekit.discover.alignment import shifts_towards
+from tablekit.discover.fitting import ROUNDING, Guess, Target
+from tablekit.discover.sheet import Sheet
+from tablekit.discover.writing import digits_of
+from tablekit.model.arrays import Floats, Ints
+from tablekit.reconcile.calibrate.constants import least_squares
+from tablekit.reconcile.calibrate.law import HALF, Law, Sample, choose, power
+from tablekit.reconcile.calibrate.noise import NEAR_TIE
+from tablekit.reconcile.calibrate.snapping import roundest, snap_exact
+
+# Cells taken at random, and those with the most digits, which fix a constant best and would be
+# the first to be missed if they had no say in it.
+_AT_RANDOM, _LONGEST = 400, 100
+_ROUNDER = 16.0  # the rise in chi-squared that a rounder constant may cause
+WITHIN = HALF + NEAR_TIE  # units; the reconciler takes a cell so near an exact law for right
+
+
+def sample_for(law: Law, sheet: Sheet) -> Sample:
+    every = sheet.sample(sheet.known(law.formula.names))
+    if len(every) <= _AT_RANDOM + _LONGEST:
+        return every
+    sizes = np.nan_to_num(np.abs(law.evaluate(every.env)) / power(every.last))
+    return every.take(np.union1d(choose(len(every), _AT_RANDOM), np.argsort(-sizes)[:_LONGEST]))
+
+
+def settle(guess: Guess, sheet: Sheet) -> tuple[Law, Sheet]:
+    """Fit to all the cells, each where the law places it."""
+    law, placed = guess.law, guess.scene.sheet
+    law = _refit(law, placed)
+    if not sheet.is_matrix:
+        return law, placed
+    shifts, hits = _shifts(law, sheet, guess.scatter)
+    law = _refit(law, sheet.shifted(shifts))
+    shifts, hits = _shifts(law, sheet, guess.scatter)
+    # With even steps, the law of the shifted rows is as good as the true one, but loses cells.
+    best, common = (hits, law, shifts), np.unique(shifts[shifts != 0])
+    for anchor in {common.min(), common.max()} if len(common) and law.constants else ():
+        other = _refit(law, sheet.shifted(shifts - anchor), fresh=True)
+        moves, hits = _shifts(other, sheet, guess.scatter)
+        if (hits, np.count_nonzero(moves == 0)) > (best[0], np.count_nonzero(best[2] == 0)):
+            best = hits, other, moves
+    return best[1], sheet.shifted(best[2])
+
+
+def _refit(law: Law, sheet: Sheet, fresh: bool = False) -> Law:
+    sample = sample_for(law, sheet)
+    if not law.constants or len(sample) <= len(law.constants):
+        return law
+    unit = power(sample.last)
+    target = Target(sample.number, unit)
+    for _ in range(5 if fresh else 3):
+        weight = target.weights(law.evaluate(sample.env)) * unit
+        law = least_squares(law, tuple(law.constants), sample, weight, steps=2)
+    return law
+
+
+def _shifts(law: Law, sheet: Sheet, scatter: float) -> tuple[Ints, int]:
+    expected = np.broadcast_to(law.evaluate(dict(sheet.inputs)), sheet.number.shape)
+    return shifts_towards(expected, sheet, sheet.unit * 1.05 + 4 * scatter * np.abs(sheet.number))
+
+
+def slopes_of(law: Law, sample: Sample) -> Floats:
+    """(cells, constants): each cell's change, in units, for a relative change of each constant."""
+    base = law.evaluate(sample.env)
+    columns = [
+        law.with_constants({name: value * (1 + 1e-6) or 1e-9}).evaluate(sample.env) - base
+        for name, value in law.constants.items()
+    ]
+    slopes = np.array(columns).reshape(-1, len(sample)) / power(sample.last) / 1e-6
+    return np.nan_to_num(slopes.T, posinf=0, neginf=0)
+
+
+def tightened(law: Law, sample: Sample, truncated: bool) -> Law:
+    """Plain least squares on the cells that could be right, given how well the law is known."""
+    law = replace(law, truncated=truncated)
+    free = tuple(law.constants)
+    if not free:
+        return law
+    slopes = slopes_of(law, sample)
+    slopes /= np.abs(slopes).max(axis=0) + 1e-300
+    for reach in (1.2, 0.7, 0.6):
+        distance = np.abs(sample.errors(law))
+        near = distance <= reach
+        spread = np.linalg.pinv(slopes[near].T @ slopes[near], rcond=1e-14, hermitian=True)
+        doubt = ROUNDING * np.sqrt(np.abs(np.einsum("ni,ij,nj->n", slopes, spread, slopes)))
+        law = least_squares(law, free, sample, 1.0 * (distance <= reach + 2.5 * doubt), steps=2)
+    return law
+
+
+def rounder(law: Law, sample: Sample, weight: Floats) -> Law:
+    return roundest(law, tuple(law.constants), sample, weight, _ROUNDER)
+
+
+def snapped(law: Law, rounded: Law, good: Sample) -> Law:
+    """As many constants as possible keep their rounded values, if the rest then give all cells."""
+    longest = sorted(law.constants, key=lambda name: -digits_of(rounded.constants[name]))
+    best = rounded
+    for count in range(1, len(longest) + 1):
+        if good.matches(best) == len(good):
+            break
+        option = snap_exact(rounded if count < len(longest) else law, longest[:count], good)
+        best = max(best, option, key=good.matches)
+    return best
