@@ -94,7 +94,8 @@ def _state(audit: Audit, cell: int) -> tuple[Inputs | None, str | None, str | No
     inputs = {name: key for name, key in keys if key == key and key != ""}
     if quantity.textual:
         corrected = "" if cells.clean_text is None else cells.clean_text[cell]
-        return inputs, corrected or cells.text[cell], status.label
+        text = None if status == Status.SUSPECT else corrected or cells.text[cell]
+        return inputs, text, status.label
     return (
         inputs,
         format_number(value, full_last(value, int(cells.last[cell]))) or None,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 import sqlite3
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -123,12 +123,18 @@ class Database(Design):
         self._forget()
 
     def reaudit(
-        self, *table_ids: str, throughout: bool = False, dry_run: bool = False
+        self,
+        *table_ids: str,
+        throughout: bool = False,
+        discover: bool | None = None,
+        laws: StrPath | Sequence[StrPath] | None = None,
+        dry_run: bool = False,
     ) -> list[Reaudit]:
         """Audit these ingested tables again from their stored print, or else the outdated ones."""
         from tablekit.api.reaudit import reaudit
 
-        given = {"throughout": True} if throughout else {}
+        options = {"throughout": throughout or None, "discover": discover, "laws": laws or None}
+        given = {name: value for name, value in options.items() if value is not None}
         results = reaudit(self.path, table_ids, given, dry_run)
         self._forget()
         return results

@@ -11,8 +11,10 @@ import numpy as np
 from tablekit.api.auditing import TableOptions, audit_tables, settings_of
 from tablekit.api.changes import Change, changes_between
 from tablekit.api.reports import AuditReport
+from tablekit.api.storing import recordable
+from tablekit.discover import without_found_laws
 from tablekit.errors import StoreError, TablekitError
-from tablekit.model.audit import NONE, Audit, Status
+from tablekit.model.audit import Audit, Status
 from tablekit.model.grid import Document
 from tablekit.model.info import TableInfo
 from tablekit.model.table import Table
@@ -59,9 +61,8 @@ def reaudit(
             history = load_decisions(connection, entry.info.id)
         audit = _audit_again(verdicts, history, entry.options, given)
         after = apply_decisions(audit, history)
-        renewals.append(
-            (verdicts, audit, None if entry.options is None else {**entry.options, **given})
-        )
+        options = None if entry.options is None else recordable({**entry.options, **given})
+        renewals.append((verdicts, audit, options))
         summary = (entry.info.id, entry.audited_by, len(verdicts.findings))
         results.append(
             Reaudit(*summary, changes_between(before, after), AuditReport([after], [path]))
@@ -80,16 +81,19 @@ def _audit_again(
     given: Mapping[str, Any],
 ) -> Audit:
     """The table as it was laid out, unless today's reading of the same grid does better."""
-    options = cast(TableOptions, {**(recorded or {}), **given})
-    stored = printed_table(verdicts)
-    tables = [stored]
-    if "spec" not in options and not _needed_a_spec(verdicts):
-        fresh = next(_fresh_readings(verdicts, recorded), None)
-        tables += [fresh] if fresh and not _same_lattices(fresh, stored) else []
+    options = {**(recorded or {}), "laws": None, **given}
+    tables = [stored := printed_table(verdicts)]
+    # A law that was found in a user's own catalogue stays, unless that is given again.
+    if options["laws"] or "laws" not in (recorded or {}) or not options.get("discover", True):
+        tables = [stored := without_found_laws(stored)]
+        if not (_needed_a_spec(stored) if recorded is None else "spec" in recorded):
+            fresh = next(_fresh_readings(stored, recorded), None)
+            tables += [fresh] if fresh and not _same_lattices(fresh, stored) else []
     if given.get("throughout"):
         tables = [replace(table, info=_throughout(table.info)) for table in tables]
-    first, *others = audit_tables(tables, options)
-    return next((each for each in others if _improves(each, first, history)), first)
+    first, *others = audit_tables(tables, cast(TableOptions, options))
+    audit = next((each for each in others if _improves(each, first, history)), first)
+    return replace(audit, info=replace(audit.info, notes=tuple(dict.fromkeys(audit.info.notes))))
 
 
 def _throughout(info: TableInfo) -> TableInfo:
@@ -97,32 +101,29 @@ def _throughout(info: TableInfo) -> TableInfo:
     return replace(info, quantities=tuple(declared))
 
 
-def _needed_a_spec(verdicts: Audit) -> bool:
+def _needed_a_spec(table: Table) -> bool:
     """Whether the table holds what options cannot say. The first release recorded no spec."""
-    info = verdicts.info
+    info = table.info
     if info.claims or info.rules or info.pipe or info.citation or info.labels:
         return True
-    if any(each.approximate for each in info.quantities):
-        return True
-    for keys in (each for each in verdicts.key_cells if not info.key(each.key).label):
-        sound = (keys.finding == NONE) & np.isfinite(np.asarray(keys.value, dtype=np.float64))
-        printed = dict(zip(keys.text[sound].tolist(), keys.value[sound].tolist(), strict=True))
-        if any(number_in(text, info.decimal)[0] != key for text, key in printed.items()):
-            return True
-    return False
+    keys = (key.printed for page in table.pages for key in page.keys.values() if key.labels is None)
+    readings = {pair for each in keys for pair in zip(each.text, each.number, strict=True)}
+    return any(each.approximate for each in info.quantities) or any(
+        number_in(text, info.decimal)[0] != key for text, key in readings if np.isfinite(key)
+    )
 
 
-def _fresh_readings(verdicts: Audit, recorded: Mapping[str, Any] | None) -> Iterator[Table]:
+def _fresh_readings(stored: Table, recorded: Mapping[str, Any] | None) -> Iterator[Table]:
     """The grid as today's inference lays it out, if that has the same variables."""
-    info = verdicts.info
-    document = Document(info.source, "stored", [verdicts.grid], image_data=verdicts.image_data)
+    info = stored.info
+    document = Document(info.source, "stored", [stored.grid], image_data=stored.image_data)
     known = {each.name: each for each in (*info.keys, *info.quantities)}
 
     def described(variables: Sequence[Any]) -> tuple[Any, ...]:
         texts = ("unit", "title", "original")
         return tuple(replace(v, **{n: getattr(known[v.name], n) for n in texts}) for v in variables)
 
-    for options in [recorded] if recorded is not None else _likely_options(verdicts):
+    for options in [recorded] if recorded is not None else _likely_options(stored):
         own = {name: value for name, value in options.items() if name not in _OF_THE_FILE}
         with suppress(TablekitError):
             table = infer_table(document, settings_of(cast(TableOptions, own | {"id": info.id})))
@@ -131,12 +132,12 @@ def _fresh_readings(verdicts: Audit, recorded: Mapping[str, Any] | None) -> Iter
                 notes = tuple(dict.fromkeys((*info.notes, *table.info.notes)))
                 kept = {"title": info.title, "source_digest": info.source_digest, "notes": notes}
                 named = replace(table.info, keys=described(keys), quantities=described(quantities))
-                yield replace(table, info=replace(named, **kept), grid=verdicts.grid)
+                yield replace(table, info=replace(named, **kept), grid=stored.grid)
 
 
-def _likely_options(verdicts: Audit) -> list[Mapping[str, Any]]:
+def _likely_options(stored: Table) -> list[Mapping[str, Any]]:
     """What a table of the first release may have been ingested with, the least binding first."""
-    info = verdicts.info
+    info = stored.info
     laws = {
         "formula": [f"{each.name} = {each.formula}" for each in info.quantities if each.formula],
         "fit": [each.name for each in info.constants if each.fit],
@@ -145,7 +146,7 @@ def _likely_options(verdicts: Audit) -> list[Mapping[str, Any]]:
         "decimal": info.decimal,
         "throughout": any(each.throughout for each in info.quantities),
     }
-    along = {each.along: each.key for each in verdicts.key_cells if not info.key(each.key).follows}
+    along = {key.along: n for n, key in stored.pages[0].keys.items() if not info.key(n).follows}
     named = laws | {"rows": along.get("row"), "cols": along.get("column")}
     return [named] if "column" in along else [laws, named]
 

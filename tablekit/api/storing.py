@@ -1,11 +1,13 @@
 """Putting tables into a database: the bundled ones, and a user's."""
 
+import os
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Unpack
+from typing import Any, Unpack
 
-from tablekit.api.auditing import Source, TableOptions, audit_source
+from tablekit.api.auditing import Source, TableOptions, audit_source, files_read
 from tablekit.api.building import build_with, keep_built
-from tablekit.api.paths import StrPath, database_path, origin_of, path_of
+from tablekit.api.paths import StrPath, database_path, origin_of
 from tablekit.api.reports import AuditReport
 from tablekit.store.file import revision_of
 
@@ -34,11 +36,20 @@ def ingest(
         keep_built(path)
     origin = origin_of(source)
     place = origin and f"{origin}#{options.get('table') or 1}"
-    stored = store_ingested(path, audits, place, replace=replace, options=given(options, spec))
-    return AuditReport(stored, [path_of(source), spec, path])
+    given = recordable({**options, "spec": spec})
+    stored = store_ingested(path, audits, place, replace=replace, options=given)
+    return AuditReport(stored, [*files_read(source, spec, options), path])
 
 
-def given(options: TableOptions, spec: StrPath | None = None) -> dict[str, object]:
-    """The options to record. A file goes by its name alone, as databases get passed on."""
-    found: dict[str, object] = {name: value for name, value in options.items() if value}
-    return found | ({"spec": Path(spec).name.encode(errors="replace").decode()} if spec else {})
+def recordable(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Those that are not the default. A file goes by its name alone, as databases get passed on."""
+
+    def name_of(path: StrPath) -> str:
+        return Path(path).name.encode(errors="replace").decode()
+
+    found = {name: value for name, value in options.items() if bool(value) != (name == "discover")}
+    if "spec" in found:
+        found["spec"] = name_of(found["spec"])
+    if laws := found.get("laws"):
+        found["laws"] = list(map(name_of, [laws] if isinstance(laws, str | os.PathLike) else laws))
+    return found

@@ -27,6 +27,8 @@ if TYPE_CHECKING:
     from tablekit.api.database import Database
     from tablekit.api.review import Decision, Subject
 
+_NAMED = 6  # places in one sentence; the rows above it show them all
+
 Finding = Annotated[
     int | None, Option(metavar="N", help="A whole finding, by its number in `tablekit errata`.")
 ]
@@ -236,7 +238,8 @@ def _list_changes(changes: Sequence[Change], dry_run: bool) -> None:
         taken = {(each.quantity, key_words(each.inputs)) for each in own if each.inputs}
         left = [(each.quantity, key_words(each.old_inputs)) for each in own if each.old_inputs]
         if vacant := [f"{name} at {keys}" for name, keys in left if (name, keys) not in taken]:
-            say(f"{plural(len(vacant), 'place')} left blank: {'; '.join(vacant)}.")
+            named = "; ".join(vacant[:_NAMED]) + "; …" * (len(vacant) > _NAMED)
+            say(f"{plural(len(vacant), 'place')} left blank: {named}.")
     if dry_run:
         say("Nothing was stored (--dry-run).")
 

@@ -26,6 +26,7 @@ from tablekit.cli.common import (
     output_stream,
 )
 from tablekit.cli.review import DryRunOption, print_changes
+from tablekit.cli.table_options import Laws
 from tablekit.report.terminal.console import Format, print_rows, say, warn
 
 if TYPE_CHECKING:
@@ -209,6 +210,10 @@ def reaudit(
     throughout: Annotated[
         bool, Option("--throughout", help="The source computed every cell by its formula.")
     ] = False,
+    discover: Annotated[
+        bool | None, Option(help="Look for laws where no formula is given; else as when ingested.")
+    ] = None,
+    laws: Laws = None,
     dry_run: DryRunOption = False,
     limit: Annotated[int, Option(min=0, help="The most changes to list as text; 0 for all.")] = 40,
     db: DbOption = None,
@@ -222,7 +227,9 @@ def reaudit(
     """
     from tablekit.api.changes import Change
 
-    results = open_database(db).reaudit(*tables or (), throughout=throughout, dry_run=dry_run)
+    results = open_database(db).reaudit(
+        *tables or (), throughout=throughout, discover=discover, laws=laws, dry_run=dry_run
+    )
     if format is not Format.text:
         rows = (astuple(change) for each in results for change in each.changes)
         print_rows([each.name for each in fields(Change)], rows, format)

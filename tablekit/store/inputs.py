@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tablekit.model.arrays import Bools, Floats, Ints, Texts
-from tablekit.model.audit import Audit, Cells
+from tablekit.model.audit import Audit, Cells, Status
 from tablekit.store.jsontext import dumps, key_text
 
 
@@ -22,6 +22,11 @@ def clean_texts(cells: Cells) -> Texts:
     if cells.clean_text is None:
         return cells.text
     return np.where(cells.clean_text == "", cells.text, cells.clean_text)
+
+
+def text_values(cells: Cells) -> Texts:
+    """As `clean_texts`, with "" for a suspect text, which like a suspect number has no value."""
+    return np.where(cells.status == Status.SUSPECT, np.array("", object), clean_texts(cells))
 
 
 def inputs_json(audit: Audit, indices: Ints) -> Texts:

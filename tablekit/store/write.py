@@ -23,7 +23,7 @@ from tablekit.store.load import load_verdicts
 from tablekit.store.packed.arrays import StoredArrays
 from tablekit.store.packed.audits import write_verdicts
 from tablekit.store.packed.records import encode
-from tablekit.store.review.decisions import load_decisions, save_decision
+from tablekit.store.review.decisions import Mark, load_decisions, save_decision
 from tablekit.store.review.marks import Finder, plain_text
 from tablekit.store.sql.custom import keeping_custom
 from tablekit.store.sql.tables import MOST_COLUMNS, drop_tables
@@ -181,9 +181,12 @@ def _store(
 
 
 def _anchor_decisions(database: sqlite3.Connection, table_id: str) -> None:
-    """A move by so many columns means the columns of the print that is about to be replaced."""
-    history = load_decisions(database, table_id)
-    loose = [each for each in history if any(m.shift and m.home is None for m in each.marks)]
+    """The first release's decisions on places and keys mean the layout that is about to go."""
+
+    def is_loose(mark: Mark) -> bool:
+        return bool(mark.shift and mark.home is None) or (mark.aspect == "key" and not mark.rank)
+
+    loose = [each for each in load_decisions(database, table_id) if any(map(is_loose, each.marks))]
     if loose:
         finder = Finder(load_verdicts(database, table_id))
         for decision in loose:

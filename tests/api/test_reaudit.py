@@ -77,6 +77,15 @@ def test_the_options_are_recorded_and_a_new_audit_by_them_changes_nothing(tmp_pa
     assert content(path) == before
 
 
+def test_a_law_is_looked_for_afresh_and_only_if_wanted(tmp_path):
+    path, inferred = tmp_path / "new.db", "SELECT inferred FROM columns WHERE role = 'quantity'"
+    tablekit.ingest(FOLDER / "weir.csv", db=path, rows="h", cols="b", discover=False)
+    database = tablekit.open(path)
+    for discover, expected in ((None, 0), (True, 1), (None, 1), (False, 0)):
+        database.reaudit("weir", discover=discover)
+        assert rows(path, inferred) == [(expected,)]
+
+
 def test_a_bundled_table_is_left_to_build(built_db):
     with pytest.raises(tablekit.StoreError, match="tablekit build"):
         tablekit.open(built_db).reaudit("pvc-pn10", dry_run=True)

@@ -1,6 +1,10 @@
+import math
+
 import pytest
 
+from tablekit.store.write import store_ingested
 from tests.cli.tables import OPTIONS, write_volumes
+from tests.store.samples import DOUBT, sample
 
 CELL = ("volumes", "h=3", "D=4")
 
@@ -56,3 +60,20 @@ def test_a_changed_file_makes_the_decision_stale(run, volumes):
     assert "stale" in run("ingest", volumes, *OPTIONS).err
     assert "stale" in run("review", "list").out
     assert value(run) == 37.7
+
+
+def test_a_dry_run_lists_each_change(run):
+    said = run("review", "keep", *CELL, "--dry-run").out
+    assert "37.70 → 3.770" in said
+    assert "Nothing was stored" in said
+    assert value(run) == 37.7
+
+
+def test_a_cell_or_a_place_that_is_left_empty_is_named(cli, tmp_path):
+    audit, db = sample(), ("--db", tmp_path / "a.db")
+    audit.cells.finding[-3] = DOUBT - 1
+    audit.cells.proposal[:] = math.nan
+    store_ingested(db[1], [audit])
+    assert "1 cell left without" in cli("review", "accept", "sample", "--finding", DOUBT, *db).out
+    moved = cli("review", "move", "sample", "--line", 3, "--field", 3, "--to", "D=10", *db)
+    assert "1 place left blank: y at x=2 D=20." in moved.out

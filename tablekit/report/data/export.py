@@ -15,7 +15,7 @@ from tablekit.report.data.records import NUMBERED_COLUMNS, listed_cells, numbere
 from tablekit.report.data.rows import distinct, write_rows
 from tablekit.report.data.tidy import Column, key_value, tidy_columns, tidy_rows
 from tablekit.report.output import atomic_text, make_folder
-from tablekit.store.inputs import clean_texts
+from tablekit.store.inputs import text_values
 from tablekit.store.jsontext import key_text
 from tablekit.store.sql.wide import WideColumn, wide_cells, wide_columns
 from tablekit.text.formatting import format_number
@@ -93,7 +93,7 @@ def _write_tidy(audit: Audit, path: Path) -> None:
 
 def _write_wide(audit: Audit, path: Path) -> None:
     """The rows of the table's clean view."""
-    cells, columns, texts = audit.cells, wide_columns(audit.info), clean_texts(audit.cells)
+    cells, columns, texts = audit.cells, wide_columns(audit.info), text_values(audit.cells)
 
     def field(column: WideColumn, cell: int) -> object:
         if cell == NONE:

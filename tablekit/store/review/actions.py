@@ -6,11 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tablekit.errors import QueryError
-from tablekit.model.audit import NONE, Audit, KeyCells, Status
+from tablekit.model.audit import Audit, KeyCells, Status
 from tablekit.store.reprint import printed_key, printed_last
 from tablekit.store.review.decisions import Action, Mark
 from tablekit.store.review.law import law_value
-from tablekit.store.review.marks import plain_text
 from tablekit.store.review.places import (
     Place,
     headings,
@@ -125,7 +124,7 @@ def _place_mark(act: Act, cell: int) -> Mark:
 def _moving(audit: Audit, cell: int, home: Place) -> Mark:
     own = printed_place(audit, cell)
     shift = (home.row - own.row, home.column - own.column)
-    return replace(_mark(audit, cell), aspect="place", shift=shift, home=headings(audit, home))
+    return replace(_mark(audit, cell), aspect="place", shift=shift)
 
 
 def _value_mark(act: Act, cell: int) -> Mark:
@@ -142,8 +141,14 @@ def _value_mark(act: Act, cell: int) -> Mark:
         value = float((cells.proposal if offered else cells.value)[cell])
         last = full_last(value, int(cells.last[cell]))
         # What is offered in place of a print that stands is the law's value.
+        voided = math.isnan(act.decided.cells.computed[cell]) > math.isnan(cells.computed[cell])
         law = Status.UNCHECKED if offered else Status.RECOMPUTED
         mark = replace(mark, by_law=bool(cells.status[cell] == law))
+        if mark.by_law and voided:
+            raise QueryError(
+                f"A review has changed the keys of line {mark.line}, field {mark.field}, so its "
+                "repair no longer holds. `review set --law` takes the law's value there."
+            )
     return replace(mark, value=None if math.isnan(value) else value, last=last)
 
 
@@ -160,16 +165,7 @@ def _with_new_value(act: Act, mark: Mark, place: Place) -> Mark:
 
 def _key_mark(act: Act, keys: KeyCells, at: int) -> Mark:
     audit, text = act.verdicts, keys.text[at]
-    plain = plain_text(text, audit.info.decimal)
-    alike = {
-        (line, field)
-        for each in audit.key_cells
-        if each.key == keys.key
-        for line, field, other in zip(each.line, each.field, each.text, strict=True)
-        if plain_text(other, audit.info.decimal) == plain
-    }
     mark = Mark("key", keys.key, int(keys.line[at]), int(keys.field[at]), 1, text, {})
-    mark = replace(mark, alone=len(alike) == 1, sound=bool(keys.finding[at] == NONE))
     if act.action == "set" and act.typed is None:
         raise QueryError(f"{keys.key} is a key, for which the law gives no value. Set a --value.")
     if audit.info.key(keys.key).label:

@@ -30,7 +30,8 @@ class Mark:
     home: Mapping[str, str] | None = None  # the headings there, in case rows or columns are added
     words: str | None = None  # in place of `value`, for a text cell or a label
     by_law: bool = False  # `value` is the law's
-    alone: bool = False  # for a key: no other of its values was printed alike
+    # For a key: its index among the values of that key that are printed alike, and their count.
+    rank: tuple[int, int] | None = None
     sound: bool = False  # for a key: the audit had found no fault in it
 
 

@@ -91,7 +91,8 @@ def _checked_request(request: Request, names: Iterable[str]) -> Request:
 
 def _in_range(mark: Mark) -> bool:
     places = (mark.line, mark.field, mark.part, *(mark.shift or ()))
-    return mark.last in _LAST_DIGITS and all(abs(place) < 2**31 for place in places)
+    ranked = mark.rank is None or 0 <= mark.rank[0] < mark.rank[1]
+    return ranked and mark.last in _LAST_DIGITS and all(abs(place) < 2**31 for place in places)
 
 
 def _utc(time: str) -> str:

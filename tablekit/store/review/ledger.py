@@ -18,6 +18,7 @@ from tablekit.store.connection import reading, require_current
 from tablekit.store.derive import redecide
 from tablekit.store.inputs import inputs_json
 from tablekit.store.load import load_verdicts
+from tablekit.store.packed.arrays import differing
 from tablekit.store.review.apply import apply_decisions
 from tablekit.store.review.decisions import Decision, load_decisions, save_decision
 from tablekit.store.review.marks import Finder
@@ -61,10 +62,12 @@ class Ledger:
     def record(self, decision: Decision) -> Decision:
         """Add a new decision, unless it breaks the table. It gets what it lacks: a time, an id."""
         before = self.decided(decision.table_id)
+        decision = Finder(self.verdicts(decision.table_id)).anchored(decision)
         made = decision.made or _now(self.history(decision.table_id))
         decision = self._put(replace(decision, uid=decision.uid or uuid.uuid4().hex, made=made))
         if any(mark.aspect != "number" for mark in decision.marks):
             _require_room(before, self.decided(decision.table_id), decision)
+            _require_laws_in_place(before, self.decided(decision.table_id))
         return decision
 
     def undo(self, number: int | None) -> Decision:
@@ -74,7 +77,10 @@ class Ledger:
         if not found:
             which = "" if number is None else f" {number}"
             raise QueryError(f"There is no decision{which} to undo. See `tablekit review list`.")
-        return self._put(replace(found[-1], undone=_now(history)))
+        decision = self._put(replace(found[-1], undone=_now(history)))
+        for before, after in self.changed():
+            _require_laws_in_place(before, after)
+        return decision
 
     def merge(self, decision: Decision) -> bool:
         """Take over another database's decision or its undoing. Returns whether that was news."""
@@ -137,6 +143,22 @@ def _require_room(before: Audit, after: Audit, decision: Decision) -> None:
         kept = [cell for cell in map(Finder(after).cell, decision.marks) if cell is not None]
         if (after.cells.status[kept] == Status.SPURIOUS).all():
             raise QueryError("That stands under no header, so it has no place to be kept in.")
+
+
+def _require_laws_in_place(before: Audit, after: Audit) -> None:
+    """Refuse to carry a value that a reviewer took from the law to other keys than its own."""
+    old, new = before.cells, after.cells
+    if len(old) != len(new) or old.decision is None or new.decision is None:
+        return  # a blank was filled or emptied, or all is as the reconciler had it on one side
+    taken = (old.decision != "") & (new.decision != "")
+    taken &= (old.status == Status.RECOMPUTED) & (new.status == Status.RECOMPUTED)
+    for name in (key.name for key in after.info.keys if not key.label):
+        moved = differing(old.inputs[name], new.inputs[name])
+        for cell in moved[taken[moved] & (old.value[moved] == new.value[moved])]:
+            raise QueryError(
+                f"A review gave line {old.line[cell]}, field {old.field[cell]} the law's value, "
+                f"which would not hold at another {name}. Undo that decision first."
+            )
 
 
 def _places(audit: Audit) -> Counter[tuple[int, str]]:

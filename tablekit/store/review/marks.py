@@ -56,20 +56,15 @@ class Finder:
     def key(self, mark: Mark) -> list[tuple[KeyCells, int]]:
         """The entries, on each page, of the one printed key that a mark was made on.
 
-        A misread key may read like another that is right, and must not be taken for that one.
+        A misread key may read like another, so it is followed only while it has as many twins
+        as it had, and still is at fault.
         """
-        alike: dict[tuple[int, int], list[tuple[KeyCells, int]]] = {}
-        for keys in (each for each in self._audit.key_cells if each.key == mark.name):
-            for at in np.flatnonzero(self._reads(keys, mark.text)).tolist():
-                alike.setdefault((keys.line[at], keys.field[at]), []).append((keys, at))
-        faulty = [p for p, own in alike.items() if any(k.finding[at] != NONE for k, at in own)]
-        candidates = list(alike) if mark.alone else faulty
-        exact = (mark.line, mark.field)
-        in_line = [p for p in candidates if p[0] == mark.line or p[1] == mark.field]
-        # A right twin can slide into the very position, and then the misread one stands beside it.
-        if exact in alike and (exact in faulty or mark.sound or len(in_line) != 1):
-            return alike[exact]
-        return alike[in_line[0]] if len(in_line) == 1 else []
+        alike = self._twins(mark)
+        if mark.rank and mark.rank[1] == len(alike):
+            position, entries = list(alike.items())[mark.rank[0]]
+            if position == (mark.line, mark.field) or mark.sound or not _sound(entries):
+                return entries
+        return alike.get((mark.line, mark.field), [])
 
     def blank(self, mark: Mark) -> Place | None:
         """The place under the same headings, if the same is printed there as before."""
@@ -108,14 +103,26 @@ class Finder:
         return None in map(self.target, decision.marks)
 
     def anchored(self, decision: Decision) -> Decision:
-        """With the headings of each new place, which the first release did not record."""
+        """A decision on this audit's print, with what lets it follow a change in the layout."""
+        return replace(decision, marks=tuple(map(self._anchored, decision.marks)))
 
-        def anchor(mark: Mark) -> Mark:
-            cell = self.cell(mark) if mark.shift and mark.home is None else None
-            home = None if cell is None else self.home(mark, cell)
-            return replace(mark, home=headings(self._audit, home)) if home else mark
+    def _anchored(self, mark: Mark) -> Mark:
+        if mark.aspect == "key" and not mark.rank and (entries := self.key(mark)):
+            positions = list(self._twins(mark))
+            rank = positions.index((mark.line, mark.field)), len(positions)
+            return replace(mark, rank=rank, sound=_sound(entries))
+        if mark.shift and mark.home is None and (cell := self.cell(mark)) is not None:
+            home = self.home(mark, cell)
+            return replace(mark, home=home and headings(self._audit, home))
+        return mark
 
-        return replace(decision, marks=tuple(map(anchor, decision.marks)))
+    def _twins(self, mark: Mark) -> dict[tuple[int, int], list[tuple[KeyCells, int]]]:
+        """By line and field, the values of a mark's key that are printed as it is."""
+        alike: dict[tuple[int, int], list[tuple[KeyCells, int]]] = {}
+        for keys in (each for each in self._audit.key_cells if each.key == mark.name):
+            for at in np.flatnonzero(self._reads(keys, mark.text)).tolist():
+                alike.setdefault((keys.line[at], keys.field[at]), []).append((keys, at))
+        return alike
 
     @cached_property
     def _by_position(self) -> tuple[Ints, Ints]:
@@ -164,3 +171,7 @@ class Finder:
 
     def _plain(self, text: str) -> str:
         return plain_text(text, self._audit.info.decimal)
+
+
+def _sound(entries: Iterable[tuple[KeyCells, int]]) -> bool:
+    return all(keys.finding[at] == NONE for keys, at in entries)

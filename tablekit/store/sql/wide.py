@@ -14,7 +14,7 @@ import numpy as np
 from tablekit.model.arrays import Ints
 from tablekit.model.audit import NONE, Audit, Status
 from tablekit.model.info import Key, Quantity, TableInfo
-from tablekit.store.inputs import clean_texts, earlier_alike, factorize, groups
+from tablekit.store.inputs import earlier_alike, factorize, groups, text_values
 from tablekit.store.packed.arrays import Array
 from tablekit.text.escaping import one_line
 
@@ -77,7 +77,7 @@ def wide_cells(audit: Audit, columns: Sequence[WideColumn]) -> list[Ints]:
 
 def wide_arrays(audit: Audit, columns: Sequence[WideColumn]) -> list[Array]:
     """The content of these columns. NaN and None stand for NULL, and a status is its number."""
-    cells, texts, arrays = audit.cells, clean_texts(audit.cells), []
+    cells, texts, arrays = audit.cells, text_values(audit.cells), []
     for column, at in zip(columns, wide_cells(audit, columns), strict=True):
         source: Array = texts if column.textual else cells.value
         if column.role != "value":
@@ -152,7 +152,7 @@ def _block(audit: Audit, positions: Sequence[int], places: Ints) -> _Block:
     start, quantities = own[first], [audit.info.quantities[each] for each in positions]
     if copy.any():
         content: list[Array] = [values[start] for values in cells.inputs.values()]
-        texts = clean_texts(cells)
+        texts = text_values(cells)
         for quantity, at in zip(quantities, table.T, strict=True):
             shown = (texts if quantity.textual else cells.value, cells.status)
             content += [np.where(at == NONE, NONE, factorize(array[at])[1]) for array in shown]
