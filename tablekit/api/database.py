@@ -7,6 +7,7 @@ import sqlite3
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -191,7 +192,7 @@ def cells_at(database: Database, table_id: str, address: Address) -> tuple[Audit
     from tablekit.api.locate import find_among
 
     with database._reading(table_id) as connection:
-        return load_excerpt(connection, table_id, lambda *table: find_among(*table, address))
+        return load_excerpt(connection, table_id, partial(find_among, address=address))
 
 
 def _summary(connection: sqlite3.Connection, entry: catalog.Entry) -> TableSummary:

@@ -70,7 +70,8 @@ def find_target(audit: Audit, address: Address) -> Target:
     try:
         found += find_cells(audit, address)
     except QueryError:
-        found = found or [*_printed_keys(audit, address)][:1] or [*_blanks_in_print(audit, address)]
+        if not found:
+            found += [*_printed_keys(audit, address)][:1] or _blanks_in_print(audit, address)
         if not found:
             raise
     if len(found) == 1:
@@ -178,7 +179,7 @@ def _equal(values: Any, key: float | str) -> Bools:
     return np.asarray((values >= key - slack) & (values <= key + slack))
 
 
-def _printed_values(audit: Audit, name: str) -> Floats | Texts:
+def _printed_values(audit: Audit, name: str) -> Any:
     pages = [each.value for each in audit.key_cells if each.key == name]
     return np.concatenate(pages) if pages else np.empty(0)
 

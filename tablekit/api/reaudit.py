@@ -16,7 +16,7 @@ from tablekit.discover import without_found_laws
 from tablekit.errors import StoreError, TablekitError
 from tablekit.model.audit import Audit, Status
 from tablekit.model.grid import Document
-from tablekit.model.info import TableInfo
+from tablekit.model.info import Key, Quantity, TableInfo
 from tablekit.model.table import Table
 from tablekit.spec import infer_table
 from tablekit.store import catalog
@@ -117,7 +117,7 @@ def _fresh_readings(stored: Table, recorded: Mapping[str, Any] | None) -> Iterat
     """The grid as today's inference lays it out, if that has the same variables."""
     info = stored.info
     document = Document(info.source, "stored", [stored.grid], image_data=stored.image_data)
-    known = {each.name: each for each in (*info.keys, *info.quantities)}
+    known = _variables(info)
 
     def described(variables: Sequence[Any]) -> tuple[Any, ...]:
         texts = ("unit", "title", "original")
@@ -127,12 +127,20 @@ def _fresh_readings(stored: Table, recorded: Mapping[str, Any] | None) -> Iterat
         own = {name: value for name, value in options.items() if name not in _OF_THE_FILE}
         with suppress(TablekitError):
             table = infer_table(document, settings_of(cast(TableOptions, own | {"id": info.id})))
-            keys, quantities = table.info.keys, table.info.quantities
-            if {each.name for each in (*keys, *quantities)} == known.keys():
-                notes = tuple(dict.fromkeys((*info.notes, *table.info.notes)))
-                kept = {"title": info.title, "source_digest": info.source_digest, "notes": notes}
-                named = replace(table.info, keys=described(keys), quantities=described(quantities))
-                yield replace(table, info=replace(named, **kept), grid=stored.grid)
+            if _variables(table.info).keys() == known.keys():
+                named = replace(
+                    table.info,
+                    keys=described(table.info.keys),
+                    quantities=described(table.info.quantities),
+                    title=info.title,
+                    source_digest=info.source_digest,
+                    notes=(*info.notes, *table.info.notes),
+                )
+                yield replace(table, info=named, grid=stored.grid)
+
+
+def _variables(info: TableInfo) -> dict[str, Key | Quantity]:
+    return {key.name: key for key in info.keys} | {each.name: each for each in info.quantities}
 
 
 def _likely_options(stored: Table) -> list[Mapping[str, Any]]:
@@ -142,7 +150,7 @@ def _likely_options(stored: Table) -> list[Mapping[str, Any]]:
         "formula": [f"{each.name} = {each.formula}" for each in info.quantities if each.formula],
         "fit": [each.name for each in info.constants if each.fit],
         "constants": {each.name: each.value for each in info.constants},
-        "units": {each.name: each.unit for each in (*info.keys, *info.quantities) if each.unit},
+        "units": {name: each.unit for name, each in _variables(info).items() if each.unit},
         "decimal": info.decimal,
         "throughout": any(each.throughout for each in info.quantities),
     }

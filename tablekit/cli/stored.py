@@ -30,6 +30,7 @@ from tablekit.cli.table_options import Laws
 from tablekit.report.terminal.console import Format, print_rows, say, warn
 
 if TYPE_CHECKING:
+    from tablekit.api.changes import Change
     from tablekit.api.reaudit import Reaudit
 
 TablesArgument = Annotated[
@@ -246,7 +247,8 @@ def _print_reaudit(result: "Reaudit", limit: int | None) -> None:
     from tablekit.api.reports import audits_of
     from tablekit.text.formatting import plural
 
-    values, statuses = [], []
+    values: list[Change] = []
+    statuses: list[Change] = []
     for each in result.changes:
         same = (each.old_value, each.old_inputs) == (each.value, each.inputs)
         (statuses if same else values).append(each)
