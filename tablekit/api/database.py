@@ -196,13 +196,20 @@ def cells_at(database: Database, table_id: str, address: Address) -> tuple[Audit
 
 
 def _summary(connection: sqlite3.Connection, entry: catalog.Entry) -> TableSummary:
+    from tablekit.laws.expression import parse
+
     info = entry.info
+    split = {name for key in info.keys if key.whole for name in parse(key.formula or "0").names}
     query = "SELECT count(*) FROM tk_findings WHERE table_id = ?"
     return TableSummary(
         id=info.id,
         title=info.title,
         source=info.source,
-        keys={key.name: key.unit for key in info.keys if not key.follows},
+        keys={
+            key.name: key.unit
+            for key in info.keys
+            if not key.follows and not key.copies and key.name not in split
+        },
         quantities={each.name: each.unit for each in info.quantities if not each.echo},
         cells=count_cells(connection, entry),
         findings=connection.execute(query, (info.id,)).fetchone()[0],
