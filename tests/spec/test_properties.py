@@ -18,13 +18,16 @@ SETTINGS = {
     "column": [1, 2, 3, "2-", "2-3", "1-", 0, "x", 4_000_000], "row": [1, 2, "2-"],
     "header": [1, 2, 9], "part": [1, 2, 7], "line": [1, 2], "every": [1, 2], "label": [True],
     "caption": ["C=", "a", ""], "given": [1, [1, 2], ["a", "b"], []], "per": ["row", "column"],
-    "formula": ["x", "y*2", "9**9**9", "("], "follows": ["x", "z"], "text": [True],
+    "formula": ["x", "y*2", "9**9**9", "prev(y)", "("], "follows": ["x", "z"], "text": [True],
     "outline": [["1.", "a"], [""]], "convert": [["x", "m"], ["x", "z"]], "echo": [True],
+    "carry": ["down", "across"], "lead": [1, 9], "places": [4], "over": [2], "whole": [True],
+    "subunits.in": [12], "means.x": [1],
 }  # fmt: skip
 LAYOUT = {
     "lines": ["1-", "1-3", ["1-2", "3-"], "1, 3-", 2, ""], "grid": [1, "1-", [1, 2]],
     "header_rows": [0, 1, 2, [1, 0], -1], "fold": [1, 2, 3], "lines_per_row": [2, 3],
     "page_start": ["Q", "1", " "], "ignore": [[1, 2, 3, 4, 5, 6]], "decimal": [",", "."],
+    "skip": [["1"], [""]],
 }  # fmt: skip
 BASES = [
     {"keys.x": {"column": 1}, "values.y": {"column": 2}},

@@ -308,3 +308,10 @@ def test_a_normal_table_may_have_lost_its_header():
 def test_rates_per_hour_and_per_minute_are_no_time():
     text = "n|Gallons per hour|Cubic feet per min\n1|1922|5.13\n2|1787|4.78\n3|1500|4.01\n"
     assert len(infer(text).info.quantities) == 2
+
+
+@pytest.mark.parametrize(("factor", "slip"), [(15_226, 25), (90_853, 8), (900, 3)])
+def test_whole_numbers_that_fall_below_a_power_of_ten_are_printed_in_full(factor, slip):
+    values = {n: round(factor / n) for n in range(1, 26)}
+    values[slip] //= 10
+    assert cells(infer(lines(["x", "y"], *values.items())), "y") == values

@@ -18,9 +18,12 @@ from tablekit.text.numbers import is_blank
 _SHORT = 0.3  # with fewer short fields than this share, they are slips and no habit
 _ALIKE = 0.9  # share of the fields that have the usual number of digits
 _TURNS = 0.1  # share of the steps of a series that may go the wrong way, for its slips
+_LEAP = 3.0  # times the true step; a leap of less may be the true step itself
+_CLOSED = 0.75  # share of the leaps that carrying must mend
 _FEWEST = 6  # fields that can show a habit
 _MANTISSA = 4  # digits; a table of logarithms has no fewer
-_COLUMNS = 24  # of a matrix that are looked at
+_FIELDS = 200  # that show whether any are short
+_COLUMNS = 12  # of a matrix that are looked at
 
 
 def with_leads(view: View) -> tuple[View, dict[int, int]]:
@@ -77,17 +80,16 @@ def _fields(plan: Plan, column: Column) -> list[list[str]]:
 
 def _notation(rows: Sequence[Sequence[str]], lead: int | None) -> dict[str, Any]:
     across = [text for row in rows for text in row if text]
-    short = [tail for tail in map(tail_of, across) if tail]
-    if len(across) < _FEWEST or len(short) < _SHORT * len(across):
+    some = across[:_FIELDS]
+    if len(some) < _FEWEST or sum(map(bool, map(tail_of, some))) < _SHORT * len(some):
         return {}
     found: dict[str, Any] = {} if lead is None else {"lead": lead + 1}
     down = [[text for text in own if text] for own in zip(*rows, strict=True)]
     ways = {"down": down} if len(down) == 1 else {"across": [across], "down": down}
     for way, series in ways.items() if lead is not None or _is_shortened(across) else ():
         whole = [carry(own, ".") for own in series]
-        turns = sum(map(_turns, whole))
-        better = turns * 2 < sum(map(_turns, series)) or lead is not None
-        if better and turns <= _TURNS * len(across):
+        better = lead is not None or _closes_gaps(series, whole)
+        if better and sum(map(_turns, whole)) <= _TURNS * len(across):
             found["carry"], across = way, [text for own in whole for text in own]
             break
     if "carry" not in found:
@@ -97,6 +99,23 @@ def _notation(rows: Sequence[Sequence[str]], lead: int | None) -> dict[str, Any]
     if width >= _MANTISSA and any(text.startswith("0") for text in across):
         found |= {"places": width} if _turns(across) <= _TURNS * len(across) else {}
     return found
+
+
+def _closes_gaps(series: Sequence[Sequence[str]], whole: Sequence[Sequence[str]]) -> bool:
+    """Whether carrying mends the leap from each long field to the short one after it.
+
+    Numbers that merely fall below 1000 make no leap.
+    """
+    closed, changed = [], []
+    for texts, full in zip(series, whole, strict=True):
+        plain, carried = (abs(np.diff(numbers_in(own))) for own in (texts, full))
+        short = numbers_in(texts) != numbers_in(full)
+        changed += short.tolist()
+        leaps = np.flatnonzero(short[1:] & ~short[:-1])
+        closed += (~(plain[leaps] < _LEAP * carried[leaps])).tolist()
+    ordering = sum(map(_turns, whole)) < sum(map(_turns, series))
+    habit = sum(changed) >= _SHORT * len(changed)
+    return ordering and habit and sum(closed) >= _CLOSED * len(closed)
 
 
 def _is_shortened(texts: Sequence[str]) -> bool:

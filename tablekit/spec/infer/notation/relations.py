@@ -16,7 +16,7 @@ from tablekit.text.formatting import shown
 
 _AGREEING = 0.8  # share of the cells that must match; a slip spoils two differences
 _FEWEST = 5  # cells that can show a relation
-_SIZE = 3  # units of the last digit; smaller numbers match anything to within one
+_SIZE = 5  # units of the last digit; smaller numbers match anything to within one
 _ROWS = 200  # that are looked at
 _PER = (1, 60, 10)  # a difference is for the whole step, for a second of a minute, or for a tenth
 _FACTOR_DIGITS = 9

@@ -22,6 +22,7 @@ from tablekit.text.numbers import parse_number
 
 _END_ROWS = 12  # at each end of a table, where its keys may be special
 _DATED_ROWS = 500  # the sizes that a spreadsheet takes for dates are the small ones
+_DATED_COLUMNS = 50
 _GAUGE = re.compile(r"(0{2,7})|([1-7])/0")
 _DENOMINATORS = (2, 4, 8, 16, 32, 64)
 _TOTAL = re.compile(
@@ -44,7 +45,9 @@ def meanings(plan: Plan, column: Column) -> dict[str, float]:
     ]
     dated = [text for row in body[:_DATED_ROWS] for text in row[column.index :: step]]
     if column.span:
-        return _fractions([text for row in body[:_DATED_ROWS] for text in row[column.index :]])
+        return _fractions(
+            [text for row in body[:_DATED_ROWS] for text in row[column.index : _DATED_COLUMNS]]
+        )
     zeros = {t: len(m[1] or "") or int(m[2]) for t in sorted(ends) if (m := _GAUGE.fullmatch(t))}
     gauged = not column.notation and ({"0", "1/0"} & set(ends) or len(zeros) > 1)
     gauges = {text: 1.0 - count for text, count in zeros.items()} if gauged else {}
@@ -62,7 +65,7 @@ def header_meanings(texts: Sequence[str]) -> dict[str, float]:
 
 def _fractions(texts: Sequence[str]) -> dict[str, float]:
     """Only if each date can be a size in inches, which true dates seldom can."""
-    dates = {text: pair for text in texts if text[:1].isalnum() and (pair := date_numbers(text))}
+    dates = {text: pair for text in texts if "-" in text[1:] and (pair := date_numbers(text))}
     sizes = all(under in _DENOMINATORS and over % 2 for over, under in dates.values())
     return {text: over / under for text, (over, under) in dates.items()} if sizes else {}
 
