@@ -115,7 +115,7 @@ def _data_rows(table: TableSpec, head: Sheet, body: Sheet) -> Bools:
     for header in head.text:
         data[_equal_rows(body, header)] = False
     for row in np.flatnonzero(np.isin(body.text, table.skip).any(axis=1)) if table.skip else ():
-        data[row] &= next(filter(None, body.text[row])) not in table.skip
+        data[row] &= next(filter(None, body.text[row]), "") not in table.skip
     return np.asarray(data)
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from tablekit.errors import SpecError, suggest
+from tablekit.laws.expression import parse
 from tablekit.spec.infer.layout.aliases import Column
 from tablekit.spec.infer.layout.binding import Naming, final_names
 from tablekit.spec.infer.layout.headings import describes
@@ -82,6 +83,9 @@ def _keys(naming: Naming, names: dict[Column, str]) -> dict[str, KeySpec]:
     for name, key in plan.headers.items():
         texts = plan.view.head[key.header - 1][plan.view.first + 1 :] if key.header else ()
         texts = () if plan.view.mirrored else texts
+        if key.formula:  # over the places of the columns, which now have names
+            places = {column.position: own for column, own in names.items()}
+            key = replace(key, formula=parse(key.formula).rename(places).text)
         keys[name] = key if key.label else replace(key, means=header_meanings(texts))
     return keys | naming.captions
 

@@ -22,7 +22,7 @@ from tablekit.spec.infer.layout.keyrows import key_rows
 from tablekit.spec.infer.layout.matrix import matrix_plan, mirrored_plan, unheaded_plan
 from tablekit.spec.infer.layout.plan import Plan, across, list_plan
 from tablekit.spec.infer.layout.view import View, view_of
-from tablekit.spec.infer.notation.amounts import with_amounts
+from tablekit.spec.infer.notation.amounts import with_amounts, with_degrees
 from tablekit.spec.infer.notation.arguments import find_split, with_whole
 from tablekit.spec.infer.notation.digits import with_digits, with_leads
 from tablekit.spec.infer.notation.relations import with_relations
@@ -91,7 +91,7 @@ def _plans(view: View, piece: Piece, options: Options) -> Iterator[tuple[Plan, b
     led, leads = with_leads(view)
     for own, its_leads in [(led, leads), (view, {})] if leads else [(view, leads)]:
         for plan, only_if_split in _layouts(own, piece, options):
-            noted = with_digits(with_amounts(plan), its_leads)
+            noted = with_digits(with_degrees(with_amounts(plan)), its_leads)
             if noted is not plan:
                 yield noted, only_if_split
             if not its_leads:

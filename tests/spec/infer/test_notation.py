@@ -315,3 +315,27 @@ def test_whole_numbers_that_fall_below_a_power_of_ten_are_printed_in_full(factor
     values = {n: round(factor / n) for n in range(1, 26)}
     values[slip] //= 10
     assert cells(infer(lines(["x", "y"], *values.items())), "y") == values
+
+
+@pytest.mark.parametrize("formulas", [(), ("c2 = 10 + log10(sin(radians(angle)))",)])
+def test_a_page_of_minutes_takes_its_degree_from_the_title(formulas):
+    logs = [round(1e5 * (10 + math.log10(math.sin(math.radians(20 + m / 60))))) for m in range(62)]
+    rows = ([m, f"{logs[m] / 1e5:.5f}", logs[m + 1] - logs[m], 60 - m] for m in range(61))
+    table = drafted(
+        "Logarithms of sines, 20°\n" + lines(["′", "L Sin", "d", "′"], *rows), *formulas
+    )
+    known = {name: key.printed.number for name, key in table.pages[0].keys.items()}
+    assert scope.with_derived(table.info, known)["angle"][30] == 20.5
+    assert table.info.quantity("d").inferred
+
+
+def test_a_doubled_nought_among_values_is_no_gauge():
+    values = ["9", "4", "2", "1", "0", "00", "0"]
+    assert cells(infer(lines(["x", "y"], *enumerate(values))), "y")[5] == 0
+
+
+def test_letters_name_units_only_where_the_numbers_count_so():
+    times = [[*divmod(m, 60), m * 15] for m in range(60, 240, 20)]
+    assert cells(drafted(lines(["h", "m", "arc"], *times)), "arc")[2] == 1800
+    masses = [[h, m, h * m] for h, m in enumerate([31, 12, 45, 27, 58, 9], 1)]
+    assert cells(drafted(lines(["h", "m", "E"], *masses)), "m")[3] == 45

@@ -235,3 +235,13 @@ def test_ages_are_known_by_where_their_interval_begins():
 def test_names_that_differ_only_in_case_both_stay():
     table = infer("x|lx|Lx\n0|100|95\n1|90|88\n2|85|70\n")
     assert [quantity.name for quantity in table.info.quantities] == ["lx", "Lx_"]
+
+
+@pytest.mark.parametrize(
+    ("row", "field", "text"), [(0, 2, 70), (0, 4, 90), (0, 8, "B"), (0, 1, "S"), (1, 0, "I")]
+)
+def test_a_misread_key_leaves_the_matrix_whole(row, field, text):
+    rows = matrix(range(1, 9), range(5, 45, 5))
+    rows[row][field] = text
+    table = infer(lines(*rows), "V = d*w", rows="d", cols="w")
+    assert table.pages[0].values["V"].number.shape == (8, 8)

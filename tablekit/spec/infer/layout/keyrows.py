@@ -30,6 +30,8 @@ _AFFIX_LENGTH = 40  # characters of words around a column key; a longer header i
 _FEWEST_ROWS = 5  # that can show the shape of a column
 _UNLIKE = 10  # the shapes of neighbours differ by less than this factor from pair to pair
 _ROUNDING = 0.02  # of a column's range; rounding alone parts two shapes by less
+_LOOK_ALIKES = frozenset("OolISBZ")
+_FEWEST_KEYS = 2  # beside no more than these, a letter is likelier a name than a misread digit
 _GARBLED = re.compile(r"[-OolISB.,\d?]{2,8}|\?|#\S+|(?i:nan|null|none)|\w+\.? [\d.,]+")
 
 
@@ -87,7 +89,8 @@ def _key_row(view: View, number: int) -> KeyRow | None:
         others = (other for other in view.head if other is not row)
         unnamed = all(other[column] in ("", other[neighbour]) for other in others)
         lost = is_blank(core) or any(form.fullmatch(core) for form in (_GARBLED, INFINITY, LIMIT))
-        apart = not row[column] and _stands_apart(view, column, neighbour)
+        lost = lost or (core in _LOOK_ALIKES and len(keyed) > _FEWEST_KEYS)
+        apart = len(row[column]) < 2 and _stands_apart(view, column, neighbour)
         return bool(lost) and unnamed and view.kind(column) == "number" and not apart
 
     pushed = not row[-1] and is_key(row[view.first])

@@ -224,8 +224,9 @@ def _before_restart(keys: Sequence[str]) -> int:
     numbers = numbers_in(keys[:SAMPLE])
     falls = np.flatnonzero(~(np.diff(numbers) > 0)) + 1
     parts = numbers[falls[0] :] if len(falls) == 1 else numbers[:0]
-    small = len(parts) >= _FEWEST_PARTS and falls[0] > 1 and parts[-1] <= numbers[1] - numbers[0]
-    return int(falls[0]) if small else len(keys)
+    if len(parts) < _FEWEST_PARTS or falls[0] <= _FEWEST_PARTS:
+        return len(keys)
+    return int(falls[0]) if parts[-1] <= np.median(np.diff(numbers[: falls[0]])) else len(keys)
 
 
 def _cycles(view: View, index: int, lines: int) -> bool:

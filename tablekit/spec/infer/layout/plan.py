@@ -28,7 +28,7 @@ class Plan:
     view: View
     columns: Sequence[Column]  # those with one field a row
     lanes: Sequence[Column] = ()  # the quantities of a matrix
-    headers: dict[str, KeySpec] = field(default_factory=dict)  # its column keys
+    headers: dict[str, KeySpec] = field(default_factory=dict)  # its column keys, or a page's own
     fold: int | None = None
     lines_per_row: int = 1
     notes: tuple[str, ...] = ()

@@ -193,8 +193,8 @@ def _is_body_row(rows: Sequence[Sequence[str]], at: int, key: int) -> bool:
 def _starts_series(rows: Sequence[Sequence[str]], at: int, key: int) -> bool:
     """Whether a row with a worded key begins the series below it.
 
-    Either the key is the stub's name and its first number, as in `df 1`, or the row stands under
-    the names of the columns and takes steps like theirs.
+    Its values step on like theirs, and its key is the stub's name with a number, as in `df 1`,
+    or a letter for a digit, or stands under the names of the columns.
     """
     below = rows[at : at + 3]
     if not at or len(below) < 3 or not any(map(resembles_number, rows[at])):
@@ -207,6 +207,8 @@ def _starts_series(rows: Sequence[Sequence[str]], at: int, key: int) -> bool:
     keys = numbers_in([own.number if own else "", *(cell_at(row, key) for row in below[1:])])
     if own and not own.after and is_ordered(keys) and np.isfinite(keys).all():
         return len(ratios) > 0 and not (ratios < 0).any()
+    if cell_at(rows[at], key) in ("I", "l", "S", "B", "Z"):
+        return bool(((ratios > 0) & (ratios < _STEP**2)).sum() * 2 > len(ratios))
     names = [cell_at(rows[at - 1], column) for column in columns]
     if not all(names) or len(set(names)) < len(names) or any(map(resembles_number, names)):
         return False

@@ -11,12 +11,14 @@ from tablekit.read.body import cell_at
 from tablekit.spec.infer.layout.aliases import Column
 from tablekit.spec.infer.layout.headings import Heading
 from tablekit.spec.infer.layout.plan import Plan
-from tablekit.spec.infer.layout.view import View, numbers_in
+from tablekit.spec.infer.layout.view import View, is_ordered, numbers_in
+from tablekit.spec.schema import KeySpec
 from tablekit.text import compound
 from tablekit.text.numbers import is_blank, normalize
 
 _IN_RANGE = 0.8  # share of the inches that stay below 12; the rest may be slips
 _MOST_UNITS = 3
+_DEGREES = re.compile(r"(?<![\d.,])(\d{1,3}) ?(?:[°º]|deg(?:rees?|s?\.?))(?! ?\w)", re.IGNORECASE)
 _RATE = re.compile(r"\bper\b|/", re.IGNORECASE)  # gallons per hour are no hours
 
 
@@ -28,6 +30,26 @@ def with_amounts(plan: Plan) -> Plan:
     if plan.lanes and len(lanes) == 1:
         lanes = [replace(lanes[0], position="value")]
     return replace(plan, columns=columns, lanes=lanes)
+
+
+def with_degrees(plan: Plan) -> Plan:
+    """Where the rows count minutes and the title gives the degree, the plan with their angle."""
+    view, first = plan.view, plan.columns[0] if plan.columns else None
+    if first is None or plan.lanes or first.text or first.notation:
+        return plan
+    if not compound.is_mark_of(_words(first.heading)[-1], "arcmin") or first.heading.text == "m":
+        return plan
+    minutes = numbers_in([cell_at(row, first.index) for row in view.top])
+    texts = [*(text for row in view.head for text in row), *view.caption.splitlines()[::-1]]
+    degrees = next(filter(None, map(_DEGREES.search, texts)), None)
+    if degrees is None or np.mean((minutes >= 0) & (minutes <= 60)) < _IN_RANGE:
+        return plan
+    keys = {
+        "degrees": KeySpec("degree", given=float(degrees[1])),
+        "angle": KeySpec("degree", formula=f"degrees + {first.position}/60", whole=True),
+    }
+    minute = replace(first, heading=replace(first.heading, title="minutes", unit="arcmin"))
+    return replace(plan, columns=[minute, *plan.columns[1:]], headers=keys)
 
 
 def _merged(view: View, columns: Sequence[Column]) -> list[Column]:
@@ -61,6 +83,9 @@ def _amount(view: View, group: Sequence[Column]) -> Column | None:
         split = [["", "", *text.split()][-len(group) :] for text in texts[0]]
         texts = [list(own) for own in zip(*split, strict=True)]
     if units is None or (len(group) > 1 and not _in_range(texts, units[1])):
+        return None
+    lettered = any(re.fullmatch("[A-Za-z]", _words(column.heading)[-1]) for column in group)
+    if lettered and len(group) > 1 and not _counts_over(texts, units[1][0][1]):
         return None
     names = [units[0], *dict(units[1])]
     titles = [_without_units(" ".join(_words(column.heading)), names) for column in group]
@@ -111,6 +136,20 @@ def _in_range(texts: Sequence[Sequence[str]], subunits: compound.Subunits) -> bo
     tests = [leading[np.isfinite(leading)] % 1 == 0]
     tests += [n[np.isfinite(n)] <= per for n, (_, per) in zip(smaller, subunits, strict=True)]
     return all(len(test) and test.mean() >= _IN_RANGE for test in tests)
+
+
+def _counts_over(texts: Sequence[Sequence[str]], per: float) -> bool:
+    """Whether the second column starts again as the first steps on, which h and m need to show.
+
+    They may as well be a height and a mass.
+    """
+    leading, smaller = numbers_in(texts[0]), numbers_in(texts[1])
+    filling = np.nanmax(smaller, initial=0) * 2 >= per
+    if is_ordered(smaller) or np.nan_to_num(smaller % 1).any() or not filling:
+        return False
+    stays = (np.diff(leading) == 0) | np.isnan(leading[1:])
+    steps = np.sign(np.diff(smaller)[stays])
+    return len(texts) > 2 or bool(abs(np.nansum(steps)) >= _IN_RANGE * len(steps) > 0)
 
 
 def _is_carried(texts: Sequence[Sequence[str]], unit: str, subunits: compound.Subunits) -> bool:

@@ -17,7 +17,7 @@ from tablekit.spec.fields import (
 )
 from tablekit.spec.infer.layout.aliases import Column
 from tablekit.spec.infer.layout.plan import Plan
-from tablekit.spec.infer.layout.view import View, numbers_in
+from tablekit.spec.infer.layout.view import View, is_ordered, numbers_in
 from tablekit.text.numbers import parse_number
 
 _END_ROWS = 12  # at each end of a table, where its keys may be special
@@ -51,6 +51,11 @@ def meanings(plan: Plan, column: Column) -> dict[str, float]:
     zeros = {t: len(m[1] or "") or int(m[2]) for t in sorted(ends) if (m := _GAUGE.fullmatch(t))}
     gauged = not column.notation and ({"0", "1/0"} & set(ends) or len(zeros) > 1)
     gauges = {text: 1.0 - count for text, count in zeros.items()} if gauged else {}
+    if gauges and column.index != plan.view.first:  # among values, 00 may be a slip
+        texts = [cell_at(row, column.index) for row in plan.view.top]
+        counted = np.array([gauges.get(text, parse_number(text)[0]) for text in texts])
+        distinct = len(set(texts)) == len(texts)
+        gauges = gauges if distinct and is_ordered(counted) else {}
     return gauges | header_meanings(ends) | _fractions(dated)
 
 
