@@ -126,7 +126,8 @@ class Caveats:
                 step = 10 ** (np.floor(np.log10(np.abs(sizes))) - 1)
                 sizes = np.round(sizes / step) * step
             for size in np.unique(sizes[~np.isnan(sizes)]).tolist():
-                yield sizes == size, f"finding {rival.index + 1}: {self._note(rival, size)}"
+                note = self._note(rival, size).removesuffix(".")
+                yield sizes == size, f"finding {rival.index + 1}: {note}"
 
     def outside(self, points: Points) -> Iterator[tuple[Bools, str]]:
         """For each range of validity, the points that leave it, and a warning."""

@@ -253,3 +253,9 @@ def test_a_database_without_the_bundled_tables_still_knows_water(tmp_path):
     tablekit.ingest(tmp_path / "own.csv", spec=tmp_path / "own.toml", db=tmp_path / "own.db")
     run = tablekit.open(tmp_path / "own.db").run("own", Q=5, D=100, length=1000, temperature=60)
     assert run.value == pytest.approx(darcy(5, 100, 0.1, WATER[60]), rel=0.002)
+
+
+def test_water_at_the_tables_own_temperature_is_not_adjusted(db):
+    slowest = 0.4 * math.pi * 100**2 / 4000  # the first row, which any thicker water would leave
+    run = annex(db, slowest, 100, 1, temperature=0)
+    assert (run.notes, run.gradient.steps) == ((), ())
