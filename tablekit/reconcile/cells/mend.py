@@ -19,7 +19,8 @@ from tablekit.reconcile.cells.diagnose import (
 from tablekit.reconcile.cells.errata import BY_LAW, BY_NEIGHBOURS, BY_SCATTERED_LAW, report_cells
 from tablekit.reconcile.cells.ranges import explain_regions, keep_print
 from tablekit.reconcile.cells.regions import find_regions
-from tablekit.reconcile.cells.trend import Trend, trend_within
+from tablekit.reconcile.cells.strays import find_strays
+from tablekit.reconcile.cells.trend import Trend
 from tablekit.reconcile.structure.copies import copied_from
 from tablekit.reconcile.workspace import SIDES, Lattice, Panel
 
@@ -70,7 +71,7 @@ def _mend_regions(lattice: Lattice, found: Survey, slips: Diagnosis, copies: Boo
     regions = explain_regions(lattice, found, regions)
     cells = np.concatenate([np.flatnonzero(panel.kept & np.isin(panel.cause, OFF_LAW)), *regions])
     if len(cells):
-        trend = trend_within(lattice, panel, cells)
+        trend = find_strays(lattice, panel, cells)
         panel.last[cells], panel.proposal[cells] = panel.printed.last[cells], np.nan
         usual = find_format(lattice, panel, trend.expected, np.isfinite(panel.printed.number))
         panel.kept[cells[trend.off[cells]]] = False

@@ -121,7 +121,8 @@ def _range(lattice: Lattice, found: Survey, regions: Sequence[Ints]) -> str:
         f"for {_between(lattice, name, along[name][inside])}"
         for name in dict.fromkeys(tail.name for tail in tails if tail.name in along)
     ]
-    limits += [_bound(panel, tail, outside) for tail in tails if tail.name not in along]
+    if bounds := [_bound(panel, tail, outside) for tail in tails if tail.name not in along]:
+        limits.append(f"where it gives {' and '.join(bounds)}")
     for tail in tails:
         outside &= ~tail.cells
     patches = [cells[outside[cells]] for cells in regions if outside[cells].any()]
@@ -143,7 +144,7 @@ def _between(lattice: Lattice, name: str, values: Floats) -> str:
 
 
 def _bound(panel: Panel, tail: Tail, outside: Bools) -> str:
-    number = panel.printed.number[tail.cells & outside]
-    capped = np.ptp(number) == 0 and (number[0] > tail.limit) == tail.upper
+    number = panel.printed.number[tail.cells & outside & (panel.finding == NONE)]
+    capped = len(set(number)) == 1 and (number[0] > tail.limit) == tail.upper
     limit = shown(number[0] if capped else tail.limit, panel.quantity.unit, digits=5)
-    return f"where it gives {limit} or {'less' if tail.upper else 'more'}"
+    return f"{'at most' if tail.upper else 'at least'} {limit}"

@@ -58,13 +58,13 @@ def _misses(lattice: Lattice, found: Survey, cells: Ints) -> _Misses:
     panel = found.panel
     index = np.full(len(panel) + 1, NONE)
     index[cells] = np.arange(len(cells))
-    beside = _beside(lattice, panel, cells)
+    others = beside(lattice, panel, cells)
     off = panel.printed.number[cells] / found.at_home.value[cells] - 1
-    return _Misses(found, cells, off, beside, index[beside])
+    return _Misses(found, cells, off, others, index[others])
 
 
-def _beside(lattice: Lattice, panel: Panel, cells: Ints) -> Ints:
-    """In a list of all pairs of two keys, neighbours are those of the matrix that it stands for."""
+def beside(lattice: Lattice, panel: Panel, cells: Ints) -> Ints:
+    """The cells around each; in a list by two keys, those in the matrix that it stands for."""
     keys = variables(lattice, panel, frozenset()).values()
     if panel.shape[1] == 1 and len(keys) == 2:
         row, column = (np.unique(key, return_inverse=True)[1] + 1 for key in keys)
@@ -107,7 +107,7 @@ def find_regions(
     else:
         # Taking in a cell too many costs a repair. Leaving one out replaces a right number.
         clear = clear & ~_repeating(misses)
-        inside = _drifting(misses, clear | copies) | _pairs(misses, clear | copies)
+        inside = _drifting(misses, clear | copies) | _short_runs(misses, clear | copies)
         inside = _grown(misses, inside | _tails(lattice, misses, clear, named), clear)
     if not inside.any():
         return []
@@ -142,15 +142,19 @@ def _are_rare(misses: _Misses, lone: Bools) -> bool:
     return bool(np.count_nonzero(lone) <= max(_RARE * len(misses.found.panel), 1))
 
 
-def _pairs(misses: _Misses, clear: Bools) -> Bools:
-    """Cells beside one that is off alike, if only by a unit, in a table with few other errors."""
+def _short_runs(misses: _Misses, clear: Bools) -> Bools:
+    """Cells beside one that is off alike, if only by a unit, or between two wrong ones.
+
+    That is enough in a table with few other errors.
+    """
     found, sides = misses.found, misses.beside[:4]
     missing = np.append(found.wrong & (found.panel.finding == NONE), False)
     missing[misses.cells[clear]] = False
     off = np.append(found.middle / found.at_home.value - 1, np.nan)
     alike = missing[sides] & (np.abs(np.log(misses.off / off[sides])) < _ALIKE)
     lone = ~clear & ~missing[misses.beside].any(axis=0)
-    return np.asarray(alike.any(axis=0) & ~clear & _are_rare(misses, lone))
+    crowded = misses.touching(~clear)[:4].sum(axis=0) >= 2
+    return np.asarray((alike.any(axis=0) | crowded) & ~clear & _are_rare(misses, lone))
 
 
 def _repeating(misses: _Misses) -> Bools:
@@ -159,7 +163,9 @@ def _repeating(misses: _Misses) -> Bools:
     number = found.panel.printed.number[cells]
     excess = number - found.at_home.value[cells]
     level = (sides != NONE) & (np.abs(excess - excess[sides]) <= found.unit[cells])
-    surcharged = level.sum(axis=0) >= 2
+    usual = np.abs(excess - np.median(np.nan_to_num(excess))) <= found.unit[cells]
+    usual &= np.count_nonzero(usual & level.any(axis=0)) > len(cells) / 2
+    surcharged = usual | (level.sum(axis=0) >= 2)
     same = (sides != NONE) & (number == number[sides])
     return np.asarray(surcharged | (same | (level & surcharged[sides])).any(axis=0))
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from tablekit.model.arrays import Bools, Floats, Ints
 from tablekit.reconcile.calibrate.law import ONE_OFF, choose, power
-from tablekit.reconcile.workspace import AROUND, SIDES, Lattice, Panel, gather
+from tablekit.reconcile.workspace import Lattice, Panel, gather
 
 # Degrees and numbers of neighbours. Two spare neighbours tell which of several values is wrong.
 _STENCILS = ((1, 4), (2, 4), (2, 6), (4, 6))
@@ -22,8 +22,6 @@ _ROUNDS = 5
 _SHARED = 0.9  # both directions share the cell's own scatter, so two are little better than one
 _QUARTILE, _QUARTILE_SIGMAS = 0.75, 1.15  # so much of normal scatter lies within so many sigmas
 _ROUGH = 0.12  # with more relative scatter than this, neighbours tell nothing
-_OUTSIDE = 3.0  # times the spread of what its neighbours allow, and a cell is wrong on any curve
-_GROSS = np.log(5)  # no regime begins with a step of this ratio
 _SCATTERS = np.append(0, np.geomspace(1e-8, 1, 81))
 _SAMPLE, _CHUNK = 500, 50_000
 
@@ -88,55 +86,6 @@ def find_trend(lattice: Lattice, panel: Panel, among: Bools | None = None) -> Tr
         & ~contradicted
     )
     return Trend(expected, sigma, off, min(scatters, default=0.0))
-
-
-def trend_within(lattice: Lattice, panel: Panel, cells: Ints) -> Trend:
-    """Of cells beyond a law's range, which may be few, and may lie level or in steps."""
-    among = np.zeros(len(panel) + 1, dtype=bool)
-    among[cells] = True
-    trend = find_trend(lattice, panel, among[:-1])
-    number = np.where(among, np.append(panel.printed.number, np.nan), np.nan)
-    own, unit, sides = (
-        number[cells],
-        power(panel.printed.last[cells]),
-        panel.neighbours(cells, SIDES),
-    )
-    near, law = number[sides], np.append(panel.computed, np.nan)
-    # On a step, a cell shares its print or its distance from the law with a neighbour.
-    guesses = np.array([near, near - law[sides] + law[cells], near / law[sides] * law[cells]])
-    guesses[np.isinf(guesses)] = np.nan
-    supported = (np.abs(guesses - own) <= ONE_OFF * unit).any(axis=(0, 1))
-    # A step also lies between its neighbours, and the end of a run may be a new one.
-    flanked = ~np.isnan(near[:2]).any(axis=0) | ~np.isnan(near[2:]).any(axis=0)
-    trend.off[cells] &= ~supported & flanked
-    low, high = np.fmin.reduce(guesses, axis=(0, 1)), np.fmax.reduce(guesses, axis=(0, 1))
-    margin = _OUTSIDE * (high - low + unit)
-    gross = np.isnan(own) | ((own < low - margin) | (own > high + margin)) & (
-        (np.abs(np.log(np.abs(own / np.fmax.reduce(np.abs(near))))) > _GROSS) | flanked
-    )
-    untraced = gross & ~trend.off[cells] & ~(np.isnan(own) & np.isfinite(trend.expected[cells]))
-    trend.expected[cells[untraced]] = (low + high)[untraced] / 2
-    trend.sigma[cells[untraced]] = (high - low + unit)[untraced] / 2
-    trend.off[cells[gross]] = True
-    plateau = _plateau(panel, cells, number)
-    level = ~np.isnan(plateau) & (plateau != own) & ~supported
-    trend.expected[cells[level]], trend.sigma[cells[level]] = plateau[level], 0
-    trend.off[cells[level]] = True
-    return trend
-
-
-def _plateau(panel: Panel, cells: Ints, number: Floats) -> Floats:
-    """The number that three cells around each have in common, or NaN."""
-    found = np.full(len(cells), np.nan)
-    for first, second in (SIDES[:2], SIDES[2:]):
-        one, other = panel.neighbours(cells, (first, second))
-        further = [panel.neighbours(c, [step])[0] for c, step in ((one, first), (other, second))]
-        third = (number[np.vstack([*further, panel.neighbours(cells, AROUND)])] == number[one]).sum(
-            0
-        )
-        level = (number[one] == number[other]) & (third > 2)
-        found[level] = number[one[level]]
-    return found
 
 
 def _lines(lattice: Lattice, panel: Panel, along: str, among: Bools | None) -> _Lines | None:
