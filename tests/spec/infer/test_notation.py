@@ -139,14 +139,17 @@ def test_a_point_that_only_the_formula_shows_is_noted():
 
 
 @pytest.mark.parametrize("law", [math.exp, lambda x: 3 - math.exp(x)])
-def test_leading_digits_carried_down(law):
+@pytest.mark.parametrize("mark", ".,")
+def test_leading_digits_carried_down(law, mark):
     right = {n / 100: f"{law(n / 100):.5f}" for n in range(40)}
     above = ["", *right.values()]
     rows = (
         [x, t if t[:3] != before[:3] else t[3:]]
         for (x, t), before in zip(right.items(), above, strict=False)
     )
-    assert cells(drafted(lines(["x", "y"], *rows)), "y") == {x: float(t) for x, t in right.items()}
+    assert cells(drafted(lines(["x", "y"], *rows).replace(".", mark)), "y") == {
+        x: float(t) for x, t in right.items()
+    }
 
 
 def test_lost_points_and_growing_numbers_are_no_habit():

@@ -245,3 +245,9 @@ def test_a_misread_key_leaves_the_matrix_whole(row, field, text):
     rows[row][field] = text
     table = infer(lines(*rows), "V = d*w", rows="d", cols="w")
     assert table.pages[0].values["V"].number.shape == (8, 8)
+
+
+def test_a_title_over_a_later_page_holds_no_keys():
+    later = [["ITS-90 table for type K"] * 3 + [""], *matrix([16, 18, 20], [5, 15, 20])]
+    page = html(("First", matrix([10, 12, 14], [5, 15, 20])), ("Second", later))
+    assert len(cells(drafted(page, name="t.html"), "value")) == 18

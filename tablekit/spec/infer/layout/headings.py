@@ -20,6 +20,7 @@ _FACTOR = re.compile(
 )
 _SIGNS = {'"': "in", "″": "in", "”": "in", "%": "%", "°": "degree"}
 _SYMBOL_LETTERS = 3  # words this short are taken for unit symbols without loading Pint
+_TITLE_WORDS = 3  # a header over several columns seldom has more
 _LONGEST = 300  # characters of a header that are looked at
 
 
@@ -152,6 +153,12 @@ def column_levels(view: View) -> list[list[str]]:
                 grouped = column - 1 > view.first or lower.count(lower[column]) > 1
                 upper[column] = upper[column - 1] if grouped else ""
     return [[row[column] for row in rows] for column in range(view.width)]
+
+
+def is_title(row: Sequence[str], view: View) -> bool:
+    """Whether a header row is a sentence that runs from the corner across the columns."""
+    first, *rest = row[view.first :] or [""]
+    return len(first.split()) > _TITLE_WORDS and rest[:2] == [first] * 2
 
 
 def _says_nothing(row: Sequence[str], view: View) -> bool:

@@ -17,6 +17,7 @@ from tablekit.spec.infer.layout.headings import (
     describes,
     heading_of,
     is_only_unit,
+    is_title,
     parted_from_unit,
     sanitize,
     unit_after,
@@ -73,6 +74,8 @@ def key_rows(view: View) -> list[KeyRow]:
 def _key_row(view: View, number: int) -> KeyRow | None:
     row = view.head[number]
     texts = [text for text in row[view.first + 1 :] if not is_blank(text)]
+    if is_title(row, view) and number < len(view.head) - 1:
+        return None
     forms = Counter(filter(None, map(_form, texts[:SAMPLE])))
     if not forms:
         return None

@@ -11,7 +11,13 @@ from tablekit.errors import SpecError
 from tablekit.read.body import cell_at
 from tablekit.spec.fields import resembles_number
 from tablekit.spec.infer.layout.aliases import Column
-from tablekit.spec.infer.layout.headings import Heading, heading_of, is_only_unit, unit_after
+from tablekit.spec.infer.layout.headings import (
+    Heading,
+    heading_of,
+    is_only_unit,
+    is_title,
+    unit_after,
+)
 from tablekit.spec.infer.layout.keyrows import KeyRow, column_keys, corner_halves, key_rows
 from tablekit.spec.infer.layout.plan import Plan, columns_at, lines_per_row, notes_on_headless
 from tablekit.spec.infer.layout.view import SAMPLE, View, numbers_in, numbers_per_field, padded
@@ -244,7 +250,9 @@ def _heading(
         return heading_of([corner_halves(view)[0]], known)
     if index == view.first and view.stub:
         return heading_of([view.stub], known)
-    levels = [row[index] if "=" not in row[index] else "" for row in view.head]
+    levels = [
+        row[index] if "=" not in row[index] and not is_title(row, view) else "" for row in view.head
+    ]
     if index >= cells.stop:
         return heading_of(levels, known)
     own = [text for n, text in enumerate(levels) if n not in {row.row for row in rows}]

@@ -45,7 +45,7 @@ def with_leads(view: View) -> tuple[View, dict[int, int]]:
 
 
 def _holds_leads(view: View, index: int) -> bool:
-    leads = [cell_at(row, index) for row in view.top]
+    leads = [_pointed(row, index) for row in view.top]
     if len(leads) < _FEWEST // 2 or not leads[0] or leads.count("") < _SHORT * len(leads):
         return False
     headed = any(row[index + 1] not in ("", "0", row[index]) for row in view.head)
@@ -53,7 +53,7 @@ def _holds_leads(view: View, index: int) -> bool:
     if (headed and any(row[index] for row in view.head)) or not _width(tails):
         return False
     joined = [lead + tail for lead, tail in zip(leads, tails, strict=True)]
-    marked = all(lead.strip("-.,").replace(".", "", 1).isdigit() for lead in leads if lead)
+    marked = all(lead.strip("-.").replace(".", "", 1).isdigit() for lead in leads if lead)
     return marked and _turns(carry(joined, ".")) <= _TURNS * len(leads)
 
 
@@ -75,7 +75,13 @@ def _fields(plan: Plan, column: Column) -> list[list[str]]:
     span = parse_range(column.span or column.index + 1)
     indices = span.indices(plan.view.width, column.every)[:_COLUMNS]
     rows = plan.view.top[(column.line or 1) - 1 :: plan.lines_per_row]
-    return [["" if is_blank(t := cell_at(row, at)) else t for at in indices] for row in rows]
+    return [[_pointed(row, at) for at in indices] for row in rows]
+
+
+def _pointed(row: Sequence[str], index: int) -> str:
+    """A field with a point for its decimal mark, which is not yet known; "" for a dash."""
+    text = cell_at(row, index)
+    return "" if is_blank(text) else text.replace(",", ".")
 
 
 def _notation(rows: Sequence[Sequence[str]], lead: int | None) -> dict[str, Any]:

@@ -128,6 +128,8 @@ def _adds_up(view: View, last: Sequence[str], key: Column) -> bool:
     tests = []
     for index in (c for c in range(view.width) if c != key.index):
         total, place = parse_number(cell_at(last, index))
+        if math.isnan(total):
+            total, place = parse_number(cell_at(last, index), ",")
         if math.isfinite(total) and total:
             numbers = numbers_in([cell_at(row, index) for row in rows])
             added = np.count_nonzero(np.nan_to_num(numbers)) >= _FEWEST_ADDED
