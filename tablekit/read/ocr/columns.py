@@ -1,7 +1,6 @@
 """Which tokens are numbers, and which of those stand in one column."""
 
-from collections.abc import Sequence
-from itertools import pairwise
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -11,7 +10,8 @@ from tablekit.read.ocr.rules import THIN
 from tablekit.read.ocr.runs import SAME_LINE
 from tablekit.read.ocr.tokens import COLUMN, Token
 
-_WORD_SPACE = 1.2  # pitches; a number this near a word may be part of a label or a sentence
+_WORDY = 1.5  # letters to each digit, in a label or a sentence
+_WORD_SPACE = 0.7  # pitches; a stroke further from a word is rather a bit of a rule
 _SHORT = 4  # glyphs
 _BAR = 0.6  # pitches; a plain stroke is narrower
 _SOLID = 0.75  # of its box that a plain stroke fills
@@ -38,29 +38,36 @@ def sort_tokens(lines: Sequence[Sequence[Token]], ink: Bools) -> tuple[list[Toke
     tokens = [token for line in lines for token in line]
     thin = {token for token in tokens if _is_thin(token, ink)}
     plain = [t for t in tokens if t.numeric and LETTER not in t.text and t not in thin]
-    beside_words = {
-        token
-        for line in lines
-        for pair in pairwise(line)
-        if pair[1].left - pair[0].right < _WORD_SPACE * pair[0].line.pitch
-        for token, other in (pair, pair[::-1])
-        if not other.numeric and other not in thin
-    }
+    in_sentence = {token for line in lines for token in _in_sentence(line, thin)}
     solid = np.array([token.y for token in tokens if token not in thin])
     figured = [token for token in tokens if set(token.text) & set(DIGITS)]
     numbers: list[Token] = []
     text: list[Token] = []
     for token, column in zip(tokens, in_columns(tokens, plain), strict=True):
-        if token in thin and token not in beside_words:
+        if token in thin and token not in in_sentence:
             if len(column) > 1 and (np.abs(solid - token.y) < SAME_LINE / 2).any():
                 (numbers if token.numeric else text).append(token)
-        elif token in beside_words or LETTER in token.text:
-            tried = token not in beside_words and _among_numbers(token, column, figured)
+        elif token in in_sentence or LETTER in token.text:
+            tried = token not in in_sentence and _among_numbers(token, column, figured)
             like = (token.numeric or tried) and _aligned(token, column) >= _SUPPORT
             (numbers if like else text).append(token)
         elif token.numeric:
             numbers.append(token)
     return numbers, text
+
+
+def _in_sentence(line: Sequence[Token], thin: set[Token]) -> Iterator[Token]:
+    """The numbers of a run that is mostly letters, and the strokes that are next to a word."""
+    signs = "".join(token.text for token in line)
+    wordy = signs.count(LETTER) > _WORDY * sum(sign in DIGITS for sign in signs)
+    words = [token for token in line if not token.numeric and token not in thin]
+    for token in line:
+        gaps = (max(word.left - token.right, token.left - word.right) for word in words)
+        if token in thin:
+            if min(gaps, default=np.inf) < _WORD_SPACE * token.line.pitch:
+                yield token
+        elif wordy and (token.numeric or len(line) > 1):
+            yield token
 
 
 def _among_numbers(token: Token, column: Sequence[Token], figured: Sequence[Token]) -> bool:

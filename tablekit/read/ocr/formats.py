@@ -19,6 +19,7 @@ _NO_NUMBER = 1e-4  # the chance that the print itself is no number, as `55.0.0` 
 # For the sign, the count of whole digits and the decimals: the chance that a number differs in
 # that from all the others in its column, and how many of the nearest have a say.
 _EXCEPTIONS = ((0.1, 4), (0.05, 4), (0.004, 12))
+_TRUST = 0.5  # the format's weight in a confidence: what it alone decides stays doubtful
 _WORTH_NAMING = 0.02  # the least chance of an alternative
 _MOST_ALTERNATIVES = 3
 
@@ -87,9 +88,13 @@ def _chosen(scores: Mapping[str, float], column: Sequence[str], marks: Counter[s
             chance *= (count[part] + rare * min(total, 4) + 0.5**total) / (total + 1)
         return chance
 
-    top = max(scores.values())
-    chances = {text: math.exp(score - top) * usual(text) for text, score in scores.items() if text}
-    total = sum(chances.values())
-    best, *others = sorted(chances, key=lambda text: -chances[text])
-    named = [text for text in others if chances[text] > _WORTH_NAMING * total]
-    return Reading(best, chances[best] / total, tuple(named[:_MOST_ALTERNATIVES]))
+    priors = {text: math.log(usual(text)) for text in scores if text}
+    best = max(priors, key=lambda text: scores[text] + priors[text])
+    odds = {
+        text: math.exp(scores[text] - scores[best] + _TRUST * (prior - priors[best]))
+        for text, prior in priors.items()
+    }
+    total = sum(odds.values())
+    named = [text for text in odds if text != best and odds[text] > _WORTH_NAMING * total]
+    named.sort(key=lambda text: -odds[text])
+    return Reading(best, 1 / total, tuple(named[:_MOST_ALTERNATIVES]))

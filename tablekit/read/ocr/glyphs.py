@@ -22,7 +22,7 @@ _SIZES = (0.55 * GLYPH, 2.5 * GLYPH)  # beyond these a run's own size is an acci
 _FAINT = 0.08  # with less chance, a glyph is not worth weighing
 _CLOSEST = 0.42  # pitches between two glyphs; a point stands 0.75 from a digit
 _ALONG = 20 * GLYPH  # digits this near on one line have one pitch
-_WIDER = 1.3
+_WIDER = 1.2  # than the pitch of the lines around
 _FIGURES = DIGITS + figures.FRACTIONS
 _MARGIN = GLYPH  # shown to the network at each end of a run
 # A size, and pixels by which the line is lowered. Each view errs in its own way.
@@ -85,9 +85,10 @@ def _pitches(lines: Sequence[Line]) -> Iterator[float]:
     ]
     y, x, steps = np.array(found).reshape(-1, 3).T
     for line in lines:
+        distance = np.abs(y - line.run.y)
         near = (x > line.run.left - _ALONG) & (x < line.run.right + _ALONG)
-        own, around = (steps[near & (np.abs(y - line.run.y) < h)] for h in (SAME_LINE, _ALONG))
-        pitch = float(median(around)) if len(around) else line.pitch
+        own, around = steps[near & (distance < SAME_LINE)], steps[distance < _ALONG]
+        pitch = next((float(median(some)) for some in (around, steps) if len(some) > 2), line.pitch)
         # A header may be in smaller type; a much wider step is rather a gutter or a lost point.
         yield float(median(own)) if len(own) > 2 and median(own) < _WIDER * pitch else pitch
 

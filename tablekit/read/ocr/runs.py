@@ -72,8 +72,9 @@ def _hosts(runs: list[Run]) -> Ints:
     left, right, y, size = np.array([astuple(run) for run in runs]).T
     hosts = np.arange(len(runs))
     for at in np.argsort(left - right, kind="stable"):
-        touching = (left < right[at] + size / 2) & (right > left[at] - size / 2)
-        touching &= (np.abs(y - y[at]) < _JUMP * size) & (right - left > right[at] - left[at])
+        gap = np.maximum(left - right[at], left[at] - right).clip(size / 2)
+        touching = (np.abs(y - y[at]) + gap / 2 < (_JUMP + 1 / 4) * size) & (gap < 1.5 * size)
+        touching &= right - left > right[at] - left[at]
         if touching.any():
             hosts[at] = hosts[np.where(touching, np.abs(y - y[at]), np.inf).argmin()]
     return hosts

@@ -39,7 +39,7 @@ class Survey:
         return self.page.grey.shape[1], self.page.grey.shape[0]
 
     def crop(self, token: Token) -> Grey:
-        return piece_of(self.page, token, token).picture(self.page)
+        return piece_of(self.page, token).picture(self.page)
 
     def glance(self, token: Token) -> Evidence:
         """The figure network's evidence on a token, after the page's vote."""
@@ -94,7 +94,7 @@ def _is_upside_down(page: Unruled, tokens: list[Token]) -> bool:
     """Whether the general model is surer of the text when it is turned over."""
     tokens = [token for token in tokens if 2 < len(token.glyphs) < 10]
     probes = tokens[:: len(tokens) // _PROBES + 1]
-    pictures = [piece_of(page, token, token).picture(page) for token in probes]
+    pictures = [piece_of(page, token).picture(page) for token in probes]
 
     def doubt(turns: int) -> float:
         turned = (np.ascontiguousarray(np.rot90(picture, turns)) for picture in pictures)

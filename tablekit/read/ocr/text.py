@@ -1,7 +1,7 @@
 """Labels, titles and prose, as the general model reads them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -12,7 +12,8 @@ from tablekit.model.arrays import Ints
 from tablekit.read.geometry.words import Word
 from tablekit.read.ocr.cleaning import GLYPH, Grey, blots
 from tablekit.read.ocr.model import Letter, recognize
-from tablekit.read.ocr.rules import Unruled
+from tablekit.read.ocr.rules import THIN, Unruled
+from tablekit.read.ocr.runs import Run
 from tablekit.read.ocr.tokens import Token
 from tablekit.text.numbers import normalize
 
@@ -20,10 +21,12 @@ from tablekit.text.numbers import normalize
 _SPACE = 0.3 * GLYPH  # a space that the model reports between digits must be this wide
 _GUTTER = 0.8 * GLYPH  # a gap this wide parts two words, whatever the model reports
 _RAISED = 0.83  # of the way down to the foot of a letter, a power has ended
+_CORE = 0.6  # of a tall glyph, above and below a line's middle; each of its blots reaches there
 _HALO = 2  # the grey edge of the ink
 _SIDE = GLYPH // 3
 _VIEW = 1.7  # the height that the model is shown, in heights of a tall glyph
 _BLUR = 0.7  # smooths the jagged edges of a black-and-white scan
+_LEADER = re.compile(r"[.·]{2,}|…+")
 _SIGNS = "=/%()+×\\"
 
 
@@ -47,37 +50,54 @@ class Piece:
         return ndimage.gaussian_filter(part, _BLUR)
 
 
-def piece_of(page: Unruled, first: Token, last: Token) -> Piece:
-    """The piece from one token to another on its line."""
-    run, slack = first.line.run, first.line.pitch / 8
-    start, stop = first.left - slack, last.right + slack
-    size = max(run.size, GLYPH / 2)
+def piece_of(page: Unruled, token: Token) -> Piece:
+    """The piece that a token fills."""
+    slack = token.line.pitch / 8
+    return _piece(page, token.line.run, token.left - slack, token.right + slack)
+
+
+def phrases(
+    page: Unruled, line: Sequence[Token], text: Set[Token], numbers: Set[Token]
+) -> list[Piece]:
+    """The stretches of a line's text between its numbers and rules, without leaders at their ends."""
+    if not line:
+        return []
+    run = line[0].line.run
+    start = max(run.left, 0)
+    free = ~page.walls[int(run.y), start : run.right]
+    for token in line:
+        if token in numbers:
+            free[max(int(token.left) - start, 0) : int(token.right) + 1 - start] = False
+    pieces = []
+    for (stretch,) in ndimage.find_objects(ndimage.label(free)[0]):
+        left, right = start + stretch.start, start + stretch.stop
+        spans = [(t.left, t.right) for t in line if t in text and left <= t.glyphs[0].x < right]
+        if spans:  # with the letters that the figure network missed
+            own = _blots(page, run, left, right)
+            tall = (own[:, 3] - own[:, 1] > run.size / 2) & (own[:, 2] - own[:, 0] > THIN)
+            edges = np.concatenate([np.ravel(spans), own[tall][:, ::2].ravel()]).clip(left, right)
+            pieces.append(_piece(page, run, edges.min(), edges.max()))
+    return pieces
+
+
+def _blots(page: Unruled, run: Run, start: float, stop: float) -> Ints:
     left, top, right, bottom = page.blots.T
     middle = (left + right) / 2
     # A blot may be several glyphs that ran together, even from two lines.
     inside = ((start < middle) & (middle < stop)) | ((left < start) & (stop < right))
-    own = page.blots[inside & (top < run.y + 0.6 * size) & (bottom > run.y - 0.6 * size)]
+    own: Ints = page.blots[
+        inside & (top < run.y + _CORE * run.size) & (bottom > run.y - _CORE * run.size)
+    ]
+    return own
+
+
+def _piece(page: Unruled, run: Run, start: float, stop: float) -> Piece:
+    size, own = max(run.size, GLYPH / 2), _blots(page, run, start, stop)
     reach = np.array([start - size / 2, run.y - size, stop + size / 2, run.y + size])
     box = np.concatenate([own[:, :2].min(axis=0), own[:, 2:].max(axis=0)]) if len(own) else reach
     corners = np.clip(box.reshape(2, 2), reach[:2].clip(0), reach[2:].clip(1))
-    x0, y0, x1, y1 = corners.astype(int).ravel().tolist()
-    return Piece(x0, y0, x1, y1, run.y, size)
-
-
-def phrases(page: Unruled, lines: Sequence[Sequence[Token]], text: set[Token]) -> list[Piece]:
-    """The stretches of `text` that no number, rule or wide gap breaks."""
-    groups: list[list[Token]] = []
-    for line in lines:
-        for before, token in pairwise([None, *line]):
-            if token not in text:
-                continue
-            if before in text and token.left - before.right < GLYPH:
-                gap = slice(int(before.glyphs[-1].x), int(token.glyphs[0].x))
-                if not page.walls[int(token.y), gap].any():
-                    groups[-1].append(token)
-                    continue
-            groups.append([token])
-    return [piece_of(page, group[0], group[-1]) for group in groups]
+    left, top, right, bottom = corners.astype(int).ravel().tolist()
+    return Piece(left, top, right, bottom, run.y, size)
 
 
 def read_piece(page: Unruled, piece: Piece, em: float) -> list[tuple[Word, float]]:
@@ -113,7 +133,7 @@ def read_piece(page: Unruled, piece: Piece, em: float) -> list[tuple[Word, float
 
 def _spelt(letters: list[Letter], marks: Ints) -> str:
     """A word, with a last digit raised if its blot stands above a letter's foot, as in `m²`."""
-    text = normalize("".join(letter.text for letter in letters))
+    text = _LEADER.sub("", normalize("".join(letter.text for letter in letters)))
     if len(marks) > 1 and text[-2:-1].isalpha() and text[-1] in "23z":
         feet = marks[marks[:, 2].argsort(), 3]
         if feet[-1] < _RAISED * feet[:-1].max():

@@ -29,11 +29,12 @@ def read_words(survey: Survey) -> dict[Word, Reading]:
     """Each word, one em high, with how it was read."""
     page = survey.page
     em = _EM * median(token.line.pitch for token in survey.columns)
-    pieces = _near_tables(phrases(page, survey.lines, survey.text), survey.columns)
+    text = (phrases(page, line, survey.text, survey.columns.keys()) for line in survey.lines)
+    pieces = _near_tables([piece for line in text for piece in line], survey.columns)
     budget = _BUDGET - sum(cost(piece.picture(page)) for piece in pieces)
     words = {}
     for token, reading in read_numbers(survey, budget).items():
-        piece = piece_of(page, token, token)
+        piece = piece_of(page, token)
         top = token.y - em / 2
         words[Word(reading.text, piece.left, top, piece.right, top + em)] = reading
     for piece in pieces:
