@@ -46,7 +46,9 @@ def render_page(data: bytes, number: int, name: str) -> Image.Image:
     if is_pdf(data):
         with open_pdf(data, name) as document:
             page = document[number - 1]
-            page.set_cropbox(*page.get_mediabox())  # boxes are fractions of the whole sheet
+            # Boxes are fractions of the whole sheet. PDFium cuts this down to the sheet, whose size
+            # it does not report if the page inherits it.
+            page.set_cropbox(-1e6, -1e6, 1e6, 1e6)
             scale = min(_DOTS_PER_POINT, _LONGEST_SIDE / max(page.get_size()))
             picture: Image.Image = page.render(scale=scale, grayscale=True).to_pil().convert("L")
             return picture
