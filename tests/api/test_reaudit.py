@@ -1,4 +1,5 @@
 import json
+import math
 from dataclasses import asdict
 
 import numpy as np
@@ -9,6 +10,7 @@ from tablekit.reconcile import reconcile
 from tablekit.store.connection import reading
 from tablekit.store.load import load_verdicts
 from tablekit.store.reprint import printed_table
+from tablekit.store.write import store_ingested
 from tests.store.first_release import FOLDER, first_database
 from tests.store.plain import content, rows
 
@@ -99,3 +101,26 @@ def test_the_stored_print_is_all_that_an_audit_needs(built_db, table_id):
         stored = load_verdicts(connection, table_id)
     again = reconcile(printed_table(stored))
     np.testing.assert_equal(asdict(again.cells), asdict(stored.cells))
+
+
+def misread(path, keys):
+    """A table of circles as an earlier release might have stored it, with these for its keys."""
+    source = path.with_suffix(".csv")
+    source.write_text("d,A\n" + "".join(f"{d},{math.pi * d * d / 4:.3f}\n" for d in range(1, 10)))
+    tablekit.ingest(source, db=path, id="t", formula="A = pi*d^2/4")
+    with reading(path) as connection:
+        table = printed_table(load_verdicts(connection, "t"))
+    table.pages[0].keys["d"].printed.number[: len(keys)] = keys
+    store_ingested(path, [reconcile(table)], replace=True)
+
+
+def test_a_misread_layout_is_read_afresh(tmp_path):
+    misread(path := tmp_path / "a.db", [math.nan] * 4)
+    tablekit.open(path).reaudit("t")
+    assert rows(path, "SELECT d, A_status FROM t") == [(d, "confirmed") for d in range(1, 10)]
+
+
+def test_keys_that_a_spec_gave_are_not_read_afresh(tmp_path):
+    misread(path := tmp_path / "a.db", [d * 25.4 for d in range(1, 10)])
+    tablekit.open(path).reaudit("t")
+    assert rows(path, "SELECT min(d) FROM t") == [(25.4,)]
