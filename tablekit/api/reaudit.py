@@ -8,7 +8,7 @@ from typing import Any, cast
 
 from tablekit.api.auditing import TableOptions, audit_tables
 from tablekit.api.changes import Change, changes_between
-from tablekit.api.reaudit_layout import improves, other_layout, same_names
+from tablekit.api.reaudit_layout import improves, keeps_names, other_layout
 from tablekit.api.reports import AuditReport
 from tablekit.api.storing import recordable
 from tablekit.discover import without_found_laws
@@ -53,7 +53,7 @@ def reaudit(
                 load(connection, entry.info.id) for load in (load_verdicts, load_audit)
             )
             history = load_decisions(connection, entry.info.id)
-        audit = _audit_again(verdicts, history, entry.options, given)
+        audit = _audit_again(verdicts, history, entry, given)
         after = apply_decisions(audit, history)
         options = None if entry.options is None else recordable({**entry.options, **given})
         renewals.append((verdicts, audit, options))
@@ -71,17 +71,19 @@ def reaudit(
 def _audit_again(
     verdicts: Audit,
     history: Sequence[Decision],
-    recorded: Mapping[str, Any] | None,
+    entry: catalog.Entry,
     given: Mapping[str, Any],
 ) -> Audit:
     """The table as it was laid out, unless today's reading of the same grid does better."""
+    recorded = entry.options
     options = {**(recorded or {}), "laws": None, **given}
     stored, other = printed_table(verdicts), None
     # A law that was found in a user's own catalogue stays, unless that is given again.
     if options["laws"] or "laws" not in (recorded or {}) or not options.get("discover", True):
         stored = without_found_laws(stored)
-        other = other_layout(stored, recorded)
-    tables = [stored, other] if other and same_names(other.info, stored.info) else [stored]
+        if recorded is None or catalog.is_earlier(entry.audited_by):
+            other = other_layout(stored, recorded)
+    tables = [stored, other] if other and keeps_names(other.info, stored.info) else [stored]
     if given.get("throughout"):
         tables = [replace(table, info=_throughout(table.info)) for table in tables]
     first, *others = audit_tables(tables, cast(TableOptions, options))

@@ -27,12 +27,14 @@ def other_layout(stored: Table, recorded: Mapping[str, Any] | None) -> Table | N
     if _needed_a_spec(stored) if recorded is None else "spec" in recorded:
         return None
     found = list(_inferred(stored, _likely_options(stored) if recorded is None else [recorded]))
-    found.sort(key=lambda table: not same_names(table.info, stored.info))
+    found.sort(key=lambda table: not keeps_names(table.info, stored.info))
     return found[0] if found and list(_content(found[0])) != list(_content(stored)) else None
 
 
-def same_names(first: TableInfo, second: TableInfo) -> bool:
-    return _variables(first).keys() == _variables(second).keys()
+def keeps_names(first: TableInfo, second: TableInfo) -> bool:
+    """Whether `first` has the variables of `second`, and no others but derived keys."""
+    own, derived = _variables(first).keys(), {key.name for key in first.keys if key.formula}
+    return own - derived <= _variables(second).keys() <= own
 
 
 def improves(fresh: Audit, stored: Audit, history: Sequence[Decision]) -> bool:
@@ -51,7 +53,7 @@ def improves(fresh: Audit, stored: Audit, history: Sequence[Decision]) -> bool:
         )
 
     new, old = merit(fresh), merit(stored)
-    same_keys = fresh.info.keys == stored.info.keys
+    same_keys = _leaders(fresh.info) == _leaders(stored.info)
     return all(a >= b for a, b in zip(new, old, strict=True)) and (same_keys or new != old)
 
 
@@ -106,6 +108,10 @@ def _inferred(stored: Table, attempts: Sequence[Mapping[str, Any]]) -> Iterator[
                 notes=(*info.notes, *table.info.notes),
             )
             yield replace(table, info=named, grid=stored.grid)
+
+
+def _leaders(info: TableInfo) -> set[str]:
+    return {key for quantity in info.quantities for key in quantity.keys}
 
 
 def _variables(info: TableInfo) -> dict[str, Key | Quantity]:

@@ -22,7 +22,6 @@ from tablekit.store.review import actions
 from tablekit.store.review import decisions as stored
 from tablekit.store.review.exchange import Request, decision_lines, parse_decisions
 from tablekit.store.review.ledger import Ledger, reviewing
-from tablekit.store.review.marks import Finder
 from tablekit.store.review.places import Place
 from tablekit.text.formatting import format_number, shown
 
@@ -248,7 +247,7 @@ def _changes(ledger: Ledger, decisions: Sequence[stored.Decision]) -> list[Chang
     """What differs, and every other cell that these decisions settle."""
     found = []
     for before, after in ledger.changed():
-        finder = Finder(ledger.verdicts(after.info.id))
+        finder = ledger.finder(after.info.id)
         own = (each for each in decisions if each.table_id == after.info.id and not each.undone)
         marks = (m for each in own if not finder.is_stale(each) for m in each.marks)
         cells = (finder.cell(mark) for mark in marks if mark.aspect in ("number", "place"))
@@ -257,12 +256,10 @@ def _changes(ledger: Ledger, decisions: Sequence[stored.Decision]) -> list[Chang
 
 
 def _states(ledger: Ledger, history: Sequence[stored.Decision]) -> list[State]:
-    tables = {each.table_id for each in history}.intersection(ledger.tables)
-    finders = {table_id: Finder(ledger.verdicts(table_id)) for table_id in tables}
     states: list[State] = []
     decided_later: set[object] = set()
     for decision in reversed(history):
-        finder = finders.get(decision.table_id)
+        finder = ledger.finder(decision.table_id) if decision.table_id in ledger.tables else None
         if decision.undone:
             states.append("undone")
         elif finder is None or finder.is_stale(decision):

@@ -26,12 +26,15 @@ _AS_PRINTED = (Status.CONFIRMED, Status.PLAUSIBLE, Status.UNCHECKED)
 _Ruling = tuple[Decision, Mark]
 
 
-def apply_decisions(verdicts: Audit, decisions: Sequence[Decision]) -> Audit:
+def apply_decisions(
+    verdicts: Audit, decisions: Sequence[Decision], finder: Finder | None = None
+) -> Audit:
     """The audit as the reviewers left it. Undone and stale decisions have no part in it.
 
     The cells keep their indices, and each blank that was filled is one more cell at the end.
+    A `finder` in the verdicts spares finding again what it has found before.
     """
-    finder = Finder(verdicts)
+    finder = finder or Finder(verdicts)
     standing = [each for each in decisions if not each.undone and not finder.is_stale(each)]
     if not standing:
         return verdicts
@@ -81,7 +84,7 @@ def _on_cells(finder: Finder, rulings: Sequence[_Ruling]) -> list[tuple[int, _Ru
 def _editable(audit: Audit, blanks: Sequence[Place]) -> Audit:
     """A copy whose arrays the functions below change in place, with a cell for each blank."""
     count = len(audit.cells)
-    at = np.array([*range(count), *(nearest_cell(audit, place) for place in blanks)], dtype=int)
+    at = np.append(np.arange(count), np.array([nearest_cell(audit, each) for each in blanks], int))
     arrays = {n: a[at] for n, a in vars(audit.cells).items() if isinstance(a, np.ndarray)}
     arrays |= {n: np.full(len(at), "", dtype=object) for n in ("decision", "note", "clean_text")}
     for cell, place in enumerate(blanks, count):

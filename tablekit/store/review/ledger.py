@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
+from itertools import count
 from pathlib import Path
 
 import numpy as np
@@ -30,10 +31,13 @@ class Ledger:
     def __init__(self, connection: sqlite3.Connection) -> None:
         self._connection = connection
         self._decisions = {each.uid: each for each in load_decisions(connection)}
-        self._verdicts: dict[str, Audit] = {}
+        self._finders: dict[str, Finder] = {}
         self._decided: dict[str, Audit] = {}
         self._unsaved: dict[str, Decision] = {}
         self._before: dict[str, Audit] = {}
+        self._numbers = count(
+            max((each.number for each in self._decisions.values()), default=0) + 1
+        )
         self.tables = table_ids(connection)
 
     def __contains__(self, uid: str) -> bool:
@@ -45,14 +49,18 @@ class Ledger:
         return sorted(own, key=lambda each: (each.made, each.number))
 
     def verdicts(self, table_id: str) -> Audit:
-        if table_id not in self._verdicts:
-            self._verdicts[table_id] = load_verdicts(self._connection, table_id)
-        return self._verdicts[table_id]
+        return self.finder(table_id).audit
+
+    def finder(self, table_id: str) -> Finder:
+        """In the table's verdicts."""
+        if table_id not in self._finders:
+            self._finders[table_id] = Finder(load_verdicts(self._connection, table_id))
+        return self._finders[table_id]
 
     def decided(self, table_id: str) -> Audit:
         if table_id not in self._decided:
-            history = self.history(table_id)
-            self._decided[table_id] = apply_decisions(self.verdicts(table_id), history)
+            finder = self.finder(table_id)
+            self._decided[table_id] = apply_decisions(finder.audit, self.history(table_id), finder)
         return self._decided[table_id]
 
     def changed(self) -> list[tuple[Audit, Audit]]:
@@ -62,7 +70,7 @@ class Ledger:
     def record(self, decision: Decision) -> Decision:
         """Add a new decision, unless it breaks the table. It gets what it lacks: a time, an id."""
         before = self.decided(decision.table_id)
-        decision = Finder(self.verdicts(decision.table_id)).anchored(decision)
+        decision = self.finder(decision.table_id).anchored(decision)
         made = decision.made or _now(self.history(decision.table_id))
         decision = self._put(replace(decision, uid=decision.uid or uuid.uuid4().hex, made=made))
         if any(mark.aspect != "number" for mark in decision.marks):
@@ -101,8 +109,7 @@ class Ledger:
         if table_id in self.tables and table_id not in self._before:
             self._before[table_id] = self.decided(table_id)
         if decision.uid not in self:
-            highest = max((each.number for each in self._decisions.values()), default=0)
-            decision = replace(decision, number=highest + 1)
+            decision = replace(decision, number=next(self._numbers))
         self._decisions[decision.uid] = self._unsaved[decision.uid] = decision
         self._decided.pop(table_id, None)
         return decision
@@ -133,8 +140,8 @@ def _now(history: Sequence[Decision]) -> str:
 def _require_room(before: Audit, after: Audit, decision: Decision) -> None:
     """Refuse to give one place two values, or to keep a cell that stands under no header."""
     old, new = _places(before), _places(after)
-    for (quantity, inputs), count in new.items():
-        if count > max(old[quantity, inputs], 1):
+    for (quantity, inputs), values in new.items():
+        if values > max(old[quantity, inputs], 1):
             raise QueryError(
                 f"That would give {after.info.quantities[quantity].name} two values at {inputs}. "
                 "First move the other one, or review the finding that put it there."

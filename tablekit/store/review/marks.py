@@ -33,7 +33,10 @@ class Finder:
     """Finds in one audit what marks were made on."""
 
     def __init__(self, audit: Audit) -> None:
-        self._audit = audit
+        self.audit = audit
+        self._found: dict[
+            int, tuple[Mark, int | None]
+        ] = {}  # by the identity of a mark, kept alive
         self._quantities = {each.name: at for at, each in enumerate(audit.info.quantities)}
 
     def cell(self, mark: Mark) -> int | None:
@@ -41,13 +44,18 @@ class Finder:
 
         It may have moved to another line or field, as when a title or a column is added.
         """
+        if id(mark) not in self._found:
+            self._found[id(mark)] = mark, self._find(mark)
+        return self._found[id(mark)][1]
+
+    def _find(self, mark: Mark) -> int | None:
         position = (mark.line << _FIELD_BITS) + mark.field
         order, positions = self._by_position
         low, high = np.searchsorted(positions, [position, position + 1])
         found = self._alike(mark, order[low:high].tolist())
         if not found:
             anywhere = self._alike(mark, self._by_text.get(self._plain(mark.text), []))
-            found = [cell for cell in anywhere if self._audit.cells.line[cell] == mark.line]
+            found = [cell for cell in anywhere if self.audit.cells.line[cell] == mark.line]
             # A cell that was struck out may be the copy of one that must stay.
             if not found and not (mark.aspect == "place" and mark.shift is None):
                 found = anywhere
@@ -70,20 +78,20 @@ class Finder:
         """The place under the same headings, if the same is printed there as before."""
         found = self._under(mark.name, mark.headings)
         if len(found) > 1:
-            pages = self._audit.pages
+            pages = self.audit.pages
             found = [
                 p for p in found if pages[p.page].first_line <= mark.line <= pages[p.page].last_line
             ]
-        same = len(found) == 1 and self._same(text_at(self._audit, found[0]), mark.text)
+        same = len(found) == 1 and self._same(text_at(self.audit, found[0]), mark.text)
         return found[0] if same else None
 
     def home(self, mark: Mark, cell: int) -> Place | None:
         """Where a mark puts its cell. None for nowhere, or for a place that has gone."""
         if mark.shift is None:
             return None
-        own = printed_place(self._audit, cell)
+        own = printed_place(self.audit, cell)
         shifted = own._replace(row=own.row + mark.shift[0], column=own.column + mark.shift[1])
-        if mark.home is None or self._agree(headings(self._audit, shifted), mark.home):
+        if mark.home is None or self._agree(headings(self.audit, shifted), mark.home):
             return shifted
         found = [place for place in self._under(mark.name, mark.home) if place.page == own.page]
         return found[0] if len(found) == 1 else None
@@ -113,20 +121,20 @@ class Finder:
             return replace(mark, rank=rank, sound=_sound(entries))
         if mark.shift and mark.home is None and (cell := self.cell(mark)) is not None:
             home = self.home(mark, cell)
-            return replace(mark, home=home and headings(self._audit, home))
+            return replace(mark, home=home and headings(self.audit, home))
         return mark
 
     def _twins(self, mark: Mark) -> dict[tuple[int, int], list[tuple[KeyCells, int]]]:
         """By line and field, the values of a mark's key that are printed as it is."""
         alike: dict[tuple[int, int], list[tuple[KeyCells, int]]] = {}
-        for keys in (each for each in self._audit.key_cells if each.key == mark.name):
+        for keys in (each for each in self.audit.key_cells if each.key == mark.name):
             for at in np.flatnonzero(self._reads(keys, mark.text)).tolist():
                 alike.setdefault((keys.line[at], keys.field[at]), []).append((keys, at))
         return alike
 
     @cached_property
     def _by_position(self) -> tuple[Ints, Ints]:
-        cells = self._audit.cells
+        cells = self.audit.cells
         positions = (cells.line.astype(np.int64) << _FIELD_BITS) + cells.field
         order = np.argsort(positions, kind="stable")
         return order, positions[order]
@@ -134,12 +142,12 @@ class Finder:
     @cached_property
     def _by_text(self) -> dict[str, list[int]]:
         index: dict[str, list[int]] = {}
-        for cell, text in enumerate(self._audit.cells.text.tolist()):
+        for cell, text in enumerate(self.audit.cells.text.tolist()):
             index.setdefault(self._plain(text), []).append(cell)
         return index
 
     def _alike(self, mark: Mark, candidates: Iterable[int]) -> list[int]:
-        audit, cells = self._audit, self._audit.cells
+        audit, cells = self.audit, self.audit.cells
         return [
             cell
             for cell in candidates
@@ -153,11 +161,11 @@ class Finder:
         if name not in self._quantities:
             return []
         found = places_where(
-            self._audit,
+            self.audit,
             self._quantities[name],
             lambda keys: keys.key not in texts or self._reads(keys, texts[keys.key]),
         )
-        return [place for place in found if self._agree(headings(self._audit, place), texts)]
+        return [place for place in found if self._agree(headings(self.audit, place), texts)]
 
     def _agree(self, now: Mapping[str, str], then: Mapping[str, str]) -> bool:
         """A key that has been added since does not count."""
@@ -170,7 +178,7 @@ class Finder:
         return first == second or self._plain(first) == self._plain(second)
 
     def _plain(self, text: str) -> str:
-        return plain_text(text, self._audit.info.decimal)
+        return plain_text(text, self.audit.info.decimal)
 
 
 def _sound(entries: Iterable[tuple[KeyCells, int]]) -> bool:
