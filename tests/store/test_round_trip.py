@@ -6,6 +6,7 @@ import pytest
 
 from tablekit.errors import QueryError, StoreError
 from tablekit.model.audit import Status
+from tablekit.model.info import Constant
 from tablekit.store.catalog import table_ids
 from tablekit.store.clean import clean_table, load_clean
 from tablekit.store.connection import reading
@@ -135,3 +136,12 @@ def test_only_an_ingested_table_can_be_removed(path):
         remove_table(path, "one")
     with pytest.raises(QueryError, match="Did you mean 'sample'"):
         remove_table(path, "sampel")
+
+
+def test_an_infinity_in_a_tables_description_breaks_no_view(tmp_path):
+    audit = sample()
+    info = replace(audit.info, constants=(Constant("top", np.inf),), notes=("Infinity is unread.",))
+    store_ingested(tmp_path / "a.db", [replace(audit, info=info)])
+    assert rows(tmp_path / "a.db", "SELECT notes FROM tables") == [('["Infinity is unread."]',)]
+    with reading(tmp_path / "a.db") as connection:
+        assert load_audit(connection, "sample").info == info

@@ -4,6 +4,7 @@ A field that the JSON lacks takes its default, so a record may gain fields witho
 """
 
 import json
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields, is_dataclass
 from enum import Enum
@@ -18,7 +19,7 @@ _Reader = Callable[[Any], Any]
 
 
 def encode(value: object) -> str:
-    """JSON for Python alone to read: it may hold NaN and Infinity."""
+    """JSON that SQLite can read too, so infinity and NaN are the texts "inf" and "nan"."""
     return json.dumps(_plain(value), ensure_ascii=False, separators=(",", ":"), default=_plain)
 
 
@@ -33,10 +34,14 @@ def convert(kind: type[T], data: object) -> T:
 
 
 def _plain(value: Any) -> Any:
+    if isinstance(value, float) and not math.isfinite(value):
+        return str(value)
     if value is None or isinstance(value, str | int | float):
         return value
+    if isinstance(value, np.ndarray) and value.dtype == object:
+        return value.tolist()  # of texts, and too many to look at each
     if isinstance(value, np.ndarray | np.generic):
-        return value.tolist()
+        return _plain(value.tolist())
     if isinstance(value, Enum):
         return value.value
     if is_dataclass(value):
@@ -50,6 +55,8 @@ def _plain(value: Any) -> Any:
 @cache
 def _reader(kind: Any) -> _Reader:
     origin, parts = get_origin(kind), get_args(kind)
+    if kind is float:
+        return lambda data: float(data) if isinstance(data, str) else data
     if is_dataclass(kind):
         return lambda data: _record(kind, data)
     if isinstance(kind, type) and issubclass(kind, Enum):
