@@ -9,7 +9,9 @@ from tablekit.model.arrays import Bools, Floats, Ints
 from tablekit.model.audit import NONE
 from tablekit.reconcile import messages
 from tablekit.reconcile.calibrate.agreement import Survey, survey
-from tablekit.reconcile.calibrate.fit import Fit, calibrate
+from tablekit.reconcile.calibrate.constants import refine
+from tablekit.reconcile.calibrate.fit import SPARE_CELLS, Fit, calibrate, sample_of
+from tablekit.reconcile.calibrate.law import ONE_OFF, power
 from tablekit.reconcile.structure.keys.relabel import entries_of
 from tablekit.reconcile.structure.proposals import Proposal, misread
 from tablekit.reconcile.workspace import Axis, Lattice, Panel, gather, groups, stack
@@ -20,6 +22,10 @@ _NEARLY_ALL = 0.9
 _LEAST_BLOCK = 3  # keys that go over old ground; one or two may be misread or swapped
 _PERIODS = {2: "second", 3: "third", 4: "fourth"}
 _LEAST_REPEATS = {"row": 4, "column": 3}  # a pattern in fewer lines is often chance
+_MANY_LINES = 0.2  # of the cells lie in lines that disagree, before other readings are tried
+_WAYS = {"column": {-1: "to the left", 1: "to the right"}, "row": {-1: "up", 1: "down"}}
+_GLANCE = 60  # cells
+_HABIT = 0.003  # of a value; as far as another π or g moves it
 _OTHER_COLUMNS = 3  # that are tried as the key, as each costs a calibration
 
 
@@ -119,18 +125,19 @@ def find_alternate_lines(found: Survey) -> Iterator[Proposal]:
 def other_reading(settled: Lattice, name: str, fits: Mapping[str, Fit], rejected: bool) -> str:
     """A sentence on another way to read the table under which a law is exact, or "".
 
-    A law that is not `rejected` is only asked if whole columns disagree with it as printed.
+    A law that is not `rejected` is only asked if many whole lines disagree with it as printed.
     """
-    if settled.panels[name].quantity.approximate:
-        return ""
-    if not rejected and not _lacks_columns(settled, settled.panels[name], fits[name]):
+    panel, fit = settled.panels[name], fits[name]
+    if panel.quantity.approximate or not (rejected or _lacks_lines(settled, panel, fit)):
         return ""
     lattice = replace(stack(settled.table), data=settled.data)
-    panel, fit = lattice.panels[name], fits[name]
+    panel = lattice.panels[name]
     others = {other: each for other, each in fits.items() if other != name}
     printed = np.count_nonzero(survey(lattice, panel, fit).agrees & fit.noise.exact)
     for trial, how in _readings(lattice, panel, fit, rejected):
-        other = calibrate(trial, panel, others)
+        # The constants of a rejected law are no place to start from.
+        promising = (rejected and fit.free) or _comes_close(trial, panel, fit)
+        other = calibrate(trial, panel, others) if promising else None
         if other and other.guides and other.noise.exact:
             found = survey(trial, panel, other)
             good = np.count_nonzero(found.agrees)
@@ -139,15 +146,23 @@ def other_reading(settled: Lattice, name: str, fits: Mapping[str, Fit], rejected
     return ""
 
 
-def _lacks_columns(lattice: Lattice, panel: Panel, fit: Fit) -> bool:
-    """Whether an outer column and another one have hardly a value that is right as printed."""
-    if panel.shape[1] < _LEAST_BLOCK:
+def _comes_close(lattice: Lattice, panel: Panel, fit: Fit) -> bool:
+    """A quick look, as a calibration is slow."""
+    sample = sample_of(lattice, panel, fit.law).thinned(_GLANCE)
+    if len(sample) <= len(fit.free) + SPARE_CELLS:
         return False
+    errors = np.abs(sample.errors(refine(fit.law, fit.free, sample, quick=True)))
+    close = errors <= ONE_OFF + _HABIT * np.abs(sample.number) / power(sample.last)
+    return bool(close.mean() >= _FAILING)
+
+
+def _lacks_lines(lattice: Lattice, panel: Panel, fit: Fit) -> bool:
     printed = fit.expect(lattice.all_inputs(panel, as_printed=True), panel.shape)
     wrong = ~printed.at(panel.row, panel.column).agrees(*fit.reading(panel))
-    total = np.bincount(panel.column)
-    failing = (np.bincount(panel.column, wrong) >= _FAILING * total)[total > 0]
-    return bool(failing.sum() > 1 and (failing[0] or failing[-1]))
+    return any(
+        (np.bincount(line, wrong) >= _FAILING * np.bincount(line))[line].mean() > _MANY_LINES
+        for line in (panel.row, panel.column)
+    )
 
 
 def _readings(
@@ -155,21 +170,27 @@ def _readings(
 ) -> Iterator[tuple[Lattice, str]]:
     axes = [a for a in lattice.axes_of(panel) if a.key.name in fit.law.formula.names]
     for axis in axes:
-        name, along = axis.key.name, axis.along[0]
-        ways = {"column": ("to the left", "to the right"), "row": ("up", "down")}.get(along, ())
-        for step, way in zip((-1, 1), ways if rejected or along == "column" else (), strict=False):
-            same_page = np.roll(axis.page, step) == axis.page
-            value = np.where(same_page, np.roll(axis.value, step), np.nan)
-            # If no value is left without a key, the rows are merely shifted, and are moved back.
-            lost = np.isnan(value)[gather(axis.entry, panel.row, panel.column)]
-            if rejected or lost.sum() >= _NEARLY_ALL * len(np.unique(panel.row)):
+        name, along, entry = (
+            axis.key.name,
+            axis.along[0],
+            gather(axis.entry, panel.row, panel.column),
+        )
+        for step, way in _WAYS.get(along, {}).items():
+            value = np.where(
+                np.roll(axis.page, step) == axis.page, np.roll(axis.value, step), np.nan
+            )
+            # If no line is left without a key, the values are merely shifted, and are moved back.
+            if (
+                rejected
+                or np.isnan(value)[entry].sum() >= _NEARLY_ALL * np.bincount(entry + 1).max()
+            ):
                 how = f"every {name} is moved one {along} {way}, so the keys may be out of line"
                 yield lattice.keyed(axis, value), how
-        for other, values in _columns(lattice, panel) if rejected and along == "row" else ():
+        for other, values in _columns(lattice, panel) if along == "row" else ():
             value = np.full(len(axis.value), np.nan)
             value[axis.entry[:, 0]], value[-1] = values, np.nan
             yield lattice.keyed(axis, value), f"{other} is taken as {name}, so that may be the key"
-    if rejected and len(axes) == 2:
+    if len(axes) == 2:
         one, two = (axis.key.name for axis in axes)
         exchanged = replace(lattice, axes=lattice.axes | {one: axes[1], two: axes[0]})
         yield exchanged, f"{one} and {two} change places"

@@ -1,20 +1,19 @@
-"""Calibrate the laws and settle where each cell belongs. Each of the two helps the other."""
+"""The order of the structural steps: rows, keys and shifts as rivals, then whole lines."""
 
 from collections.abc import Collection, Mapping
 from functools import reduce
-from graphlib import TopologicalSorter
 from itertools import product
 
 import numpy as np
 
-from tablekit.laws.expression import parse
 from tablekit.model.arrays import Bools
 from tablekit.model.audit import NONE, Scope
 from tablekit.reconcile.calibrate.agreement import surveys
-from tablekit.reconcile.calibrate.fit import Fit, calibrate
+from tablekit.reconcile.calibrate.fit import Fit
 from tablekit.reconcile.structure.align import align, follow
 from tablekit.reconcile.structure.copies import find_swaps
 from tablekit.reconcile.structure.factors import find_departures, find_factors
+from tablekit.reconcile.structure.fits import first_fits, in_order, refit
 from tablekit.reconcile.structure.keys.implied import find_implied_keys
 from tablekit.reconcile.structure.keys.lines import (
     find_doubtful_keys,
@@ -33,33 +32,14 @@ from tablekit.reconcile.structure.rows import find_slides
 from tablekit.reconcile.structure.shifts import find_shifts
 from tablekit.reconcile.workspace import Lattice, Panel
 
-# With a smaller share of good cells, shifted rows may have misled the first fit.
-_UNTROUBLED = 0.85
-# A fit with fewer good cells or more scatter than this is tried again with all rows shifted.
-_COMMON, _POOR = 0.4, 0.03
-_STAND_IN_LENGTH = 250  # characters; a longer law is not written out inside another
+__all__ = ["in_order", "settle_structure"]
+
 _LINES: tuple[Scope, ...] = ("column", "row")
-
-
-def in_order(lattice: Lattice) -> list[Panel]:
-    """Quantities after those that they read, and otherwise by their number of free constants."""
-    free = {constant.name for constant in lattice.table.info.constants if constant.fit}
-    names = {
-        name: parse(panel.quantity.formula).names if panel.quantity.formula else frozenset()
-        for name, panel in lattice.panels.items()
-    }
-    sorter = TopologicalSorter({name: sorted(used & names.keys()) for name, used in names.items()})
-    sorter.prepare()  # a spec whose formulas go in a circle has been refused
-    ordered = []
-    while ready := sorter.get_ready():
-        ordered += sorted(ready, key=lambda name: len(names[name] & free))
-        sorter.done(*ready)
-    return [lattice.panels[name] for name in ordered]
 
 
 def settle_structure(lattice: Lattice, rejected: Collection[str]) -> dict[str, Fit]:
     """The fits of the laws that are not rejected, with cells and keys put right."""
-    first, fits = _first_fits(lattice, rejected)
+    first, fits = first_fits(lattice, rejected)
     sideways = _aligned(first, fits)
     lattice.data = sideways.data
     aligned = {survey.panel.name: survey.agrees for survey in surveys(sideways, fits)}
@@ -87,8 +67,8 @@ def settle_structure(lattice: Lattice, rejected: Collection[str]) -> dict[str, F
     changed |= _settle_lines(lattice, fits)
     for name, panel in lattice.panels.items():
         changed |= bool((panel.home_column != first.panels[name].home_column).any())
-    for panel in in_order(lattice) if changed else ():
-        _record(lattice, panel, fits, _fit(lattice, panel, fits, rejected))
+    if changed:
+        refit(lattice, fits, rejected)
     return fits
 
 
@@ -127,64 +107,6 @@ def _displaced(panel: Panel) -> Bools:
     """The cells that a shifted row moves or pushes out; they say nothing of the keys above them."""
     moved = panel.moved
     return moved | (~panel.placed & np.isin(panel.row, panel.row[moved]))
-
-
-def _first_fits(lattice: Lattice, rejected: Collection[str]) -> tuple[Lattice, dict[str, Fit]]:
-    """A trial lattice whose rows are shifted as far as the laws need to be found, and the fits."""
-    fits: dict[str, Fit] = {}
-    lead = None
-    for panel in in_order(lattice):
-        across = panel.shape[1] > 1
-        trial = follow(panel, lead) if across and lead else panel.under(panel.column.copy())
-        fit = _fit(lattice.having(trial), trial, fits, rejected)
-        if fit and across and not lead and not panel.quantity.approximate:
-            trial, fit = _common_shift(lattice, trial, fits, fit) or (trial, fit)
-        troubled = lead or trial.moved.any() or (fit and fit.noise.good_share < _UNTROUBLED)
-        if fit and across and fit.guides and troubled:
-            trial = align(lattice, trial, fit, lead)
-            if trial.moved.any():
-                fit = calibrate(lattice.having(trial), trial, fits | {panel.name: fit})
-                lead = lead or trial
-        lattice = lattice.having(trial)
-        _record(lattice, trial, fits, fit)
-    return lattice, fits
-
-
-def _fit(
-    lattice: Lattice, panel: Panel, fits: Mapping[str, Fit], rejected: Collection[str]
-) -> Fit | None:
-    lawful = panel.quantity.formula and panel.name not in rejected
-    return calibrate(lattice, panel, fits) if lawful else None
-
-
-def _record(lattice: Lattice, panel: Panel, fits: dict[str, Fit], fit: Fit | None) -> None:
-    """Keep a fit. Laws that read the quantity take its law if they can, or else its print."""
-    fits.pop(panel.name, None)
-    if fit:
-        fits[panel.name] = fit
-    if fit and not fit.is_empirical(panel) and len(fit.law.formula.text) <= _STAND_IN_LENGTH:
-        lattice.data.pop(panel.name, None)
-    else:
-        lattice.data[panel.name] = panel.spread(panel.printed.number)
-
-
-def _common_shift(
-    lattice: Lattice, panel: Panel, fits: Mapping[str, Fit], fit: Fit
-) -> tuple[Panel, Fit] | None:
-    """If nearly all rows are shifted alike, the law may be exact a column or two along."""
-    if fit.noise.good_share >= _COMMON and fit.noise.relative < _POOR:
-        return None
-    headed, width = lattice.has_header(panel), panel.shape[1]
-    for offset in (1, -1, 2, -2):
-        column = panel.column + offset
-        inside = (column >= 0) & (column < width) & headed[panel.row, column % width]
-        # A table that would lose a whole column is not shifted; its formula is off by a step.
-        if np.count_nonzero(~inside) < len(np.unique(panel.row)) / 2:
-            trial = panel.under(np.where(inside, column, NONE))
-            shifted = calibrate(lattice.having(trial), trial, fits)
-            if shifted and shifted.noise.exact and shifted.noise.good_share >= _COMMON:
-                return trial, shifted
-    return None
 
 
 def _across(lattice: Lattice, fits: Mapping[str, Fit]) -> list[Panel]:

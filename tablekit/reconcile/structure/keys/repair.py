@@ -127,7 +127,7 @@ def _solutions(
     agreeing, gained = said.agreeing + said.near * mends, said.gained + said.near * mends
     share, evidence = agreeing / said.heard, said.evidence + said.near_evidence * mends
     allowed = (share >= _SOLVED) | (in_family & (agreeing >= _FAMILY_CELLS))
-    allowed |= mends & (agreeing >= _FORESEEN_CELLS)
+    allowed |= mends & ~np.isnan(guesses[:, :1]) & (agreeing >= _FORESEEN_CELLS)
     allowed &= (gained > _GAINED_PER_LOST * said.lost) & (share > doubts.rival[:, None])
     allowed &= ~(candidates <= doubts.low[:, None]) & ~(candidates >= doubts.high[:, None])
     score = np.where(allowed, evidence - _FINER * finer + said.strongest * foreseen, -np.inf)
@@ -147,6 +147,8 @@ def _solutions(
         elif not (printable := foreseen[pick] or slip):
             # The key is plainly wrong, so its cells may settle it alone, which uses one of them up.
             printable = exact and not finer[pick] and key.is_pinned(10.0**finest)
+            # Under a linear law, a line of totals fits the total of the keys.
+            printable &= not np.isclose(value, doubts.trusted.sum())
             nats -= said.strongest[pick]
         if printable and nats >= _EVIDENCE:
             yield _Solution(entry, value, nats)

@@ -1,3 +1,0 @@
-from tablekit.reconcile.structure.keys.sequence import order_of
-
-__all__ = ["order_of"]
