@@ -23,6 +23,7 @@ _OUTSIDE = 2.0  # a number that falls off the table
 _PARTNER = 2.0  # gained by staying with the other half of a paired cell
 _SUCCESS = 2.5  # the evidence from which a move counts as borne out
 _LEAST_SHARE = 0.25  # of the moved cells agree with the law; the rest may hold slips
+_SHARE_IN_DOUBT = 0.4  # the same where the law may not hold, and so gives chance matches
 # Gains in nats.
 _STAY = 2.0  # for a cell that is right where it is printed
 _FILLS = 4.0  # for a short row that then ends in the last column, where the other rows do
@@ -75,18 +76,21 @@ def align(lattice: Lattice, panel: Panel, fit: Fit, partner: Panel | None) -> Pa
 
 def _free(panel: Panel) -> Bools:
     """The cells whose place no other step has settled."""
-    return np.asarray((panel.home_row == panel.row) & (panel.placement == NONE) & ~panel.kept)
+    return np.asarray(
+        (panel.home_row == panel.row) & (panel.placement == NONE) & (panel.finding == NONE)
+    )
 
 
 def _by_accident(panel: Panel, cells: Ints, home: Ints, scores: Floats) -> Bools:
     """The cells of rows in which too few of the moves succeed, as in a row of invented numbers."""
     row, number = panel.row[cells], panel.printed.number[cells]
     repeats = np.append(False, np.diff(number) == 0) | np.append(np.diff(number) == 0, False)
+    share = _LEAST_SHARE if panel.quantity.throughout else _SHARE_IN_DOUBT
     changed = (home != panel.home_column[cells]) & ((home != NONE) | ~repeats)
     tried, good = (
         np.bincount(row, changed & w) for w in (changed, (home != NONE) & (scores > _SUCCESS))
     )
-    return np.asarray((good < np.maximum(np.minimum(tried, 2), _LEAST_SHARE * tried))[row])
+    return np.asarray((good < np.maximum(np.minimum(tried, 2), share * tried))[row])
 
 
 def _better_as_printed(clues: "_Clues", cells: Ints, home: Ints) -> Bools:

@@ -20,7 +20,8 @@ from tablekit.units.sizes import CONVERSIONS
 _LEAST_CELLS = 4
 _LEAST_KEPT = 3  # cells; keeping the print needs less proof than changing it
 _WRONG_SHARE = 0.7  # of a line disagrees with the law
-_SCALED_SHARE = 0.6  # and this share agrees once the factor is taken out
+_FRINGE_SHARE = 0.4  # of the next line disagrees too, where both are part of something larger
+_SCALED_SHARE = 0.6  # of such a line agrees once the factor is taken out
 _LEAST_CHANGE = 3.0  # tolerances; a smaller factor cannot be told from a drift
 _MOST_SLACK = 0.2  # of the factor; cells so coarse fit almost any
 _NAMED_WITHIN = (1e-4, 0.02)  # the least and the most by which a known factor may be missed
@@ -53,7 +54,7 @@ class _Band:
     """Adjacent lines that each disagree with the law."""
 
     lines: list[Ints]  # the readable cells of each
-    outer: bool  # it reaches an end of its page, as another regime would
+    outer: bool  # it reaches an end of its page or fades out, as another regime would
 
 
 @dataclass(frozen=True)
@@ -136,7 +137,9 @@ def _bands(lattice: Lattice, survey: Survey, scope: Scope) -> Iterator[_Band]:
     page = np.pad(lattice.page[panel.home_row[cells[first]]], 1, constant_values=NONE)
     starts = (np.diff(failing, prepend=False) != 0) | (np.diff(page)[:-1] != 0)
     band, long = np.cumsum(starts)[line], (failing & (wrong >= _LEAST_KEPT))[line]
-    outer = np.bincount(band, ((page[:-2] != page[1:-1]) | (page[2:] != page[1:-1]))[line]) > 0
+    fringe = np.pad(~failing & (wrong >= _FRINGE_SHARE * np.bincount(line)), 1)
+    open_ = (page[:-2] != page[1:-1]) | (page[2:] != page[1:-1]) | fringe[:-2] | fringe[2:]
+    outer = np.bincount(band, open_[line]) > 0
     cells, line, band = cells[long], line[long], band[long]
     for group in groups(band):
         yield _Band([cells[group[part]] for part in groups(line[group])], outer[band[group[0]]])

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tablekit.model.arrays import Bools, Floats, Ints
+from tablekit.model.arrays import Floats, Ints
 from tablekit.model.audit import NONE
 from tablekit.reconcile import messages
 from tablekit.reconcile.calibrate.agreement import Survey, survey
@@ -13,19 +13,20 @@ from tablekit.reconcile.calibrate.constants import refine
 from tablekit.reconcile.calibrate.fit import SPARE_CELLS, Fit, calibrate, sample_of
 from tablekit.reconcile.calibrate.law import ONE_OFF, power
 from tablekit.reconcile.structure.keys.relabel import entries_of
+from tablekit.reconcile.structure.keys.sequence import find_restarts
 from tablekit.reconcile.structure.proposals import Proposal, misread
-from tablekit.reconcile.workspace import Axis, Lattice, Panel, gather, groups, stack
+from tablekit.reconcile.workspace import Lattice, Panel, gather, groups, stack
 from tablekit.text.formatting import plural
 
 _FAILING = 0.7  # of the cells of a block or a line disagree, for it to be something else
 _NEARLY_ALL = 0.9
-_LEAST_BLOCK = 3  # keys that go over old ground; one or two may be misread or swapped
+_LEAST_BLOCK = 3  # lines; fewer may be misread keys
 _PERIODS = {2: "second", 3: "third", 4: "fourth"}
 _LEAST_REPEATS = {"row": 4, "column": 3}  # a pattern in fewer lines is often chance
 _MANY_LINES = 0.2  # of the cells lie in lines that disagree, before other readings are tried
 _WAYS = {"column": {-1: "to the left", 1: "to the right"}, "row": {-1: "up", 1: "down"}}
 _GLANCE = 60  # cells
-_HABIT = 0.003  # of a value; as far as another π or g moves it
+_HABIT = 0.02  # of a value; as far as another π or 1.852 for 1.85 moves it
 _OTHER_COLUMNS = 3  # that are tried as the key, as each costs a calibration
 
 
@@ -37,14 +38,15 @@ def find_second_tables(lattice: Lattice, found: Survey) -> Iterator[Proposal]:
         along = axis.along[0]
         if along == "page" or sum(other.along[0] == along for other in axes) > 1:
             continue
-        if not (restarts := _restarts(axis)).any():
+        if not (restarts := find_restarts(axis)).any():
             continue
         entry = entries_of(axis, found)
         block = np.cumsum(restarts | (np.diff(axis.page, prepend=NONE) != 0))[entry]
         cells = np.flatnonzero(np.isin(axis.page[entry], axis.page[restarts]) & panel.placed)
         for group in groups(block[cells]):
             own = cells[group]
-            if found.wrong[own].sum() >= max(_FAILING * found.readable[own].sum(), _LEAST_BLOCK):
+            failing = found.wrong[own].sum() >= _FAILING * found.readable[own].sum() > 0
+            if failing and len(np.unique(entry[own])) >= _LEAST_BLOCK:
                 again = np.flatnonzero(restarts & (axis.page == axis.page[entry[own[0]]]))[0]
                 sign = (
                     f"{axis.key.name} starts again in line {axis.printed.line[again]}, field "
@@ -52,20 +54,6 @@ def find_second_tables(lattice: Lattice, found: Survey) -> Iterator[Proposal]:
                     f"{_lines(panel, own)} do not follow the law of the others"
                 )
                 yield misread([(panel, own)], sign, "If these are two tables, check each alone.")
-
-
-def _restarts(axis: Axis) -> Bools:
-    """The keys from which several in a row lie behind each of the several before them."""
-    steps = np.nan_to_num(np.sign(np.diff(axis.value)))
-    forward = axis.value * np.sign(steps.sum())
-    restarts = np.zeros(len(forward), dtype=bool)
-    for entry in (np.flatnonzero(np.diff(forward) < 0) + 1).tolist():
-        around = slice(max(entry - _LEAST_BLOCK, 0), entry + _LEAST_BLOCK)
-        before, after = np.split(forward[around], [entry - around.start])
-        if len(before) == len(after) == _LEAST_BLOCK and np.ptp(axis.page[around]) == 0:
-            rising = (np.diff([before, after]) > 0).all()
-            restarts[entry] = rising and (after <= before).all()
-    return restarts
 
 
 def find_misfiled_rows(lattice: Lattice, found: Sequence[Survey]) -> Iterator[Proposal]:
@@ -148,10 +136,10 @@ def other_reading(settled: Lattice, name: str, fits: Mapping[str, Fit], rejected
 
 def _comes_close(lattice: Lattice, panel: Panel, fit: Fit) -> bool:
     """A quick look, as a calibration is slow."""
-    sample = sample_of(lattice, panel, fit.law).thinned(_GLANCE)
+    sample = sample_of(lattice, panel, fit.given).thinned(_GLANCE)
     if len(sample) <= len(fit.free) + SPARE_CELLS:
         return False
-    errors = np.abs(sample.errors(refine(fit.law, fit.free, sample, quick=True)))
+    errors = np.abs(sample.errors(refine(fit.given, fit.free, sample, quick=True)))
     close = errors <= ONE_OFF + _HABIT * np.abs(sample.number) / power(sample.last)
     return bool(close.mean() >= _FAILING)
 

@@ -244,7 +244,7 @@ def _copies(strips: _Strips, run: _Run, held: Bools) -> Iterator[Proposal]:
     beyond = np.flatnonzero(page == page[run.first])
     beyond = beyond[(beyond - run.first) * away > 0]
     capped = not held[beyond].any() and not all(s.panel.quantity.throughout for s in strips.found)
-    if capped and (len(beyond) or run.first < run.last):
+    if capped and (len(beyond) or run.first < run.last or abs(run.offset) > 1):
         return
     panel, cells = strips.lead(run)
     cell, line = cells[0], panel.printed.line[cells]

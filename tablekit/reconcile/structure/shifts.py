@@ -1,6 +1,7 @@
 """Shifted rows, split pairs and stray numbers: what an alignment would change."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -35,7 +36,7 @@ def find_shifts(
             cells, row = shifted[group], int(panel.row[shifted[group[0]]])
             so_far = rows.get(row) or Proposal(_shift(lattice, panel, cells, agrees))
             rows[row] = Proposal(so_far.finding, (*so_far.changes, _home(panel, cells)))
-    yield from rows.values()
+    yield from _with_doubt(list(rows.values()), panels)
     for panel in panels:
         stray = np.flatnonzero(open_[panel.name] & ~panel.placed)
         for cells in _unheaded(lattice, panel, stray):
@@ -49,6 +50,15 @@ def find_shifts(
             yield Proposal(finding, (Keep(panel.name, cells),))
         for group in groups(panel.row[stray]):
             yield from _strays(panel, stray[group])
+
+
+def _with_doubt(shifts: list[Proposal], panels: Sequence[Panel]) -> list[Proposal]:
+    """If all rows are shifted alike, the first finding says what else that may mean."""
+    if len(shifts) >= _LEAST_IN_COLUMN and not np.ptp(panels[0].home_column - panels[0].column):
+        first = shifts[0].finding
+        message = f"{first.message} Every row is shifted alike, so the header may be out of line."
+        shifts[0] = replace(shifts[0], finding=replace(first, message=message))
+    return shifts
 
 
 def _unheaded(lattice: Lattice, panel: Panel, stray: Ints) -> Iterator[Ints]:

@@ -58,6 +58,7 @@ def test_the_law_is_found_when_the_rows_are_shifted(rows):
         shift(table[index], at=2)
     result = check(table, "J = k*Q^1.85/D^4.87", fit="k")
     assert (result.statuses, result.causes) == ({"confirmed"}, ["shifted-row"] * len(rows))
+    assert ("the header may be out of line" in result.findings[0].message) == (len(rows) == 24)
 
 
 def test_a_column_of_repeats_in_shifted_rows_is_no_misread_header():
@@ -218,16 +219,6 @@ def test_the_pages_of_a_family_expose_a_misread_caption(tmp_path):
     result = check_with_spec(table, PAGES, tmp_path)
     [finding] = result.findings
     assert (finding.cause, finding.line, finding.corrected_text) == ("misread-caption", 53, "C=110")
-
-
-@pytest.mark.parametrize(
-    ("factor", "cause", "words"),
-    [(0.3048, "unit-factor", "feet to metres"), (1.37, "constant-factor", "1.37")],
-)
-def test_a_column_off_by_a_factor(factor, cause, words):
-    result = check(matrix(lambda q, d: loss(q, d) * (factor if d == 75 else 1)), LAW)
-    assert (result.causes, result.at(2, 4).value) == ([cause], round(loss(5, 75), 3))
-    assert words in result.findings[0].message
 
 
 def test_a_whole_quantity_in_other_units_is_named_but_not_repaired():

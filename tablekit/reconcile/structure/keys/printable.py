@@ -42,7 +42,13 @@ class Candidate:
         fellows = trusted[np.argsort(np.abs(trusted - printed))[:FELLOWS]]
         was, now = is_multiple(np.array([printed, self.value]) / _grain(fellows), np.array(0))
         finest = min(finest_place(trusted), self.axis.printed.last[self.entry]) - (not was)
-        return slip and place >= finest and bool(now or not was or self._is_no_accident(place))
+        if not slip or place < finest:
+            return False
+        if was and not now:
+            return self._is_no_accident(place)
+        # Some slip lies near any key. Where the law may not hold, the cells have to single it out.
+        throughout = all(w.survey.panel.quantity.throughout for w in self.witnesses)
+        return throughout or self.is_pinned(10.0**place / 2)
 
     def _is_no_accident(self, place: int) -> bool:
         factor = self._law(self.value) / self._law(self.axis.value[self.entry])

@@ -7,8 +7,9 @@ import numpy as np
 from tablekit.model.arrays import Bools, Floats, Ints
 from tablekit.reconcile.workspace import Axis
 
-_MONOTONIC = 0.75  # of the steps go one way, for the keys to count as sorted
+_MONOTONIC = 2 / 3  # of the steps go one way, for the keys to count as sorted
 _LEAST_STEPS = 3
+_OLD_GROUND = 3  # keys in a row; one or two may be misread or swapped
 _NEAR = 20  # entries
 
 
@@ -107,4 +108,22 @@ def order_of(axis: Axis) -> Order:
     )
     least = np.maximum(_MONOTONIC * total, _LEAST_STEPS)
     direction = (up >= least).astype(float) - (down >= least)
-    return Order(axis.value, series, direction[series])
+    starts = find_restarts(axis) | (np.diff(series, prepend=series[0]) != 0)
+    return Order(axis.value, np.cumsum(starts), direction[series])
+
+
+def find_restarts(axis: Axis) -> Bools:
+    """The keys that go back over old ground, as in a new group of rows or a second table."""
+    forward = axis.value * np.sign(np.nansum(np.sign(np.diff(axis.value))))
+    within = (np.diff(axis.page) == 0) & (axis.along[1:] != "page")
+    back = np.flatnonzero((np.diff(forward) < 0) & within) + 1
+    restarts = np.zeros(len(forward), dtype=bool)
+    # No slip makes the same step back twice in a page.
+    steps = np.column_stack([axis.page[back], forward[back - 1], forward[back]])
+    _, kind, count = np.unique(steps, axis=0, return_inverse=True, return_counts=True)
+    restarts[back] = count[kind.ravel()] > 1
+    around = np.clip(back + np.arange(-_OLD_GROUND, _OLD_GROUND)[:, None], 0, len(forward) - 1)
+    before, after = runs = forward[around].reshape(2, _OLD_GROUND, len(back))
+    rising = (np.diff(runs, axis=1) > 0).all(axis=(0, 1)) & (np.ptp(axis.page[around], axis=0) == 0)
+    restarts[back] |= rising & (after <= before).all(axis=0)
+    return restarts
