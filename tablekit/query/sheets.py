@@ -61,7 +61,7 @@ class Sheet:
         return points | dict(fixed)
 
 
-def read_sheet(path: Path, table: LookupTable | None = None) -> Sheet:
+def read_sheet(path: Path, table: LookupTable) -> Sheet:
     """The rows under the headings that name the most keys of `table`. `-` is standard input."""
     source = Source(*load(path), all_rows=True)
     name = source.name
@@ -70,7 +70,7 @@ def read_sheet(path: Path, table: LookupTable | None = None) -> Sheet:
     tops = [(g, at) for g in grids for at, row in enumerate(g.rows[:_TITLE_ROWS]) if any(row)]
     if not tops:
         raise ReadError(f"{name} has no headings.")
-    named = [_keys_named(table, g.rows[at]) if table else 0 for g, at in tops]
+    named = [_keys_named(table, g.rows[at]) for g, at in tops]
     if not any(named):  # the refusal will quote the first row that is no title
         named = [sum(map(str.isalpha, g.rows[at])) > 1 for g, at in tops]
     grid, top = tops[named.index(max(named))]

@@ -14,9 +14,9 @@ from reportlab.pdfgen.canvas import Canvas
 from tablekit import limits
 from tablekit.errors import LimitError, ReadError, TablekitError
 from tablekit.read import read_bytes, read_document
+from tests.read.formats.test_text import RULED
+from tests.read.formats.test_workbooks import workbook
 from tests.read.printing import Style, as_pdf, pdf_of, sample
-from tests.read.test_text import RULED
-from tests.read.test_workbooks import workbook
 
 # Reads each file under caps on memory and processor time, and prints the refusals.
 CAPPED = """

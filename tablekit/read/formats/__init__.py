@@ -86,9 +86,5 @@ def _read_as_one(source: Source) -> Document:
     reader = next((reader for reader in READERS if reader.recognises(source)), None)
     if reader is None:
         raise ReadError(f"{source.name} is empty.")
-    if reader.module == "scan":
-        from tablekit.read.formats.scan import read_scan
-
-        return read_scan(source.data, source.name, source.progress)
     document = reader.read(source)
     return replace(document, notes=(*document.notes, *source.notes))

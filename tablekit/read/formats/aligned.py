@@ -35,6 +35,8 @@ def is_drawn(lines: Sequence[str]) -> bool:
     barred = [line for line in barred if "|" in line]
     places = [{match.start() for match in re.finditer(r"\|", line)} - {0} for line in barred]
     aligned = sum(len(upper & lower) for upper, lower in pairwise(places))
+    if len(barred) > 2 and any("-+-" in line and _RULE.fullmatch(line.strip()) for line in sample):
+        return True
     padded = any(" |" in line or "| " in line for line in barred)
     return padded and aligned > _ALIGNED * sum(map(len, places[1:]))
 

@@ -69,6 +69,8 @@ def heads(page: Page, body: list[Line], following: list[Line]) -> bool:
     keys = [word.text for word in body[-1]]
     if len(keys) < 2 or any(line[0].left <= columns.rights[0] for line in body):
         return False
+    if following[0][0].left > columns.rights[0]:
+        return False  # it begins with column keys of its own
     own_header = len(body) > 1 and any(len(into_phrases(line)) > 1 for line in labels)
     return not own_header and runs_one_way(keys) and 2 * len(keys) > len(columns) > len(keys)
 

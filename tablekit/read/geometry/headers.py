@@ -28,6 +28,7 @@ _TITLE_LINES = 4
 _LONGEST_TITLE = 10  # lines, if the first says `Table 7`
 _SAMPLE = 30  # rows that show which columns hold numbers
 _NUMERAL = re.compile(r"[-−–+<>]?[\d.,/]*\d[\d.,/]*(?: ?(?:[-–]|to) ?[\d.,/]+)?[*%]?|[-–—.]+")
+_STUB = 3  # columns; a text that runs from the left edge over more is a title
 _SENTENCE = 6  # words; a label over several columns has fewer
 
 
@@ -156,7 +157,11 @@ def _is_header(lines: list[Line], columns: Columns, header: list[Line], step: fl
     wide = [phrase for phrase in phrases if len(columns.under(phrase.left, phrase.right)) > 1]
     from_edge = columns.under(phrases[0].left, phrases[0].right).start == 0
     if len(phrases) > 1:
-        return not (from_edge and phrases[0] in wide and len(phrases[0].text.split()) >= _SENTENCE)
+        reach = len(columns.under(phrases[0].left, phrases[0].right))
+        long = reach > _STUB or (reach > 1 and len(phrases[0].text.split()) >= _SENTENCE)
+        return not (from_edge and long)
+    if from_edge and re.search(r"= ?\d", text):
+        return False  # the title of one of a family, such as `k = 2`
     if not wide and (step <= _STACKED or not header):
         return True
     # A label over several columns, or a title? A label is centred over the values, not over the

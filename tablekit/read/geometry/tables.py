@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise, zip_longest
+from itertools import pairwise, takewhile, zip_longest
 from statistics import median
 
 from tablekit.read.blocks import is_table
@@ -108,30 +108,40 @@ def _tables(words: Sequence[Word], rules: Sequence[Word]) -> list[Placed]:
         _spread_within_rules(rows, heights, rules)
         count = len(head.rows)
         above = [*head.heights[:1] * count, *head.heights][-count:] if count else []
-        echoes = _headers(tables[-2:])
-        if len(tables) == 1 == len(tables[0].rows):  # which may end the last page's table
-            echoes.add(" ".join(filter(None, tables[0].texts[0])))
-        titles = [title for title in head.titles if title not in echoes]
+        known = _known_keys(tables[-2:])
+        titles = [title for title in head.titles if _keys_in(title) not in known]
         table = _without_footer(Placed(head.rows + rows, above + heights, count, titles))
         if is_chart(table.texts, count, heights, body[0][0].em):
             continue
         tables.append(table)
         if is_table(table.texts):
             ceiling = heights[-1] + body[-1][0].em / 2
-    taken, known = [table.stretch for table in tables if is_table(table.texts)], _headers(tables)
+    taken, known = [table.stretch for table in tables if is_table(table.texts)], _known_keys(tables)
     return [replace(table, strays=_strays(page, table, taken, known)) for table in tables]
 
 
-def _headers(tables: Sequence[Placed]) -> set[str]:
-    rows = (row for table in tables for row in table.rows[: table.header])
-    return {" ".join(cell.text for cell in row if cell) for row in rows}
+def _keys_in(text: str) -> tuple[str, ...]:
+    """The numbers that a line ends with, by which a repeated line of keys is known."""
+    return tuple(takewhile(holds_numbers, reversed(text.split()[1:])))
+
+
+def _known_keys(tables: Sequence[Placed]) -> set[tuple[str, ...]]:
+    """Those of each header row, and of a lone top row, which may end the last page's table."""
+    rows = [row for table in tables for row in table.rows[: table.header]]
+    rows += [table.rows[0] for table in tables[:1] if len(table.rows) == 1]
+    found = (_keys_in(" ".join(cell.text if cell else "·" for cell in row)) for row in rows)
+    return {keys for keys in found if len(keys) > 1}
 
 
 def _without_footer(table: Placed) -> Placed:
     """The table without the repetitions of its header, as under its last row."""
     texts = table.texts
-    again = texts[table.header - 1 : table.header]
-    kept = [at for at, row in enumerate(texts) if at < table.header or row not in again]
+    again = [row[1:] for row in texts[table.header - 1 : table.header] if len(row) > 2]
+    kept = [
+        at
+        for at, row in enumerate(texts)
+        if at < table.header or row[1:] not in again or holds_numbers(row[0])
+    ]
     if len(kept) == table.header:
         return table
     rows, heights = [table.rows[at] for at in kept], [table.heights[at] for at in kept]
@@ -139,7 +149,7 @@ def _without_footer(table: Placed) -> Placed:
 
 
 def _strays(
-    page: Page, table: Placed, taken: list[tuple[float, float]], known: set[str]
+    page: Page, table: Placed, taken: list[tuple[float, float]], known: set[tuple[str, ...]]
 ) -> list[str]:
     """The lines of numbers just above and below a table that belong to none."""
     cells = [cell for row in table.rows for cell in row if cell]
@@ -153,7 +163,7 @@ def _strays(
         text
         for line in into_lines(free)
         if sum(holds_numbers(word.text) for word in line) > max(len(line) / 2, 1)
-        and (text := join(line).text) not in known
+        and known.isdisjoint(map(_keys_in, (text := join(line).text, f"· {text}")))
     ]
 
 

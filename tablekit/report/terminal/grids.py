@@ -55,7 +55,9 @@ def write_grids(
 
 
 def _doubtful(grid: Grid) -> dict[tuple[int, int], Box]:
-    return {place: box for place, box in sorted(grid.boxes.items()) if box.doubtful}
+    """The cells with digits that may have been misread from a picture."""
+    boxes = sorted((place, box) for place, box in grid.boxes.items() if box.doubtful)
+    return {(r, at): box for (r, at), box in boxes if any(map(str.isdigit, grid.rows[r][at]))}
 
 
 def _doubts(grid: Grid) -> list[dict[str, object]]:

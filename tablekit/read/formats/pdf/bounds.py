@@ -1,20 +1,23 @@
 """Limits on the work that a PDF may cause, which its size does not show."""
 
 import io
+import re
 import zlib
+from collections import Counter
 from typing import Any
 
 from pdfminer import pdftypes
 from pdfminer.ascii85 import ascii85decode, asciihexdecode
 from pdfminer.lzw import LZWDecoder
 from pdfminer.pdfparser import PDFParser
-from pdfminer.pdftypes import PDFStream
+from pdfminer.pdftypes import PDFStream, dict_value, resolve1
 
 from tablekit import limits
 from tablekit.errors import LimitError
 
 _STEP = 1024  # bytes that are unpacked at a time; they may grow a thousandfold
 _CALL = 200  # bytes of instructions that take as long as the call of a form, however short it is
+_FORM_CALL = re.compile(rb"/([^\s/]{1,127})\s+Do\b")
 _LONGEST_RUN = 64  # times its size, that run-length coding can unpack to
 
 
@@ -29,19 +32,38 @@ class Budget:
     def turn_page(self) -> None:
         self._page = 0
 
-    def spend(self, size: int) -> None:
-        self._page += size + _CALL
-        if self._page > limits.PDF_PAGE_BYTES:
+    def foresee(self, size: int) -> None:
+        """Refuse a page that is going to run `size` bytes."""
+        if size > limits.PDF_PAGE_BYTES:
             raise PageTooFull(
                 f"{self._name} has more than the limit of {limits.PDF_PAGE_BYTES // 2**20} MB "
                 "of drawing instructions on a page."
             )
+
+    def spend(self, size: int) -> None:
+        self._page += size + _CALL
+        self.foresee(self._page)
         self._left -= size + _CALL
         if self._left < 0:
             raise LimitError(
                 f"{self._name} draws more than the limit of {self._whole // 2**20} MB of "
                 "instructions for a file of its size. Choose fewer pages with --pages."
             )
+
+
+def cost(stream: PDFStream, resources: object, known: dict[object, int]) -> int:
+    """The bytes that a stream and the forms that it calls will run, told without running them."""
+    if stream.objid not in known:
+        known[stream.objid] = 0  # a form that calls itself is not run again
+        data, resources = stream.get_data(), stream.get("Resources", resources)
+        forms = dict_value(dict_value(resources).get("XObject", {}))
+        total = len(data) + _CALL
+        for name, count in Counter(_FORM_CALL.findall(data) if forms else ()).items():
+            form = resolve1(forms.get(name.decode("latin-1")))
+            if isinstance(form, PDFStream) and "BBox" in form:
+                total += count * cost(form, resources, known)
+        known[stream.objid] = total
+    return known[stream.objid]
 
 
 class PageTooFull(LimitError):

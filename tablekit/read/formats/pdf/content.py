@@ -15,11 +15,13 @@ from pdfminer.pdftypes import PDFStream, dict_value, resolve1, stream_value
 from pdfminer.utils import MATRIX_IDENTITY, apply_matrix_pt, apply_matrix_rect
 
 from tablekit.errors import ReadError
-from tablekit.read.formats.pdf.bounds import BoundedParser, Budget
+from tablekit.read.formats.pdf.bounds import BoundedParser, Budget, cost
 from tablekit.read.geometry.glyphs import ASCENT
 from tablekit.read.geometry.words import Word
 
 _SLANT = 0.2  # text that rises more steeply is a watermark
+_INVISIBLE = 3  # the mode of rendering in which text leaves no mark
+_WHOLE_PAGE = 0.5  # a picture that covers more of a page is a scan of it
 _WHITE = 0.97  # of full brightness
 
 logging.getLogger("pdfminer").addHandler(logging.NullHandler())  # it logs each oddity of a font
@@ -43,6 +45,12 @@ class Content:
     fills: list[tuple[Word, int]] = field(default_factory=list)  # and the characters before each
     curves: int = 0
     picture_share: float = 0.0  # of the page
+    unseen_text: bool = False  # it is set invisibly, or lies under a picture of the page
+
+    @property
+    def is_layered(self) -> bool:
+        """Whether the page is a scan, and its text what some program's OCR made of that."""
+        return self.unseen_text and self.picture_share > _WHOLE_PAGE
 
 
 class Pdf:
@@ -52,12 +60,15 @@ class Pdf:
         except PDFPasswordIncorrect:
             raise ReadError(f"{name} needs a password. Save a copy without one.") from None
         self.pages = list(PDFPage.create_pages(document))
+        self._costs: dict[object, int] = {}
         self._device = _Device(PDFResourceManager(), Budget(name, len(data)))
 
     def content(self, number: int) -> Content:
         """What a page draws. Pages count from 1."""
-        device = self._device
-        _Interpreter(device.rsrcmgr, device).process_page(self.pages[number - 1])
+        device, page = self._device, self.pages[number - 1]
+        streams = [part for part in map(resolve1, page.contents) if isinstance(part, PDFStream)]
+        device.budget.foresee(sum(cost(part, page.resources, self._costs) for part in streams))
+        _Interpreter(device.rsrcmgr, device).process_page(page)
         if device.tiled and not device.content.chars:
             device.content.picture_share = 1.0  # some scanners fill the page with their picture
         return device.content
@@ -74,6 +85,10 @@ class _Device(PDFTextDevice):
         left, bottom, right, top = apply_matrix_rect(ctm, page.mediabox)
         self.content, self.tiled = Content((right - left, top - bottom)), False
         self.budget.turn_page()
+
+    def render_string(self, textstate: Any, *args: Any, **kw: Any) -> None:
+        self.content.unseen_text |= textstate.render == _INVISIBLE
+        super().render_string(textstate, *args, **kw)
 
     def render_char(
         self,
@@ -127,7 +142,9 @@ class _Device(PDFTextDevice):
     def render_image(self, name: str, stream: PDFStream) -> None:
         box = self._box("", self.ctm or MATRIX_IDENTITY, (0, 0, 1, 1))
         width, height = self.content.size
-        self.content.picture_share += (box.right - box.left) * box.em / (width * height or 1)
+        share = (box.right - box.left) * box.em / (width * height or 1)
+        self.content.picture_share += share
+        self.content.unseen_text |= share > _WHOLE_PAGE and bool(self.content.chars)
 
     def _box(self, text: str, matrix: Any, corners: Any) -> Word:
         left, bottom, right, top = apply_matrix_rect(matrix, corners)
@@ -155,7 +172,8 @@ class _Interpreter(PDFPageInterpreter):
 
 
 def _is_white(colour: object) -> bool:
-    parts = colour if isinstance(colour, tuple | list) else [colour]
+    parts: Any = colour if isinstance(colour, tuple | list) else [colour]
     if not all(isinstance(part, int | float) for part in parts):
         return False
-    return max(parts) <= 1 - _WHITE if len(parts) == 4 else min(parts, default=0) >= _WHITE
+    inks = len(parts) == 4  # cyan, magenta, yellow and black
+    return bool(max(parts) <= 1 - _WHITE if inks else min(parts, default=0) >= _WHITE)

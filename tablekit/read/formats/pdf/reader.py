@@ -1,7 +1,7 @@
 """PDF files, read by the positions of their words. A page that is a picture goes to OCR."""
 
 from collections import defaultdict
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 from tablekit.model.grid import Document, Grid
@@ -25,48 +25,76 @@ _OUTLINES = 100  # curves, on a page whose letters were turned into shapes
 _THIN = 2.0  # points; a flatter shape is a rule
 
 
+@dataclass
+class _Pages:
+    """What the pages' text has given, by page."""
+
+    grids: dict[int, list[Grid]] = field(default_factory=dict)
+    pictures: dict[int, bool] = field(default_factory=dict)  # whether the picture is all there is
+    layered: list[int] = field(default_factory=list)  # scans whose text layer holds a table
+    too_full: dict[int, PageTooFull] = field(default_factory=dict)
+
+
 def read(source: Source) -> Document:
     """The tables of a PDF, with those that go on over several pages joined."""
-    data, name = source.data, source.name
-    found: dict[int, list[Grid]] = {}
-    pictures: dict[int, bool] = {}  # by page: whether the picture is all there is
-    too_full: dict[int, PageTooFull] = {}
+    with reading(source.name, "a PDF"):
+        pages = _read_text(source)
+    has_tables = any(is_table(grid.rows) for grids in pages.grids.values() for grid in grids)
+    notes = []
+    if error := next(iter(pages.too_full.values()), None):
+        if not has_tables:
+            raise error
+        notes.append(f"{error} These pages were not read: {listed(pages.too_full)}.")
+    scanned = [number for number, alone in pages.pictures.items() if alone or not has_tables]
+    if ocr.is_installed() or not has_tables:
+        _read_pictures(source, pages, scanned)
+    else:
+        if scanned:
+            notes.append(f"Scanned pages were not read: {listed(scanned)}. {ocr.HOW_TO_INSTALL}")
+        if pages.layered:
+            notes.append(
+                "The text of these scanned pages is another program's OCR, and was not compared "
+                f"with their pictures: {listed(pages.layered)}. {ocr.HOW_TO_INSTALL}"
+            )
+    grids = join_continued([grid for grids in pages.grids.values() for grid in grids])
+    return Document(source.name, "pdf", grids, image_data=source.data, notes=tuple(notes))
+
+
+def _read_text(source: Source) -> _Pages:
+    pdf, pages = Pdf(source.data, source.name), _Pages()
+    numbers = source.page_numbers(len(pdf.pages))
     meanings: dict[tuple[str, str], str] = {}
     cells = 0
-    with reading(name, "a PDF"):
-        pdf = Pdf(data, name)
-        numbers = source.page_numbers(len(pdf.pages))
-        for done, number in enumerate(numbers, start=1):
-            try:
-                content = pdf.content(number)
-            except PageTooFull as error:
-                too_full[number] = error
-                continue
-            chars = Sight(content, partial(render_page, data, number, name), meanings).chars()
-            found[number] = grids = _page_grids(content, chars, number)
-            cells += sum(len(grid.boxes) for grid in grids)
-            check_cells(cells, name)
-            if not any(is_table(grid.rows) for grid in grids) and _may_be_picture(content):
-                pictures[number] = len(content.chars) < _FEW_CHARACTERS
-            source.progress(done - len(pictures), len(numbers))
+    for done, number in enumerate(numbers, start=1):
+        try:
+            content = pdf.content(number)
+        except PageTooFull as error:
+            pages.too_full[number] = error
+            continue
+        sight = Sight(content, partial(render_page, source.data, number, source.name), meanings)
+        chars = content.chars if content.is_layered else sight.chars()
+        pages.grids[number] = grids = _page_grids(content, chars, number)
+        cells += sum(len(grid.boxes) for grid in grids)
+        check_cells(cells, source.name)
+        if any(is_table(grid.rows) for grid in grids):
+            pages.layered += [number] * content.is_layered
+        elif _may_be_picture(content):
+            pages.pictures[number] = len(content.chars) < _FEW_CHARACTERS
+        source.progress(done - len(pages.pictures) - len(pages.layered), len(numbers))
+    return pages
 
-    has_text_tables = any(is_table(grid.rows) for grids in found.values() for grid in grids)
-    notes = []
-    for error in list(too_full.values())[:1]:
-        if not has_text_tables:
-            raise error
-        notes.append(f"{error} These pages were not read: {listed(too_full)}.")
-    scanned = [number for number, alone in pictures.items() if alone or not has_text_tables]
-    if scanned and (ocr.is_installed() or not has_text_tables):
-        from tablekit.read.formats.scan import scan_page
 
-        for done, number in enumerate(scanned, start=1):
-            found[number] = scan_page(render_page(data, number, name), number, name)
-            source.progress(len(numbers) - len(scanned) + done, len(numbers))
-    elif scanned:
-        notes.append(f"Scanned pages were not read: {listed(scanned)}. {ocr.HOW_TO_INSTALL}")
-    grids = join_continued([grid for grids in found.values() for grid in grids])
-    return Document(name, "pdf", grids, image_data=data, notes=tuple(notes))
+def _read_pictures(source: Source, pages: _Pages, scanned: list[int]) -> None:
+    numbers, total = sorted(scanned + pages.layered), len(pages.grids)
+    for done, number in enumerate(numbers, start=total - len(numbers) + 1):
+        from tablekit.read.formats.scan import reread_layer, scan_page
+
+        picture = render_page(source.data, number, source.name)
+        if number in scanned:
+            pages.grids[number] = scan_page(picture, number, source.name)
+        else:
+            pages.grids[number] = reread_layer(pages.grids[number], picture, number)
+        source.progress(done, total)
 
 
 def _page_grids(content: Content, chars: list[Char], number: int) -> list[Grid]:

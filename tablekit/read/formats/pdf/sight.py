@@ -58,7 +58,8 @@ class Sight:
         inked = np.array([bool(char.box.text.strip()) for char in chars])
 
         def under(box: Word) -> NDArray[np.bool_]:
-            return inked & (box.left < x) & (x < box.right) & (box.top < y) & (y < box.bottom)
+            inside = (box.left < x) & (x < box.right) & (box.top < y) & (y < box.bottom)
+            return np.asarray(inked & inside)
 
         dark = ~np.array([char.white for char in chars])
         hidden = {at for at in white if (under(chars[at].box) & dark).any()}
@@ -80,11 +81,11 @@ class Sight:
             if char.turn % 180 == 0 and abs(after.left - box.right) > _TOUCHING * box.em:
                 continue
             if (key := (char.font, box.text)) not in meanings:
-                meanings[key] = self._meaning(char)
+                meanings[key] = self._meaning(char, after)
             chars[at] = replace(char, box=replace(box, text=meanings[key]))
         return chars
 
-    def _meaning(self, char: Char) -> str:
+    def _meaning(self, char: Char, digit: Word) -> str:
         box = char.box
         if box.right == box.left:  # a wrong code has no width
             box = replace(box, right=box.left + _HYPHEN * box.em)
@@ -92,10 +93,12 @@ class Sight:
         if char.turn % 180:
             ink = ink.T
         rows, across = np.flatnonzero(ink.any(axis=1)), ink.any(axis=0)
-        if not len(rows):
-            return " " if _UNMAPPED.match(box.text) else box.text
-        flat = rows[-1] - rows[0] < min(_DASH_THICKNESS * len(ink), across.sum() / 2)
-        if flat and across.mean() > 0.7 and abs(rows.mean() / len(ink) - 0.5) < _DASH_PLAY:
+        if not len(rows) and _UNMAPPED.match(box.text):
+            return " " if self._ink(digit, 0).any() else "\ufffd"  # a space, if the page renders
+        flat = len(rows) and rows[-1] - rows[0] < min(
+            _DASH_THICKNESS * len(ink), 0.7 * across.sum()
+        )
+        if flat and across.mean() > 0.5 and abs(rows.mean() / len(ink) - 0.5) < _DASH_PLAY:
             return "−"
         return "\ufffd" if _UNMAPPED.match(box.text) else box.text
 

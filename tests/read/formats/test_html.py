@@ -1,3 +1,5 @@
+import pytest
+
 from tablekit.text.numbers import parse_number
 from tests.read.reading import cells, grids, tables
 
@@ -63,3 +65,27 @@ def test_rows_copied_without_their_table():
 def test_a_declared_encoding():
     html = f'<meta charset="iso-8859-2"><table><tr><th>Łuk<th>a<th>b{BODY}</table>'
     assert tables(html.encode("iso-8859-2"))[0][0][0] == "Łuk"
+
+
+def test_what_a_style_sheet_hides_is_not_read():
+    style = "<style>.old, #x {display: none} @media print {.new {display: none}}</style>"
+    page = f"{style}<div class=old><table><tr><td>7<td>8<tr><td>9<td>9</table></div>"
+    (grid,) = grids(f"{page}<table class=new>{BODY}<tr id=x><td>3<td>4<td>5</table>")
+    assert grid.rows == ROWS
+    assert "hides 1 row" in grid.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("cell", "shown"),
+    [
+        ('<td style="visibility: hidden">9', ""),
+        ("<td><del>9</del>8", "8"),
+        ("<td>25<br>125", "25  125"),
+        ('<td><span style="text-decoration: overline">1</span>.30', "1\u0305.30"),
+        ('<td>1<span class="above">1</span>/<span class="below">2</span>', "1¹/₂"),
+        ('<td><span class="frac">1<span class="sr-only">+</span><span class="num">1</span>⁄'
+         '<span class="den">2</span></span>', "1¹⁄₂"),
+    ],
+)  # fmt: skip
+def test_a_cell_as_it_is_shown(cell, shown):
+    assert tables(f"<table>{BODY}<tr><td>3{cell}<td>14.0</table>")[0][2] == ["3", shown, "14.0"]

@@ -1,0 +1,146 @@
+"""Where one table ends and the next begins, and what becomes of the numbers around it."""
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from tablekit.read import read_bytes
+from tests.read.reading import cells, grids, tables
+
+HEAD = [["h", "10", "20", "30"]]
+
+
+def body(factor, keys=(1, 2, 3, 4)):
+    return [[str(h), *(f"{factor * h * b:.1f}" for b in (1, 2, 3))] for h in keys]
+
+
+def as_csv(rows):
+    return "".join(",".join(row) + "\n" for row in rows)
+
+
+def as_text(rows):
+    return "".join("".join(cell.rjust(8) for cell in row) + "\n" for row in rows)
+
+
+@pytest.mark.parametrize("written", [as_csv, as_text])
+def test_keys_that_start_again_after_a_gap_begin_a_table(written):
+    found = tables(written([*HEAD, *body(1.1), [], *HEAD, *body(1.3)]))
+    assert found == [HEAD + body(1.1), HEAD + body(1.3)]
+    first, second = tables(written([*HEAD, *body(1.1), [], *body(1.3)]))
+    assert (first, second[-4:]) == (HEAD + body(1.1), body(1.3))
+
+
+@pytest.mark.parametrize("written", [as_csv, as_text])
+def test_keys_that_go_on_after_a_gap_do_not(written):
+    rest = body(1.1, (5, 6, 7))
+    assert tables(written([*HEAD, *body(1.1), [], *HEAD, *rest])) == [HEAD + body(1.1) + rest]
+
+
+def test_groups_that_another_key_tells_apart_are_one_table():
+    rows = [[[str(q), d, f"{q / int(d):.3f}"] for q in (1, 2, 3)] for d in ("80", "90")]
+    assert len(grids(as_csv([["Q", "D", "V"], *rows[0], [], *rows[1]]))) == 1
+
+
+def test_tables_side_by_side_keep_their_titles_and_fields():
+    rows = [[*a, "", *b] for a, b in zip(HEAD + body(1.1), HEAD + body(1.3), strict=True)]
+    left, right = grids(as_csv([["Sharp", *[""] * 4, "Broad"], *rows]))
+    assert (left.caption, left.rows) == ("Sharp", HEAD + body(1.1))
+    assert (right.caption, [row[5:] for row in right.rows]) == ("Broad", HEAD + body(1.3))
+
+
+def test_a_folded_table_is_one():
+    assert len(grids("x,y,,x,y\n1,2,,4,8\n2,4,,5,10\n3,6,,6,12\n")) == 1
+
+
+def test_constants_beside_a_table_are_left_out_and_named():
+    rows = HEAD + body(1.1)
+    rows[1] = [*rows[1], "", "g", "9.81"]
+    (grid,) = grids(as_csv(rows))
+    assert grid.rows == HEAD + body(1.1)
+    assert "'g 9.81'" in grid.notes[0]
+
+
+@pytest.mark.parametrize("written", [as_csv, as_text])
+@given(st.lists(st.integers(3, 7), min_size=2, max_size=4))
+@settings(derandomize=True, deadline=None, max_examples=15)
+def test_a_key_in_the_middle_of_its_group_serves_all_its_rows(written, sizes):
+    full = [
+        [f"{80 + 10 * g}", f"{q + 1}", f"{q + g}.25"] for g, n in enumerate(sizes) for q in range(n)
+    ]
+    middles = [q == n // 2 for n in sizes for q in range(n)]
+    printed = [[row[0] * kept, *row[1:]] for row, kept in zip(full, middles, strict=True)]
+    assert tables(written([["D", "Q", "V"], *printed])) == [[["D", "Q", "V"], *full]]
+
+
+def test_prose_does_not_decide_the_format():
+    prose = "The mill stood idle; nobody, it seems, tended it.\n\n" * 4000
+    assert tables(prose + as_text(HEAD + body(1.1))) == [HEAD + body(1.1)]
+
+
+def test_one_file_may_mix_formats():
+    markdown = "| a | b |\n|---|---|\n| 1 | 2 |\n| 3 | 4 |\n"
+    text = f"{as_text(HEAD + body(1.1))}\n{markdown}\n\n{as_csv(HEAD + body(1.3))}"
+    first, second, third = tables(text)
+    assert (first, second[-1], third) == (HEAD + body(1.1), ["3", "4"], HEAD + body(1.3))
+
+
+def test_column_keys_that_a_label_parts_from_the_body():
+    text = """
+         |     Breadth
+    rise +------+------+------
+         |   10 |   20 |   30
+    -----+------+------+------
+         |   Litres a second.
+       1 |  1.1 |  2.2 |  3.3
+       2 |  2.2 |  4.4 |  6.6
+    """
+    assert tables(text) == [[["rise", "10", "20", "30"], *body(1.1, (1, 2))]]
+
+
+def test_keys_repeated_under_each_page_are_left_out():
+    def page(keys):
+        rows, head = as_text(body(1.1, keys)), as_text(HEAD)
+        return f" The output of probe Z\n{head}{'Signal in millivolts':>32}\n\n{rows}\n{head}\n"
+
+    (grid,) = grids(page((1, 2, 3)) + page((4, 5, 6)))
+    assert (grid.rows, grid.notes) == (HEAD + body(1.1, range(1, 7)), ())
+
+
+def test_rows_with_ranges_do_not_vanish_into_the_header():
+    melts = ["Melts", "2737", "21-23", "20-21", "24-25", "25-26", "446", "786", "621"]
+    metals = ["Metal", "Iron", "Pig", "Cast", "Steel", "Mild", "Tin", "Zinc", "Lead"]
+    rows = [list(row) for row in zip(metals, melts, strict=True)]
+    assert tables(as_text(rows)) == [rows]
+
+
+def test_padding_in_a_drawn_table_does_not_part_it_from_its_header():
+    padding = "|     |     |\n|_____|_____|\n|     |     |\n" * 2
+    assert tables(f"|  x  |  y  |\n{padding}|  1  | 2.5 |\n|  2  | 3.5 |\n") == [
+        cells("x|y\n1|2.5\n2|3.5")
+    ]
+
+
+def test_long_labels_do_not_part_a_table():
+    row = "Water that is\nheated from\nthe cold\nup to its\nboiling point    {}.5    {}.25\n"
+    (grid,) = grids("Case             Mass   Heat\n" + "".join(row.format(n, n) for n in (1, 2, 3)))
+    assert [row for row in grid.rows[1:] if row[1]] == [
+        ["boiling point", f"{n}.5", f"{n}.25"] for n in (1, 2, 3)
+    ]
+
+
+def test_numbers_under_a_table_that_fit_no_column_are_named():
+    rows = as_text(HEAD + body(1.1))
+    (grid,) = grids(f"{rows}{'sums by hand':>20} 7.5 8.5\n{'x 7.5 8.5':>32}\n")
+    assert "7.5 8.5" in " ".join([*grid.notes, *map(" ".join, grid.rows)])
+
+
+def test_lines_of_numbers_that_form_no_table_are_named():
+    document = read_bytes(b"1:2:3\n4:5:6\n7:8:9\n", "a.txt")
+    assert not document.grids
+    assert "Lines 1-3" in document.notes[0]
+
+
+def test_a_guessed_script_is_noted():
+    document = read_bytes("材料,密度\n铸铁,7200\n黄铜,8500\n玻璃,2500\n".encode("gbk"), "a.csv")
+    assert document.grids[0].rows[1] == ["铸铁", "7200"]
+    assert "--encoding" in document.notes[0]

@@ -1,0 +1,79 @@
+import io
+
+import pytest
+
+from tablekit.errors import ReadError
+from tablekit.read import read_bytes, read_document
+from tablekit.read.select import pages_of, select_grids
+from tablekit.report.terminal.grids import write_listing
+from tests.read.formats.test_workbooks import workbook
+from tests.read.printing import pdf_of
+
+TITLES = ["Table 1. Areas", "Table 12. Volumes", "Table 1.2 Volumes of cones"]
+BOOK = "".join(f"{title}\nx{n},y{n}\n1,2\n3,4\n\n" for n, title in enumerate(TITLES)).encode()
+
+
+def three_pages(canvas):
+    for page in (1, 2, 3):
+        for row, cells in enumerate(
+            [("x", f"y{page}"), *((str(n), f"{n * page}.5") for n in (1, 2))]
+        ):
+            canvas.drawString(100, 700 - 14 * row, cells[0])
+            canvas.drawString(150, 700 - 14 * row, cells[1])
+        canvas.showPage()
+
+
+@pytest.mark.parametrize(
+    ("choice", "numbers"),
+    [
+        (2, [2]),
+        ("2-3", [2, 3]),
+        ("3, 1", [1, 3]),
+        ("2-", [2, 3]),
+        ("table 1", [1]),
+        ("volumes", [2, 3]),
+        ("caption=12", [2]),
+        ("lines=8-12", [2, 3]),
+    ],
+)
+def test_tables_by_number_caption_and_lines(choice, numbers):
+    assert select_grids(read_bytes(BOOK, "book.csv"), choice) == numbers
+
+
+@pytest.mark.parametrize(
+    ("choice", "cause"),
+    [(4, "no table 4; it has 3"), (0, "no table 0"), ("Weights", "none with 'Weights'"),
+     ("page=x", "page=12"), ("sheet=A", "no workbook")],
+)  # fmt: skip
+def test_a_choice_of_nothing_says_why(choice, cause):
+    with pytest.raises(ReadError, match=cause):
+        select_grids(read_bytes(BOOK, "book.csv"), choice)
+
+
+def test_tables_by_sheet_and_by_page():
+    table = [["x", "y"], [1, 2], [3, 4]]
+    assert select_grids(read_bytes(workbook(table, table), "a"), "sheet=page 2") == [2]
+    assert select_grids(read_bytes(pdf_of(three_pages), "a"), "page=2-3") == [2, 3]
+
+
+def test_only_the_chosen_pages_are_read():
+    document = read_bytes(pdf_of(three_pages), "a.pdf", pages="1,3-9")
+    assert [pages_of(grid) for grid in document.grids] == [[1], [3]]
+    with pytest.raises(ReadError, match="which has 3"):
+        read_bytes(pdf_of(three_pages), "a.pdf", pages="4")
+    with pytest.raises(ReadError, match="no pages"):
+        read_bytes(BOOK, "book.csv", pages="1")
+
+
+def test_a_listing_has_one_line_for_each_table():
+    out = io.StringIO()
+    write_listing(dict(enumerate(read_bytes(BOOK, "book.csv").grids, 1)), out, "csv")
+    assert out.getvalue().splitlines()[1:3] == [
+        "1,lines=2-4,3,2,Table 1. Areas,x0 | y0",
+        "2,lines=7-9,3,2,Table 12. Volumes,x1 | y1",
+    ]
+
+
+def test_a_dash_is_standard_input(monkeypatch):
+    monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(BOOK)))
+    assert len(read_document("-").grids) == 3
