@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import groupby
 
 from tablekit.model.grid import Document
-from tablekit.read.grids import listed
+from tablekit.read.grids import listed, with_notes
 
 _FEWEST_ROWS = 3  # lines of numbers, one after another, that suggest a table
 _HEAD = 8  # lines above them that may be its title and header
@@ -43,12 +43,22 @@ def combined(document: Document, more: Document) -> Document:
 
 
 def with_unread_noted(document: Document, lines: Sequence[str]) -> Document:
-    runs = [run for gap in _gaps(document, len(lines)) for run in _runs(lines, gap)]
-    if not runs or not all(grid.raw for grid in document.grids):
-        return document
-    places = listed(f"{run.start + 1}-{run.stop}" for run in runs)
-    note = f"Lines {places} hold numbers, but form no table. A spec can name them as its `lines`."
-    return replace(document, notes=(*document.notes, note))
+    """The document with a note on each run of numbers in no grid, at the grid nearest to it."""
+    grids, notes = list(document.grids), list(document.notes)
+    if not all(grid.raw for grid in grids):
+        return document  # where a table in markup stands is not known
+    nearest: dict[int | None, list[str]] = {}
+    for run in (run for gap in _gaps(document, len(lines)) for run in _runs(lines, gap)):
+        distances = [max(g.lines[0] - run.stop, run.start - g.lines[-1]) for g in grids]
+        at = distances.index(min(distances)) if grids else None
+        nearest.setdefault(at, []).append(f"{run.start + 1}-{run.stop}")
+    for at, places in nearest.items():
+        note = f"Lines {listed(places)} hold numbers, but form no table. A spec's `lines` may help."
+        if at is None:
+            notes.append(note)
+        else:
+            grids[at] = with_notes(grids[at], note)
+    return replace(document, grids=grids, notes=tuple(notes))
 
 
 def _gaps(document: Document, count: int) -> Iterator[range]:

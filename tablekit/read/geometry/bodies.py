@@ -59,7 +59,7 @@ def find_bodies(page: Page) -> list[list[Line]]:
             bodies[-1] += run
         else:
             bodies.append(run)
-    return [kept for body in bodies if (kept := _trimmed(_without_margins(page, body)))]
+    return [kept for body in bodies if (kept := _trimmed(page, _without_margins(page, body)))]
 
 
 def fill_body(page: Page, body: list[Line]) -> tuple[list[Line], list[Word]]:
@@ -205,18 +205,30 @@ def _without_margins(page: Page, body: list[Line]) -> list[Line]:
     return [line for line in lines if line]
 
 
-def _trimmed(body: list[Line]) -> list[Line]:
+def _trimmed(page: Page, body: list[Line]) -> list[Line]:
     """The body without a page number or a table number at either end."""
     if len(body) > 1 and median(map(len, body)) > 1:
         steps = [middle(lower) - middle(upper) for upper, lower in pairwise(body)]
         apart = [step > _SET_APART * median(steps) for step in steps]
         first, last = 0, len(steps)
-        while last > first and len(body[last]) == 1 and apart[last - 1]:
+        while last > first and apart[last - 1] and _is_alone(page, body[last], body[last - 1]):
             last -= 1
-        while first < last and len(body[first]) == 1 and apart[first]:
+        while first < last and apart[first] and _is_alone(page, body[first], body[first + 1]):
             first += 1
         body = body[first : last + 1]
     return body if sum(map(len, body)) > 1 else []
+
+
+def _is_alone(page: Page, line: Line, neighbour: Line) -> bool:
+    """Whether a line is one number, without a label that begins where its neighbour's does."""
+    if len(line) > 1:
+        return False
+    em = line[0].em
+    starts = []
+    for word in (line[0], neighbour[0]):
+        beside = (w for w in page.between(word.y - em, word.y + em) if w.right < word.left - em)
+        starts.append([phrase[0].left for ln in into_lines(beside) for phrase in into_phrases(ln)])
+    return not any(abs(own - other) < em / 2 for own in starts[0] for other in starts[1])
 
 
 def _as_cells(phrase: Line) -> Line:
@@ -246,6 +258,9 @@ def _is_prose(strips: list[list[Line]], heights: list[float]) -> bool:
     lines = into_lines(w for strip in strips[: None if cut else 1] for part in strip for w in part)
     if median(sum(len(word.text.split()) for word in line) for line in lines) < _PROSE_WORDS:
         return False
+    steps = [middle(lower) - middle(upper) for upper, lower in pairwise(lines)]
+    if 4 * sum(step > _SET_APART * min(steps) for step in steps) > len(steps):
+        return False  # running text has one leading, and cells have padding
     off_row = sum(_distance(middle(line), heights) > line[0].em / 5 for line in lines)
     if len(lines) > _WRAPPED * len(heights) and len(lines) - off_row >= len(heights):
         return False  # each row has a label, and some of them take several lines

@@ -136,11 +136,13 @@ def _known_keys(tables: Sequence[Placed]) -> set[tuple[str, ...]]:
 def _without_footer(table: Placed) -> Placed:
     """The table without the repetitions of its header, as under its last row."""
     texts = table.texts
-    again = [row[1:] for row in texts[table.header - 1 : table.header] if len(row) > 2]
+    if not table.header:
+        return table
+    corner, *keys = texts[table.header - 1]
     kept = [
         at
         for at, row in enumerate(texts)
-        if at < table.header or row[1:] not in again or holds_numbers(row[0])
+        if at < table.header or row[1:] != keys or not corner.endswith(row[0])
     ]
     if len(kept) == table.header:
         return table
@@ -179,6 +181,8 @@ def _count_key_lines(page: Page, lines: list[Line]) -> int:
     labelled = any(
         len(into_phrases(line)) >= min(len(columns) - 1, max(count, 2)) > 0 for line in above
     )
+    if labelled and all(row[0] and not holds_numbers(row[0]) for row in rows if any(row[1:])):
+        return 0
     return max(body_range([[""]] * labelled + rows).start - labelled, 0)
 
 

@@ -159,14 +159,16 @@ LINE = b"0 0 m 1 1 l S\n"
     [
         ([b" " * 3_000_000], {}, "unpacks to more"),
         ([b" " * 3_000_000], {"packed": 2}, "unpacks to more"),
+        ([instructions([["1" * 2000]])], {}, "characters on a page"),
         ([LINE * 10_000], {}, "instructions on a page"),
         ([b"/X0 Do " * 99], {"streams": [b"/X1 Do " * 99, LINE]}, "instructions on a page"),
         ([b"/X0 Do"] * 30, {"streams": [b" " * 90_000]}, "for a file of its size"),
     ],
-    ids=["bomb", "packed twice", "lines", "nested forms", "one form on each page"],
+    ids=["bomb", "packed twice", "text", "lines", "nested forms", "one form on each page"],
 )
 def test_too_much_work_is_refused(monkeypatch, pages, options, cause):
     monkeypatch.setattr(limits, "PDF_STREAM_BYTES", 2**20)
+    monkeypatch.setattr(limits, "PDF_PAGE_CHARACTERS", 1000)
     monkeypatch.setattr(limits, "PDF_PAGE_BYTES", 100_000)
     with pytest.raises(LimitError, match=cause):
         read_bytes(raw_pdf(*pages, **options), "a.pdf")
@@ -177,3 +179,27 @@ def test_one_crowded_page_does_not_hide_the_others(monkeypatch):
     document = read_bytes(raw_pdf(LINE * 10_000, instructions(ROWS)), "a.pdf")
     assert document.grids[0].rows == ROWS
     assert "not read: 1." in document.notes[0]
+
+
+def test_a_first_row_that_begins_with_a_mark_is_no_header():
+    rows = cells("Kind|a|b|c\nAsh|*|1.5|9\nElm|4|2.25|30.1\nFir|7|0.5|12\nOak|2|8|3.75")
+    assert tables(pdf_of(lambda canvas: put(canvas, rows))) == [rows]
+
+
+def test_a_labelled_last_row_of_one_number_is_no_page_number():
+    def draw(canvas):
+        put(canvas, cells("Kind|a|b\nAsh|1|2\nElm|3|4\nFir|5|6"))
+        put(canvas, [["All", "", "12"]], top=636)
+
+    assert tables(pdf_of(draw))[0][-1] == ["All", "", "12"]
+
+
+def test_labels_of_several_lines_are_no_prose():
+    def draw(canvas):
+        for row in range(4):
+            label = [["water that is cold"], ["and is heated up"], ["to its boiling point"]]
+            put(canvas, label, top=710 - 42 * row, step=11)
+            put(canvas, [["", f"{row}.5"]], top=695 - 42 * row)
+
+    (rows,) = tables(pdf_of(draw))
+    assert [row[1] for row in rows if row[1]] == ["0.5", "1.5", "2.5", "3.5"]

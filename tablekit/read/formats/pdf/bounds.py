@@ -40,6 +40,13 @@ class Budget:
                 "of drawing instructions on a page."
             )
 
+    def check_characters(self, count: int) -> None:
+        if count > limits.PDF_PAGE_CHARACTERS:
+            raise PageTooFull(
+                f"{self._name} has more than the limit of {limits.PDF_PAGE_CHARACTERS:,} "
+                "characters on a page."
+            )
+
     def spend(self, size: int) -> None:
         self._page += size + _CALL
         self.foresee(self._page)

@@ -114,6 +114,7 @@ class _Device(PDFTextDevice):
             turn = (0 if across > 0 else 180) if abs(across) >= abs(up) else 270 if up > 0 else 90
             char = Char(box, turn, str(font.fontname), _is_white(graphicstate.ncolor))
             self.content.chars.append(char)
+            self.budget.check_characters(len(self.content.chars))
         return advance
 
     def paint_path(
