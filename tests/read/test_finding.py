@@ -134,6 +134,11 @@ def test_numbers_under_a_table_that_fit_no_column_are_named():
     assert "7.5 8.5" in " ".join([*grid.notes, *map(" ".join, grid.rows)])
 
 
+def test_a_lone_row_under_a_table_is_named():
+    (grid,) = grids(as_csv([*HEAD, *body(1.1), [], ["k", "g"], ["7.5", "8.5"]]))
+    assert "'7.5 8.5'" in grid.notes[0]
+
+
 def test_lines_of_numbers_that_form_no_table_are_named():
     document = read_bytes(b"1:2:3\n4:5:6\n7:8:9\n", "a.txt")
     assert not document.grids

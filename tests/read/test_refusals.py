@@ -130,6 +130,8 @@ def test_limits_are_errors_of_their_own(monkeypatch):
         read_bytes(b"|a|b|\n|-|-|\n|1|2|\n", "a.md")
 
 
+LATEX = rb"\begin{tabular}{rr} x & \bf y \\ 1 & $2^3$ \\ 3 & \multirow{2}{*}{4} \end{tabular}"
+WIKITEXT = b"{|\n!x!!y\n|-\n|1||{{frac|1|2}}\n|-\n|rowspan=2|3||4\n|}"
 PIECES = [
     *[
         "1",
@@ -159,6 +161,8 @@ PIECES = [
         "<td rowspan=2>",
         "<td colspan=2>",
         "<br>",
+        *["\\begin{tabular}{rr}", "\\end{tabular}", "&", "\\\\", "{", "}", "\\multirow{2}{*}"],
+        *["\\multicolumn{2}{c}", "\\frac", "$", "^", "{|\n|", "\n|-\n|", "||", "{{frac|", "}}"],
         "\t",
         " ",
         "   ",
@@ -191,7 +195,15 @@ def test_any_text_gives_grids_or_our_own_error(content):
 
 @settings(derandomize=True, deadline=None, max_examples=100)
 @given(
-    st.sampled_from([RULED.encode(), workbook([["x", 1], [2, 3]]), as_pdf(sample(1, 3), Style())]),
+    st.sampled_from(
+        [
+            RULED.encode(),
+            LATEX,
+            WIKITEXT,
+            workbook([["x", 1], [2, 3]]),
+            as_pdf(sample(1, 3), Style()),
+        ]
+    ),
     st.lists(st.tuples(st.floats(0, 1), st.integers(0, 9), st.sampled_from(PIECES)), max_size=6),
 )
 def test_a_damaged_file_gives_grids_or_our_own_error(content, edits):

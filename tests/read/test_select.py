@@ -3,9 +3,10 @@ import io
 import pytest
 
 from tablekit.errors import ReadError
+from tablekit.model.grid import Box, Grid
 from tablekit.read import read_bytes, read_document
 from tablekit.read.select import pages_of, select_grids
-from tablekit.report.terminal.grids import write_listing
+from tablekit.report.terminal.grids import write_grids, write_listing
 from tests.read.formats.test_workbooks import workbook
 from tests.read.printing import pdf_of
 
@@ -72,6 +73,16 @@ def test_a_listing_has_one_line_for_each_table():
         "1,lines=2-4,3,2,Table 1. Areas,x0 | y0",
         "2,lines=7-9,3,2,Table 12. Volumes,x1 | y1",
     ]
+
+
+def test_a_doubtful_cell_is_marked_as_text_but_not_as_csv():
+    box = Box(1, 0, 0, 1, 1, confidence=0.1, alternatives=("2.6",))
+    grid = Grid([["x", "y"], ["1", "2.5"]], [1, 2], boxes={(1, 1): box})
+    write_grids({1: grid}, text := io.StringIO(), "text", None)
+    write_grids({1: grid}, plain := io.StringIO(), "csv", None)
+    assert "2.5?" in text.getvalue()
+    assert "it may be 2.6" in text.getvalue()
+    assert plain.getvalue() == "x,y\n1,2.5\n"
 
 
 def test_a_dash_is_standard_input(monkeypatch):

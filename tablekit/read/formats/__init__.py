@@ -12,6 +12,7 @@ from importlib import import_module
 from tablekit.errors import ReadError
 from tablekit.model.grid import Document
 from tablekit.read.formats.markdown import is_markdown
+from tablekit.read.guards import open_archive, reading
 from tablekit.read.regions import combined, unread_text, with_unread_noted
 from tablekit.read.source import Source
 
@@ -43,8 +44,14 @@ def _begins(pattern: bytes) -> Callable[[Source], object]:
     return lambda source: re.match(pattern, source.data, re.DOTALL)
 
 
-def _zipped(member: bytes) -> Callable[[Source], object]:
-    return lambda source: source.data.startswith(b"PK\x03\x04") and member in source.data
+def _zipped(member: str) -> Callable[[Source], object]:
+    def holds(source: Source) -> bool:
+        with reading(source.name, "an xlsx, ods or docx file"):
+            return any(
+                map(re.compile(member).match, open_archive(source.data, source.name).namelist())
+            )
+
+    return lambda source: source.data.startswith(b"PK\x03\x04") and holds(source)
 
 
 def _says(pattern: str) -> Callable[[Source], object]:
@@ -55,9 +62,9 @@ def _says(pattern: str) -> Callable[[Source], object]:
 READERS = (
     Reader("pdf.reader", lambda source: is_pdf(source.data), paged=True),
     Reader("scan", _begins(_IMAGE), paged=True),
-    Reader("markup.docx", _zipped(b"word/document")),
-    Reader("workbooks.ods", _zipped(b"META-INF/manifest.xml")),
-    Reader("workbooks.xlsx", _zipped(b"")),
+    Reader("markup.docx", _zipped("word/")),
+    Reader("workbooks.ods", _zipped("META-INF/manifest")),
+    Reader("workbooks.xlsx", _zipped("")),
     Reader("workbooks.xls", _begins(rb"\xd0\xcf\x11\xe0")),
     Reader("markup.wikitext", _says(r"\{\|[^\n]*\n\s*[|!]")),
     Reader("markdown", lambda source: "|" in source.text and is_markdown(source.lines)),

@@ -159,7 +159,7 @@ LINE = b"0 0 m 1 1 l S\n"
     [
         ([b" " * 3_000_000], {}, "unpacks to more"),
         ([b" " * 3_000_000], {"packed": 2}, "unpacks to more"),
-        ([instructions([["1" * 2000]])], {}, "characters on a page"),
+        ([instructions([["1" * 50]] * 30)], {}, "characters on a page"),
         ([LINE * 10_000], {}, "instructions on a page"),
         ([b"/X0 Do " * 99], {"streams": [b"/X1 Do " * 99, LINE]}, "instructions on a page"),
         ([b"/X0 Do"] * 30, {"streams": [b" " * 90_000]}, "for a file of its size"),

@@ -10,7 +10,7 @@ from docx.oxml.ns import qn
 
 from tablekit.model.grid import Document
 from tablekit.read.formats.markup.cells import TITLE_LENGTH, Cell, Layout, in_lines, span_of
-from tablekit.read.guards import open_archive, reading
+from tablekit.read.guards import reading
 from tablekit.read.source import Source
 from tablekit.text.characters import subscript, superscript
 
@@ -24,7 +24,6 @@ def read(source: Source) -> Document:
     """The tables of a document, nested ones too. A line is a table's row."""
     layout, grids = Layout(source), []
     with reading(source.name, "a Word document"):
-        open_archive(source.data, source.name)
         for table in docx.Document(io.BytesIO(source.data)).element.body.iter(qn("w:tbl")):
             grids += layout.grids(_rows(table, source.name), _caption(table))
     return Document(source.name, "docx", grids)
