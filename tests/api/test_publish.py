@@ -17,7 +17,7 @@ import tablekit
 from tablekit.store.publish import copy
 from tablekit.store.write import store_ingested
 from tests.store.plain import rows
-from tests.store.samples import SLIP, sample
+from tests.store.samples import SLIP, renamed, sample
 
 PASSWORD = "s3cr@t/é%"
 NOBODY = 65534  # PostgreSQL refuses to run as root
@@ -196,3 +196,18 @@ def test_no_outcome_shows_the_password(cli, database, postgres, change, code, wo
 def test_the_source_is_no_target(database):
     with pytest.raises(tablekit.StoreError, match="is being published"):
         database.publish(f"sqlite:///{database.path}")
+
+
+def test_the_bundled_tables_arrive_whole(built_db, postgres):
+    published = tablekit.open(built_db).publish(postgres)
+    for name, count in published.rows.items():
+        assert rows(built_db, f'SELECT count(*) FROM "{name}"') == [(count,)]
+    assert ask(postgres, 'SELECT "J" FROM pvc_pn10 WHERE "Q" = 8 AND "D" = 110') == [(0.998,)]
+
+
+def test_odd_names_stay_names(tmp_path, url):
+    audit = renamed(sample("select"), ["a%b", 'q"', "d:x", "D", "d"], title="it's 100%")
+    store_ingested(tmp_path / "a.db", [audit])
+    tablekit.open(tmp_path / "a.db").publish(url)
+    query = 'SELECT * FROM "select"'
+    assert set(ask(url, query)) == set(rows(tmp_path / "a.db", query))

@@ -152,3 +152,18 @@ def edited(line, field, text):
     rows = [list(row) for row in ROWS]
     rows[line - 1][field - 1] = text
     return rows
+
+
+def renamed(audit, names, title=""):
+    new = dict(zip(["x", "D", "bore", "w", "y"], names, strict=True))
+    keys = [
+        replace(key, name=new[key.name], follows=new.get(key.follows), title=title, unit=title)
+        for key in audit.info.keys
+    ]
+    quantities = [
+        replace(each, name=new[each.name], keys=tuple(map(new.get, each.keys)))
+        for each in audit.info.quantities
+    ]
+    info = replace(audit.info, keys=keys, quantities=quantities, title=title, source=title)
+    inputs = {new[name]: values for name, values in audit.cells.inputs.items()}
+    return replace(audit, info=info, cells=replace(audit.cells, inputs=inputs), key_cells=())

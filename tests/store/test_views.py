@@ -9,27 +9,12 @@ from tablekit.model.audit import Status
 from tablekit.model.info import Quantity
 from tablekit.store.write import store_ingested
 from tests.store.plain import column_names, rows
-from tests.store.samples import sample
+from tests.store.samples import renamed, sample
 
 
 def select_all(path, table_id):
     ((view,),) = rows(path, "SELECT view_name FROM tables WHERE table_id = ?", table_id)
     return view, rows(path, f'SELECT * FROM "{view}"')
-
-
-def renamed(audit, names, title=""):
-    new = dict(zip(["x", "D", "bore", "w", "y"], names, strict=True))
-    keys = [
-        replace(key, name=new[key.name], follows=new.get(key.follows), title=title, unit=title)
-        for key in audit.info.keys
-    ]
-    quantities = [
-        replace(each, name=new[each.name], keys=tuple(map(new.get, each.keys)))
-        for each in audit.info.quantities
-    ]
-    info = replace(audit.info, keys=keys, quantities=quantities, title=title, source=title)
-    inputs = {new[name]: values for name, values in audit.cells.inputs.items()}
-    return replace(audit, info=info, cells=replace(audit.cells, inputs=inputs), key_cells=())
 
 
 def test_the_clean_view_has_a_column_for_each_key_and_quantity(path):

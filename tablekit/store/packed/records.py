@@ -74,7 +74,7 @@ def _reader(kind: Any) -> _Reader:
         readers = list(map(_reader, parts))
         return lambda data: tuple(read(each) for read, each in zip(readers, data, strict=True))
     if origin in (tuple, list, set, frozenset, Sequence):
-        make, read = list if origin is Sequence else origin, _reader(parts[0])
+        make, read = tuple if origin is Sequence else origin, _reader(parts[0])
         return make if read is _same else lambda data: make(map(read, data))
     return _same
 
