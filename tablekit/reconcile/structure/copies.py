@@ -103,13 +103,17 @@ def _repeated_tails(panel: Panel, wrong: Ints) -> Iterator[Proposal]:
     number, placed = panel.printed.number, np.flatnonzero(panel.placed)
     ends = placed[np.append(np.diff(panel.row[placed]) != 0, True)]
     is_wrong = np.bincount(wrong, minlength=len(panel)) > 0
+    apart = np.zeros(len(panel), dtype=bool)
+    # Repeats that reach out into the blank part of a ragged table stand for no value at all.
+    apart[wrong] = (panel.neighbours(wrong, SIDES[2:]) == NONE).all(axis=0) & (
+        np.ptp(panel.row) > 1
+    )
     for end in ends[is_wrong[ends]]:
         first = start = int(np.searchsorted(panel.row, panel.row[end]))
         repeats = [is_wrong[c] and number[c] in number[first:c] for c in range(first, end + 1)]
         start += len(np.trim_zeros(np.logical_not(repeats), "b"))
         tail = np.arange(start, end + 1)
-        # Repeats that reach out into the blank part of a ragged table stand for no value at all.
-        alone = (panel.neighbours(tail, SIDES[2:]) == NONE).all(axis=0) & (np.ptp(panel.row) > 1)
+        alone = apart[tail]
         if len(tail) >= _LEAST_TAIL or (len(tail) and alone.all()):
             message = (
                 f"Line {panel.printed.line[start]} ends in {plural(len(tail), 'number')} repeated "

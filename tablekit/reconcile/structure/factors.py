@@ -55,6 +55,8 @@ class _Band:
 
     lines: list[Ints]  # the readable cells of each
     outer: bool  # it reaches an end of its page or fades out, as another regime would
+    disagreeing: Ints  # unreadable cells too, which the law cannot mend if it does not hold there
+    may_be_right: bool  # the law is not declared to hold, and most cells show no plain slip
 
 
 @dataclass(frozen=True)
@@ -89,14 +91,14 @@ def find_factors(lattice: Lattice, survey: Survey, scope: Scope) -> Iterator[Pro
                 cause = "unit-factor" if factor.does else "constant-factor"
                 scaled = Blame(panel.name, cells, panel.printed.number[cells] / factor.value)
                 yield Proposal(messages.finding_at(panel, cell, scope, cause, message), (scaled,))
-            elif len(factors) == 1 and (factor.certain or exact) and _may_be_right(survey, cells):
+            elif len(factors) == 1 and (factor.certain or exact) and band.may_be_right:
                 message = (
                     f"The {scope} of {_heading(lattice, panel, cells, scope)} is "
                     f"{describe_factor(factor.value, '')}, or {messages.size(factor.value - 1)}. "
                     f"{KEPT}"
                 )
                 finding = messages.finding_at(panel, cell, scope, "constant-factor", message)
-                yield Proposal(finding, (_whole(lattice, survey, cells, scope),))
+                yield Proposal(finding, (Keep(panel.name, band.disagreeing),))
 
 
 def find_departures(lattice: Lattice, survey: Survey, scope: Scope) -> Iterator[Proposal]:
@@ -106,7 +108,7 @@ def find_departures(lattice: Lattice, survey: Survey, scope: Scope) -> Iterator[
         cells = np.sort(np.hstack(band.lines))
         cells = cells[survey.wrong[cells]]
         smooth = np.hstack([_smooth(survey, line) for line in band.lines]).mean() >= _SCALED_SHARE
-        if smooth and not band.outer and _may_be_right(survey, cells):
+        if smooth and not band.outer and band.may_be_right:
             more = f" and the {len(band.lines) - 1} after it" if len(band.lines) > 1 else ""
             off = survey.middle[cells] / survey.at_home.value[cells] - 1
             message = (
@@ -115,34 +117,39 @@ def find_departures(lattice: Lattice, survey: Survey, scope: Scope) -> Iterator[
                 f"values do that were computed another way. {KEPT}"
             )
             finding = messages.finding_at(panel, cells[0], scope, "out-of-range", message, 0.8)
-            yield Proposal(finding, (_whole(lattice, survey, cells, scope),))
-
-
-def _line_of(lattice: Lattice, panel: Panel, scope: Scope) -> Ints:
-    if scope == "row":
-        return panel.home_row
-    return lattice.column_ids(panel, panel.home_row, panel.home_column)
+            yield Proposal(finding, (Keep(panel.name, band.disagreeing),))
 
 
 def _bands(lattice: Lattice, survey: Survey, scope: Scope) -> Iterator[_Band]:
     panel = survey.panel
     if not survey.wrong.any() or (panel.shape[1] == 1 and len(lattice.starts) == 1):
         return
-    cells = np.flatnonzero((survey.agrees | survey.wrong) & (panel.finding == NONE))
+    open_ = panel.placed & (panel.finding == NONE) & ~np.isnan(survey.at_home.value)
     for axis in lattice.axes_of(panel):
-        cells = cells[~axis.doubtful[entries_of(axis, survey)[cells]]]
-    _, first, line = np.unique(_line_of(lattice, panel, scope)[cells], True, True)
-    wrong = np.bincount(line, survey.wrong[cells])
-    failing = wrong >= _WRONG_SHARE * np.bincount(line)
-    page = np.pad(lattice.page[panel.home_row[cells[first]]], 1, constant_values=NONE)
-    starts = (np.diff(failing, prepend=False) != 0) | (np.diff(page)[:-1] != 0)
-    band, long = np.cumsum(starts)[line], (failing & (wrong >= _LEAST_KEPT))[line]
-    fringe = np.pad(~failing & (wrong >= _FRINGE_SHARE * np.bincount(line)), 1)
-    open_ = (page[:-2] != page[1:-1]) | (page[2:] != page[1:-1]) | fringe[:-2] | fringe[2:]
-    outer = np.bincount(band, open_[line]) > 0
-    cells, line, band = cells[long], line[long], band[long]
-    for group in groups(band):
-        yield _Band([cells[group[part]] for part in groups(line[group])], outer[band[group[0]]])
+        open_ &= ~axis.doubtful[entries_of(axis, survey)]
+    cells = np.flatnonzero(open_)
+    row, column = panel.home_row[cells], panel.home_column[cells]
+    ids = row if scope == "row" else lattice.column_ids(panel, row, column)
+    _, first, line = np.unique(ids, return_index=True, return_inverse=True)
+    wrong, total = (np.bincount(line, marked[cells]) for marked in (survey.wrong, survey.readable))
+    failing = (wrong >= _WRONG_SHARE * total) & (wrong > 0)
+    if not (long := (failing & (wrong >= _LEAST_KEPT))[line]).any():
+        return
+    page = np.pad(lattice.page[row[first]], 1, constant_values=NONE)
+    band = np.cumsum((np.diff(failing, prepend=False) != 0) | (np.diff(page)[:-1] != 0))
+    fringe = np.pad(~failing & (wrong > _FRINGE_SHARE * total), 1)
+    ends = (page[:-2] != page[1:-1]) | (page[2:] != page[1:-1]) | fringe[:-2] | fringe[2:]
+    outer, cells, line = np.bincount(band, ends) > 0, cells[long], line[long]
+    slipped = _plain_slips(survey, cells)
+    for group in groups(band[line]):
+        own, readable = cells[group], group[survey.readable[cells[group]]]
+        yield _Band(
+            [cells[readable[part]] for part in groups(line[readable])],
+            outer[band[line[group[0]]]],
+            own[~survey.agrees[own]],
+            not panel.quantity.throughout
+            and slipped[group][survey.wrong[own]].mean() < _SCALED_SHARE,
+        )
 
 
 def _factor(survey: Survey, cells: Ints) -> _Factor | None:
@@ -184,22 +191,12 @@ def _smooth(survey: Survey, cells: Ints) -> Bools:
     return steady
 
 
-def _may_be_right(survey: Survey, cells: Ints) -> bool:
-    """Unless the law is said to hold throughout, or most of the cells have a plain slip."""
-    if survey.panel.quantity.throughout:
-        return False
-    law = np.abs(survey.at_home.value[cells])
-    tens = 10.0 ** np.rint(np.log10(np.abs(survey.middle[cells]) / law))
+def _plain_slips(survey: Survey, cells: Ints) -> Bools:
+    """Whether each has its point in the wrong place, or is a copy of a neighbour."""
+    law, printed = np.abs(survey.at_home.value[cells]), np.abs(survey.middle[cells])
+    tens = 10.0 ** np.rint(np.log10(printed / law))
     slack = survey.unit[cells] * np.maximum(tens, 1) * (tens != 1)
-    slipped = np.abs(np.abs(survey.middle[cells]) - law * tens) < slack
-    return bool(np.mean(slipped | (copied_from(survey, cells) != NONE)) < _SCALED_SHARE)
-
-
-def _whole(lattice: Lattice, survey: Survey, cells: Ints, scope: Scope) -> Keep:
-    """All that disagrees in the lines of some cells: the law cannot mend a slip there either."""
-    panel, line = survey.panel, _line_of(lattice, survey.panel, scope)
-    open_ = panel.placed & ~survey.agrees & (panel.finding == NONE)
-    return Keep(panel.name, np.flatnonzero(open_ & np.isin(line, line[cells])))
+    return np.asarray((np.abs(printed - law * tens) < slack) | (copied_from(survey, cells) != NONE))
 
 
 def _heading(lattice: Lattice, panel: Panel, cells: Ints, scope: Scope, more: str = "") -> str:

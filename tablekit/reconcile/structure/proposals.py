@@ -83,7 +83,7 @@ def misread(kept: Sequence[tuple[Panel, Ints]], sign: str, remedy: str) -> Propo
 
 def _weighed(lattice: Lattice, proposals: list[Proposal]) -> list[Proposal]:
     """The proposals, but one doubt in place of those that would rewrite a large share."""
-    rewriting = [p for p in proposals if any(_rewrites(lattice, change) for change in p.changes)]
+    rewriting = [p for p in proposals if _rewrites(lattice, p)]
     if len(rewriting) < 2:
         return proposals
     changes = [change for proposal in rewriting for change in proposal.changes]
@@ -106,15 +106,18 @@ def _weighed(lattice: Lattice, proposals: list[Proposal]) -> list[Proposal]:
         remedy = "Check that it is one table of one quantity."
     if not (kept := [(panel, cells) for panel, cells in kept if len(cells)]):
         return proposals
-    others = [p for p in proposals if all(p is not other for other in rewriting)]
+    others = [p for p in proposals if not _rewrites(lattice, p)]
     return [*others, misread(kept, sign, remedy)]
 
 
-def _rewrites(lattice: Lattice, change: Change) -> bool:
-    """Whether a change puts another number in the place of one that is printed."""
-    if isinstance(change, Rekey):
-        return bool(abs(lattice.axes[change.key].value[change.entry] - change.value) > 0)
-    return isinstance(change, Blame) and change.values is not None
+def _rewrites(lattice: Lattice, proposal: Proposal) -> bool:
+    """Whether it puts another number in the place of one that is printed."""
+    return any(
+        abs(lattice.axes[change.key].value[change.entry] - change.value) > 0
+        if isinstance(change, Rekey)
+        else isinstance(change, Blame) and change.values is not None
+        for change in proposal.changes
+    )
 
 
 def _apply(lattice: Lattice, change: Change, finding: int) -> None:

@@ -37,8 +37,12 @@ def test_a_column_a_little_high_leaves_its_fraction_alone():
 
 @pytest.mark.parametrize(
     ("keys", "key", "factor"),
-    [(range(10, 110, 10), 50, 1.04), ((5, 10, 15, 25, 40, 50, 75, 100), 40, 1.1)],
-    ids=["in step", "rounder"],
+    [
+        (range(10, 110, 10), 50, 1.04),
+        ((5, 10, 15, 25, 40, 50, 75, 100), 40, 1.1),
+        ((1, 2, 4, 8, 16, 32, 64), 16, 1.25),
+    ],
+    ids=["in step", "rounder", "midway"],
 )
 def test_a_round_factor_is_no_slip_in_a_round_key(keys, key, factor):
     table = matrix(lambda q, d: 0.37 * q * d * (factor if q == key else 1), keys)

@@ -33,12 +33,14 @@ class Candidate:
         here, *beside = hear(self.axis.key.name, self.witnesses, keys).agreeing[0]
         return bool(here > max(beside))
 
-    def outweighs_print(self, order: Order, trusted: Floats, slip: bool) -> bool:
-        """Against a key that is in order. It takes a slip, or the next step at the table's end."""
+    def outweighs_print(self, order: Order, trusted: Floats, slip: bool, stepped: bool) -> bool:
+        """Against a key that is in order, given whether a slip or an even step leads to it."""
         printed, place = float(self.axis.value[self.entry]), finest_place(np.array([self.value]))
+        if stepped:
+            return slip or self._is_no_accident(place)
         if same(order.foretold[self.entry], np.array(printed)):
-            stepped = np.array([2 * printed - order.shifted(way)[self.entry] for way in (-1, 1)])
-            return bool(same(stepped, np.array(self.value)).any()) and self._is_no_accident(place)
+            onward = np.array([2 * printed - order.shifted(way)[self.entry] for way in (-1, 1)])
+            return bool(same(onward, np.array(self.value)).any()) and self._is_no_accident(place)
         fellows = trusted[np.argsort(np.abs(trusted - printed))[:FELLOWS]]
         was, now = is_multiple(np.array([printed, self.value]) / _grain(fellows), np.array(0))
         finest = min(finest_place(trusted), self.axis.printed.last[self.entry]) - (not was)

@@ -61,6 +61,7 @@ class _Solution:
     entry: int
     value: float
     nats: float
+    near: int  # cells that then miss the law by only a unit or two
 
 
 def find_keys(
@@ -104,10 +105,8 @@ def _doubts(
         return None
     low, high = (bound[entries] for bound in order.bounds(~failing))
     trusted = axis.value[~failing] if (~failing).sum() >= FELLOWS else axis.value
-    alone, trusted = (
-        (~order.beside(good < _BY_CHANCE * total))[entries],
-        trusted[np.isfinite(trusted)],
-    )
+    alone = ~order.beside(good < _BY_CHANCE * total)[entries]
+    trusted = trusted[np.isfinite(trusted)]
     return _Doubts(entries, disorder[entries], alone, rival[entries], low, high, trusted)
 
 
@@ -139,11 +138,14 @@ def _solutions(
         entry, pick = int(entries[index]), (index, np.argmax(score[index]))
         value, nats = float(candidates[pick]), float(evidence[pick])
         key = Candidate(axis, entry, value, [w.of(index) for w in witnesses])
-        slip = not foreseen[pick] and is_slip(lattice, axis, entry, value)
+        slip = bool(np.isfinite(value)) and is_slip(lattice, axis, entry, value)
         if not doubts.disorder[index]:
-            reached = foreseen[pick] or key.outweighs_print(order, doubts.trusted, slip)
-            printable = reached and not order.holds(entry, value)
-            printable &= doubts.alone[index] or in_family[pick] or mends[pick]
+            reached = doubts.alone[index] and key.outweighs_print(
+                order, doubts.trusted, slip, foreseen[pick]
+            )
+            printable = (reached or in_family[pick] or mends[pick]) and not order.holds(
+                entry, value
+            )
         elif not (printable := foreseen[pick] or slip):
             # The key is plainly wrong, so its cells may settle it alone, which uses one of them up.
             printable = exact and not finer[pick] and key.is_pinned(10.0**finest)
@@ -151,7 +153,7 @@ def _solutions(
             printable &= not np.isclose(value, doubts.trusted.sum())
             nats -= said.strongest[pick]
         if printable and nats >= _EVIDENCE:
-            yield _Solution(entry, value, nats)
+            yield _Solution(entry, value, nats, int(said.near[pick] * mends[pick]))
 
 
 def _candidates(
@@ -194,6 +196,7 @@ def _proposals(
         entry = solution.entry
         why = f"then {after[entry]:,} of its {plural(total[entry], 'value')} "
         why += f"{'agrees' if after[entry] == 1 else 'agree'} with the law"
+        why += f" and {solution.near:,} more nearly so" if solution.near else ""
         if total[entry] == 1:
             why = "then the value beside it agrees with the law"
         elif not np.isnan(axis.printed.number[entry]):

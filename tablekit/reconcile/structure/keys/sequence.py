@@ -1,6 +1,7 @@
 """What the order of a key's printed values says about each of them."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -33,7 +34,7 @@ class Order:
         against = (before * self.direction <= 0) | (after * self.direction <= 0)
         return np.asarray(against & (self.direction != 0))
 
-    @property
+    @cached_property
     def guesses(self) -> Floats:
         """What an even step gives from both sides, from before and from after; (entries, 3)."""
         before, after = self.shifted(-1), self.shifted(1)
@@ -44,7 +45,7 @@ class Order:
     def regular(self) -> Bools:
         return np.asarray(same(self.guesses, self.value[:, None]).any(axis=1))
 
-    @property
+    @cached_property
     def foretold(self) -> Floats:
         """The key on which all the even steps that reach it agree; else NaN."""
         guesses = self.guesses
@@ -118,6 +119,8 @@ def find_restarts(axis: Axis) -> Bools:
     within = (np.diff(axis.page) == 0) & (axis.along[1:] != "page")
     back = np.flatnonzero((np.diff(forward) < 0) & within) + 1
     restarts = np.zeros(len(forward), dtype=bool)
+    if not len(back):
+        return restarts
     # No slip makes the same step back twice in a page.
     steps = np.column_stack([axis.page[back], forward[back - 1], forward[back]])
     _, kind, count = np.unique(steps, axis=0, return_inverse=True, return_counts=True)
