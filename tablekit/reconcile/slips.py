@@ -45,18 +45,28 @@ def find_slip(text: str, number: float, right: float, last: int, decimal: str) -
         targets = [re.sub(r"^(-?)0\.", r"\1.", target) for target in targets]
     places = _shift(digits, right, 10.0**last) if scientific else 0
     places = places or _shift(digits, plain_number(full), abs(right) * 1e-12)
-    tried = [(target, places) for target in targets]
+    plain = not math.isnan(digits)
+    for target in targets:
+        if slip := _detect(Pair(seen, target, _agreeing(seen, target), plain, places, scientific)):
+            return slip
     # As a last resort, the number may have been rounded again after its point moved.
-    if places := _shift(number, right, 10.0**last, 10.0 ** -len(seen.partition(".")[2])):
-        tried.append((full, places))
-    for target, places in tried:
-        differing = (i for i, (a, b) in enumerate(zip(seen, target, strict=False)) if a != b)
-        at = next(differing, min(len(seen), len(target)))
-        pair = Pair(seen, target, at, not math.isnan(digits), places, scientific)
-        for kind in SLIP_KINDS:
-            if detail := kind.detect(pair):
-                return Slip(kind, detail)
+    places = _shift(number, right, 10.0**last, 10.0 ** -len(seen.partition(".")[2]))
+    return _detect(Pair(seen, full, 0, plain, places, scientific)) if places else None
+
+
+def _detect(pair: Pair) -> Slip | None:
+    for kind in SLIP_KINDS:
+        if detail := kind.detect(pair):
+            return Slip(kind, detail)
     return None
+
+
+def _agreeing(one: str, other: str) -> int:
+    """How many characters two texts share at their start."""
+    count, most = 0, min(len(one), len(other))
+    while count < most and one[count] == other[count]:
+        count += 1
+    return count
 
 
 def _mantissa(text: str, number: float, decimal: str) -> tuple[str, int | None]:

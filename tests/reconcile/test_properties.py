@@ -3,9 +3,10 @@
 import random
 
 import numpy as np
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
+from benchmarks.accuracy import faultless
 from benchmarks.accuracy.faults import FAULTS, SLIPS
 from benchmarks.accuracy.score import audit, paired, score
 from benchmarks.accuracy.tables import PRECISIONS, SUBJECTS, clean_sheet
@@ -38,7 +39,7 @@ def test_no_fault_gets_through_or_spoils_a_good_cell(sheet, fault, chance):
 @given(sheets, st.sampled_from([*SLIPS, "drifting region", "random error"]), chances)
 def test_auditing_a_cleaned_table_changes_nothing(sheet, fault, chance):
     FAULTS[fault](sheet, 0.1, chance)
-    first = audit(sheet)
+    first = audit(sheet, throughout=True)
     for cell, index, _ in paired(sheet, first):
         if first.cells.status[index] != Status.CONFIRMED:
             cell.text = sheet.write(first.cells.value[index])
@@ -73,3 +74,12 @@ def test_any_grid_gives_a_consistent_audit_or_one_of_our_errors(table, formula):
     assert np.isfinite(cells.value[~kept & (cells.status < Status.SUSPECT)]).all()
     assert ((cells.finding != NONE) | (cells.placement != NONE))[~kept].all()
     assert {finding.cause for finding in result.findings} <= CAUSES.keys()
+
+
+@settings(max_examples=40)
+@given(st.sampled_from(sorted(faultless.KINDS)), st.sampled_from(SUBJECTS), chances)
+def test_a_faultless_table_keeps_its_numbers(kind, subject, chance):
+    table = faultless.make(kind, subject, (4, True), chance)
+    # One cell of another regime at the very end cannot be told from a slip.
+    assume(sum(not table.lawful(place) for place in table.texts) != 1)
+    assert faultless.score(table)["replaced"] == 0

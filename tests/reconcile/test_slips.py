@@ -1,8 +1,11 @@
+import math
 import random
 
 import pytest
 
+from tablekit.model.slip_kinds import SLIP_KINDS, plain_number
 from tablekit.reconcile.slips import find_slip, originals
+from tablekit.text.numbers import parse_number
 from tests.reconcile.helpers import LAW, check, loss, matrix, series
 
 RIGHT = 36.718
@@ -71,12 +74,19 @@ def test_slips_under_a_decimal_comma():
     assert find_slip("0,0998", 0.0998, 0.998, -3, ",").cause == "decimal-shift"
 
 
-@pytest.mark.parametrize(
-    "text", ["3.6718", "38.718", "36.178", "36.18", "3.718", "36.7718", "36.7l8"]
-)
-def test_the_search_for_originals_finds_the_right_one(text):
-    number = float("nan") if "l" in text else float(text)
-    assert RIGHT in [value for value, _ in originals(text, number, ".")]
+EXAMPLES = {cause: text for text, cause in reversed(SLIPS)} | {"wrong-exponent": "3.6718e-01"}
+
+
+@pytest.mark.parametrize("kind", SLIP_KINDS, ids=lambda kind: kind.code)
+def test_each_kind_of_slip_is_detected_and_undone(kind):
+    text = EXAMPLES[kind.code]
+    number, _ = parse_number(text)
+    assert find_slip(text, number if "," not in text else math.nan, RIGHT, -3, ".").kind is kind
+    digits, _, power = text.partition("e")
+    undone = (original.partition("e") for original in kind.undo(digits, int(power or 0)))
+    values = [plain_number(d) * 10.0 ** (int(e or 0) + int(power or 0)) for d, _, e in undone]
+    assert pytest.approx(RIGHT) in values
+    assert (RIGHT, -3) in originals(text, number, ".")
 
 
 def test_random_errors_in_the_last_digits_are_not_passed_off_as_slips():

@@ -50,11 +50,6 @@ class Noise:
     def exact(self) -> bool:
         return not (self.relative or self.rounded_inputs) and self.in_units <= _EXACT_SCATTER
 
-    @property
-    def loose(self) -> bool:
-        """Whether the scatter is more than a careless last digit."""
-        return bool(self.relative or self.rounded_inputs) or self.in_units > 1
-
     def scatter(self, law: Law, env: Env, expected: Floats) -> Floats:
         """The part of the scatter that does not depend on how a cell is printed."""
         carried = _carried(law, env, expected, self.rounded_inputs)

@@ -18,7 +18,8 @@ from tablekit.reconcile.cells.errata import beside_print
 from tablekit.reconcile.workspace import Lattice, Panel, gather, groups
 
 _LEAST_DIGITS = 2  # before the zeros; a number with one may be round for any reason
-_LEAST_PADDED = 3  # cells; zeros behind the point claim precision, unless they are a habit
+# Zeros behind the point claim precision, unless so many of the misses, and this share, have them.
+_LEAST_PADDED, _PADDED_SHARE = 3, 0.3
 _DENOMINATORS = (3, 6, 12, 4, 8, 16, 32, 64)  # of the fractions that are printed as decimals
 _FINE = 0.35  # of a fraction's step; a key with a coarser last digit could be any of them
 _OPERATIVE = 0.4  # of the misses that a route could cause must be just what it gives
@@ -36,8 +37,7 @@ def rightly_rounded(found: Survey, cells: Ints) -> Bools:
     ).any():
         coarse += more
     padded = (coarse > last) & (distance <= HALF * power(coarse))
-    small = np.count_nonzero(distance <= HALF * power(last + 1))
-    habit = np.count_nonzero(padded) >= max(_LEAST_PADDED, small / 2)
+    habit = np.count_nonzero(padded) >= max(_LEAST_PADDED, _PADDED_SHARE * len(cells))
     return np.asarray(((parts > 1) & (distance <= HALF / parts)) | (padded & (habit | (last >= 0))))
 
 
@@ -84,10 +84,9 @@ def _workings(lattice: Lattice, found: Survey, cells: Ints) -> Iterator[tuple[Fl
     for name in sorted(law.formula.names & lattice.axes.keys()):
         axis = lattice.axes[name]
         entry = gather(axis.entry, row, column)
-        used, index = np.unique(entry, return_inverse=True)
-        exact = [_fraction(axis.value[e], axis.printed.last[e]) for e in used]
+        exact = _fractions(axis.value[entry], power(axis.printed.last[entry]))
         if not np.isnan(exact).all():
-            yield worked({name: np.array(exact)[index]}), []
+            yield worked({name: exact}), []
         for echo in lattice.panels.values():
             restates = echo.quantity.echo and parse(echo.quantity.formula or "0").names == {name}
             if restates and echo is not panel and np.isin(echo.status, _AT_FAULT).any():
@@ -105,14 +104,15 @@ def _workings(lattice: Lattice, found: Survey, cells: Ints) -> Iterator[tuple[Fl
         yield worked(exact_inputs), []
 
 
-def _fraction(key: float, last: int) -> float:
-    """The fraction that a key is rounded from, as 0.313 is from 5/16; NaN if there is none."""
-    unit = 10.0 ** int(last)
-    for parts in _DENOMINATORS if np.isfinite(key) else ():
-        exact = round(key * parts) / parts
-        if unit * parts < _FINE and abs(exact - key) <= HALF * unit:
-            return np.nan if exact == key else exact
-    return np.nan
+def _fractions(keys: Floats, unit: Floats) -> Floats:
+    """The fractions that keys are rounded from, as 0.313 is from 5/16; NaN where there is none."""
+    found = np.full(len(keys), np.nan)
+    for parts in reversed(_DENOMINATORS):
+        exact = np.rint(keys * parts) / parts
+        found = np.where(
+            (unit * parts < _FINE) & (np.abs(exact - keys) <= HALF * unit), exact, found
+        )
+    return np.where(found == keys, np.nan, found)
 
 
 def _blame(lattice: Lattice, panel: Panel, cells: Ints, source: Panel, cell: int) -> None:

@@ -29,6 +29,9 @@ _SCALED = ("constant-factor", "unit-factor")
 # How sure a verdict with no slip is: under an exact law, under scatter, and of an unreadable text.
 _SURE_EXACT, _SURE_SCATTERED, SURE = 0.95, 0.8, 0.99
 _SURE_BY_TREND = 0.9
+# One intermediate result cut to four figures puts a lone value up to this share off. That is
+# excused only where the last digit is noise anyway, and within so many of its tolerances.
+_FOUR_FIGURES, _LONG_TAIL = 0.001, 5.0
 _OTHER_ROUNDING = 0.01  # the chance of a coincidence below which that second try counts
 _FIRM = (
     1.25  # tolerances; a cell nearer than this may be the tail of the scatter, and is not replaced
@@ -160,7 +163,10 @@ def mend_cautiously(
         slips.slips[index] = copy_slip(sides[index])
         slips.confidence[index] = min(1 - 10.0 ** (1.5 - digits[index]), SURE)
         panel.proposal[cells[index]] = np.nan
-    slips = slips.take(np.flatnonzero(alone))
+    slight = alone & (slips.causes == "") & _within_working(found, cells)
+    panel.settle(cells[slight], Status.PLAUSIBLE, panel.printed.number[cells[slight]])
+    panel.last[cells[slight]] = panel.printed.last[cells[slight]]
+    slips = slips.take(np.flatnonzero(alone & ~slight))
     _settle_likely(panel, slips, "unexplained")
     if firm:
         _recompute_distant(found, np.setdiff1d(wrong, beyond), usual)
@@ -169,6 +175,14 @@ def mend_cautiously(
             np.flatnonzero((panel.status[slips.cells] == Status.RECOMPUTED) == recomputed)
         )
         report_cells(lattice, panel, some.cells, panel.computed[some.cells], some.details, witness)
+
+
+def _within_working(found: Survey, cells: Ints) -> Bools:
+    """The long tail of a column that prints more digits than its authors worked with."""
+    scatter, unit, distance = found.at_home.scatter[cells], found.unit[cells], found.distance[cells]
+    near = distance < _LONG_TAIL * found.fit.noise.tolerance(scatter, unit)
+    small = distance < _FOUR_FIGURES * np.abs(found.at_home.value[cells])
+    return np.asarray(near & small & (found.fit.noise.sigma(scatter, unit) > unit))
 
 
 def _recompute_distant(found: Survey, wrong: Ints, usual: Format) -> None:

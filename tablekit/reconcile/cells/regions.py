@@ -21,6 +21,7 @@ _OUTSTANDING = 20.0  # times the drift beside it; such a cell has a fault of its
 _RARE = 0.02  # of the cells are wrong on their own
 _SPARSE = 3  # places for each cell; a list with more is no matrix
 _ROUND, _NEAR_LIMIT = 2, 0.3  # zeros at the end of a limit, and how far a first cell passes it
+_FEW_UNITS = 5
 _FRINGE = 3  # steps by which a region takes in the cells around it
 
 
@@ -151,7 +152,10 @@ def _short_runs(misses: _Misses, clear: Bools) -> Bools:
     missing = np.append(found.wrong & (found.panel.finding == NONE), False)
     missing[misses.cells[clear]] = False
     off = np.append(found.middle / found.at_home.value - 1, np.nan)
-    alike = missing[sides] & (np.abs(np.log(misses.off / off[sides])) < _ALIKE)
+    change = np.abs(np.log(misses.off / off[sides]))
+    # Rounding distorts the ratio of two misses of a few units.
+    few = (found.distance <= _FEW_UNITS * found.unit)[misses.cells]
+    alike = missing[sides] & (change < np.where(few, 2 * _ALIKE, _ALIKE))
     lone = ~clear & ~missing[misses.beside].any(axis=0)
     crowded = misses.touching(~clear)[:4].sum(axis=0) >= 2
     return np.asarray((alike.any(axis=0) | crowded) & ~clear & _are_rare(misses, lone))

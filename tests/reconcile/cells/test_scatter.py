@@ -6,7 +6,7 @@ import random
 import pytest
 from scipy import stats
 
-from tests.reconcile.helpers import check, check_with_spec, loss, matrix, series
+from tests.reconcile.helpers import LAW, check, check_with_spec, loss, matrix, series
 
 FITTED = {"fit": "kmn"}
 POWER = "J = k*Q^m/D^n"
@@ -69,7 +69,8 @@ def students_t():
 )
 def test_a_clean_table_is_smooth(table):
     result = check(table)
-    assert (result.statuses, result.causes) == ({"plausible"}, [])
+    assert (result.statuses - {"unchecked"}, result.causes) == ({"plausible"}, [])
+    assert result.count("plausible") > 3 * result.count("unchecked")
     assert "much weaker" in next(iter(result.audit.calibrations.values())).summary
 
 
@@ -78,6 +79,75 @@ def test_neighbours_expose_a_slip_and_are_not_blamed_for_it():
     table[12][3] = "2.197"
     result = check(table)
     assert (result.causes, result.at(13, 4).value) == (["transposed-digits"], 2.179)
+
+
+def test_a_cell_is_plausible_only_if_a_slipped_point_would_have_been_seen():
+    def kinked():
+        return series(lambda x: 64 / x if x < 20 else 3.2 + 0.1 * (x - 20) ** 0.5, range(1, 50))
+
+    clean = check(kinked())
+    for line in range(10, 30):
+        table = kinked()
+        table[line - 1][1] = f"{float(table[line - 1][1]) * 10:.3f}"
+        assert check(table).causes or clean.at(line, 2).status == "unchecked"
+    assert clean.count("unchecked")
+
+
+def test_an_odd_first_value_is_reported_and_kept():
+    table = series(lambda age: 0.0064 if age == 0 else 2e-4 * 1.09**age, range(40), "{:.6f}".format)
+    result = check(table)
+    cell = result.at(2, 2)
+    assert (result.causes, cell.status, cell.value) == (["off-trend"], "unchecked", 0.0064)
+
+
+def test_a_finding_shows_the_digits_in_which_the_two_numbers_differ():
+    table = series(math.sinh, [x / 100 for x in range(80, 121)], "{:.5f}".format)
+    table[21][1] = "1.17500"
+    [finding] = check(table).findings
+    assert f"{math.sinh(1):.5f}" in finding.message
+
+
+def careless(seed=1):
+    """Losses that are right to about a unit of their last digit."""
+    chance = random.Random(seed)
+    return matrix(lambda q, d: loss(q, d) + chance.gauss(0, 0.0007))
+
+
+def test_a_law_that_settles_the_last_digit_elsewhere_replaces_a_distant_value():
+    table = careless()
+    table[9][2] = f"{loss(13, 63) * 1.0017:.3f}"
+    cell = check(table, LAW).at(10, 3)
+    assert (cell.status, cell.value) == ("recomputed", round(loss(13, 63), 3))
+
+
+def test_the_only_original_within_a_small_scatter_is_taken():
+    chance = random.Random(2)
+    table = matrix(lambda q, d: loss(q, d) * (1 + chance.gauss(0, 0.0018)), write="{:#.4g}".format)
+    right = table[9][1]
+    table[9][1] = right[0] + str((int(right[1]) + 5) % 10) + right[2:]
+    for row in table[14:22:2]:
+        row[3] = row[4]
+    cell = check(table, POWER, **FITTED).at(10, 2)
+    assert (cell.status, cell.value) == ("corrected", float(right))
+
+
+@pytest.mark.parametrize(("share", "status"), [(0.0004, "plausible"), (0.0017, "suspect")])
+def test_digits_beyond_the_working_are_excused_only_so_far(share, status):
+    chance = random.Random(6)
+    table = matrix(lambda q, d: loss(q, d) * (1 + chance.gauss(0, 4e-5)), write="{:#.8g}".format)
+    table[9][4] = f"{loss(13, 90) * (1 + share):#.8g}"
+    assert check(table, LAW).at(10, 5).status == status
+
+
+def test_a_drift_is_not_taken_for_wider_scatter():
+    table = scattered(0.01)
+    for down, row in enumerate(table[17:]):
+        for across in range(4):
+            row[5 + across] = f"{float(row[5 + across]) * (1.03 + 0.012 * (down + across)):#.3g}"
+    result = check(table, LAW)
+    assert result.causes == ["out-of-range"]
+    assert 28 <= result.count("unchecked") <= 36
+    assert result.audit.calibrations["J"].scatter == pytest.approx(0.01, rel=0.3)
 
 
 def test_values_with_no_trend_are_unchecked():

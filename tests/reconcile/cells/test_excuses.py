@@ -1,0 +1,105 @@
+"""A number that is right at its own precision, or for its own inputs, is never changed."""
+
+import math
+from fractions import Fraction
+
+import pytest
+
+from tests.reconcile.helpers import LAW, check, check_with_spec, loss, matrix, series
+
+
+def in_parts(value, parts):
+    whole, part = divmod(Fraction(round(value * parts), parts), 1)
+    return "-".join(str(n) for n in (whole, part) if n)
+
+
+WRITERS = {
+    "whole numbers when large": lambda v: f"{v:.0f}" if v > 90 else f"{v:.1f}",
+    "tens when large": lambda v: f"{round(v * 10, -1 if v > 90 else 0) / 10:.1f}",
+    "fewer figures now and then": lambda v: f"{v:.{1 if int(v) % 7 == 0 else 3}f}",
+    "quarters": lambda v: in_parts(v, 4),
+    "sixteenths, then quarters": lambda v: in_parts(v, 16 if v < 60 else 4),
+    "a few halves among decimals": lambda v: in_parts(v, 2) if v > 95 else f"{v:.2f}",
+}
+
+
+@pytest.mark.parametrize("write", WRITERS.values(), ids=WRITERS)
+def test_a_rightly_rounded_number_stays(write):
+    result = check(series(lambda x: 1.37 * x**1.2, range(2, 40), write), "y = 1.37*x^1.2")
+    assert (result.statuses - {"plausible"}, result.causes) == ({"confirmed"}, [])
+
+
+def test_a_whole_number_may_end_in_zeros_that_only_fill_it_up():
+    table = series(lambda x: 137 * x**1.2, range(2, 40), "{:.0f}".format)
+    table[20][1] = f"{round(137 * 21**1.2, -2):.0f}"
+    assert check(table, "y = 137*x^1.2").causes == []
+
+
+def test_a_wrong_fraction_is_recomputed_to_the_tables_own():
+    table = series(lambda x: 1.2 * x, range(1, 30), lambda v: in_parts(v, 4))
+    table[4][1] = "4-1/4"
+    result = check(table, "y = 1.2*x")
+    assert (result.at(5, 2).value, result.findings[0].corrected_text) == (4.75, "4 3/4")
+
+
+def test_a_short_number_gets_no_allowance_of_its_own_last_digit():
+    table = matrix()
+    table[9][4] = f"{loss(13, 90) + 0.1:.1f}"
+    assert check(table, LAW).at(10, 5).value == round(loss(13, 90), 3)
+
+
+def test_results_for_the_fractions_that_keys_are_rounded_from():
+    rows = [[f"{n / 16 + 1e-9:.3f}", f"{math.pi * (n / 16) ** 2 / 4:.5f}"] for n in range(8, 40)]
+    result = check([["d", "A"], *rows], "A = pi*d^2/4")
+    assert (result.statuses - {"plausible"} <= {"confirmed"}, result.causes) == (True, [])
+
+
+def cubes(from_print):
+    def row(x):
+        ratio = round(30 / x + 1e-9, 2) if from_print(x) else 30 / x
+        return [str(x), f"{30 / x + 1e-9:.2f}", f"{ratio**3:.4f}"]
+
+    return [["x", "R", "S"], *map(row, range(7, 29))]
+
+
+@pytest.mark.parametrize("from_print", [lambda x: x == 13, lambda x: x != 13], ids=["one", "most"])
+def test_results_from_printed_and_from_exact_inputs_may_mix(from_print):
+    assert check(cubes(from_print), "R = 30/x", "S = R^3").statuses == {"confirmed"}
+
+
+def test_a_result_that_follows_from_a_misprint_is_named_as_such():
+    table = cubes(lambda _: False)
+    table[7][1:] = ["2.13", f"{2.13**3:.4f}"]
+    result = check(table, "R = 30/x", "S = R^3")
+    assert result.causes == ["transposed-digits", "wrong-input"]
+    assert result.at(8, 3).value == round((30 / 13) ** 3, 4)
+
+
+ECHO = """
+[[table]]
+id = "speeds"
+keys = { Q = { column = 1 }, D = { header = 1 } }
+values.litres = { column = 2, formula = "Q/3.6", echo = true }
+values.V = { column = "3-", formula = "354*Q/D^2" }
+"""
+
+
+def test_a_row_worked_from_a_misprinted_echo_of_its_key(tmp_path):
+    table = matrix(lambda q, d: 354 * (q if q != 12 else 3.6 * 3.13) / d**2)
+    for row in table:
+        row.insert(1, "l/s" if row[0] == "Q" else f"{int(row[0]) / 3.6:.2f}")
+    table[8][1] = "3.13"
+    result = check_with_spec(table, ECHO, tmp_path)
+    assert [f.cell_count for f in result.findings if f.cause == "wrong-input"] == [8]
+    assert result.at(9, 3).value == round(354 * 12 / 50**2, 3)
+
+
+def test_a_small_miss_beside_a_smaller_scatter_is_caught():
+    tubes = [(d, t) for d in (1.25, 1.75, 3.5, 4.5) for t in (0.127, 0.143, 0.164)]
+    rows = [
+        [str(d), str(t), f"{d - 2 * t:.3f}", f"{math.pi * (d - 2 * t) ** 2 / 4:#.5g}"]
+        for d, t in tubes
+    ]
+    rows[4][3], rows[7][3] = "1.6806", f"{float(rows[7][3]) + 1e-4:.4f}"
+    result = check([["D", "t", "bore", "area"], *rows], "bore = D-2*t", "area = pi*bore^2/4")
+    assert result.at(6, 4).value == round(math.pi * 1.464**2 / 4, 4)
