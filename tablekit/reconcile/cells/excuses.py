@@ -26,7 +26,7 @@ _OPERATIVE = 0.4  # of the misses that a route could cause must be just what it 
 _AT_FAULT = (Status.CORRECTED, Status.RECOMPUTED, Status.SUSPECT)
 
 
-def rightly_rounded(found: Survey, cells: Ints) -> Bools:
+def rightly_rounded(found: Survey, cells: Ints, in_order: Bools) -> Bools:
     """Those of some wrong cells that are right as fractions, or up to their trailing zeros."""
     printed, distance = found.panel.printed, found.distance[cells]
     number, last = printed.number[cells], printed.last[cells]
@@ -37,6 +37,8 @@ def rightly_rounded(found: Survey, cells: Ints) -> Bools:
     ).any():
         coarse += more
     padded = (coarse > last) & (distance <= HALF * power(coarse))
+    # A round limit is also a rounding of the first values that pass it.
+    padded &= ~in_order | (2 * np.count_nonzero(padded & in_order) > np.count_nonzero(in_order))
     habit = np.count_nonzero(padded) >= max(_LEAST_PADDED, _PADDED_SHARE * len(cells))
     return np.asarray(((parts > 1) & (distance <= HALF / parts)) | (padded & (habit | (last >= 0))))
 

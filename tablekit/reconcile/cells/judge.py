@@ -51,8 +51,8 @@ def judge_by_law(lattice: Lattice, panel: Panel, fit: Fit) -> None:
     good = np.where(short & (not usual.zeros_dropped), rounded, found.agrees | near)
     if not fit.noise.exact:
         good = ask_neighbours(lattice, found, good, usual)
-    cells = np.flatnonzero(checked & ~good & ~in_order)
-    good[cells] = rightly_rounded(found, cells)
+    cells = np.flatnonzero(checked & ~good)
+    good[cells] = rightly_rounded(found, cells, in_order[cells])
     cells = np.flatnonzero(checked & ~good & (panel.finding == NONE))
     good[cells] = worked_otherwise(lattice, found, cells)
     tolerance = fit.noise.tolerance(found.at_home.scatter, found.unit) - found.unit * ONE_OFF

@@ -22,6 +22,7 @@ _ROUNDS = 5
 _SHARED = 0.9  # both directions share the cell's own scatter, so two are little better than one
 _QUARTILE, _QUARTILE_SIGMAS = 0.75, 1.15  # so much of normal scatter lies within so many sigmas
 _ROUGH = 0.12  # with more relative scatter than this, neighbours tell nothing
+_SPIKE = np.log(5)  # from both neighbours, which are within half of each other
 _SCATTERS = np.append(0, np.geomspace(1e-8, 1, 81))
 _SAMPLE, _CHUNK = 500, 50_000
 
@@ -157,7 +158,21 @@ def _follow(lines: _Lines) -> tuple[Floats, Floats, float] | None:
     simpler = replace(scheme, degree=scheme.degree - 1 or 2)
     doubt = _guess(lines, simpler, usable, ends).value - guess.value[ends]
     sigma[ends] = np.hypot(sigma[ends], doubt)
+    spikes = _spikes(lines)
+    spikes = spikes[~(np.abs(lines.y - guess.value) > OFF_TREND * sigma)[spikes]]
+    before, after = lines.y[spikes - 1], lines.y[spikes + 1]
+    guess.value[spikes] = (before + after) / 2
+    sigma[spikes] = np.abs(after - before) / 2 + lines.unit[spikes]
     return guess.value, sigma, scatter
+
+
+def _spikes(lines: _Lines) -> Ints:
+    """Values that are several times too large or too small on any curve, even at a kink."""
+    size = np.log(lines.y[1:] / lines.y[:-1])
+    size[(np.diff(lines.line) != 0) | np.isinf(size)] = np.nan
+    step, back = size[:-1], size[1:]
+    spike = np.minimum(np.abs(step), np.abs(back)) > _SPIKE
+    return np.flatnonzero(spike & (np.abs(step + back) < _SPIKE / 4)) + 1
 
 
 def _best_scheme(lines: _Lines, usable: Bools) -> _Scheme | None:

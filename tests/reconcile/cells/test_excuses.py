@@ -85,12 +85,12 @@ values.V = { column = "3-", formula = "354*Q/D^2" }
 
 
 def test_a_row_worked_from_a_misprinted_echo_of_its_key(tmp_path):
-    table = matrix(lambda q, d: 354 * (q if q != 12 else 3.6 * 3.13) / d**2)
+    table = matrix(lambda q, d: 354 * (q if q != 12 else 3.6 * 3.13) / d**2, columns=(50, 63))
     for row in table:
         row.insert(1, "l/s" if row[0] == "Q" else f"{int(row[0]) / 3.6:.2f}")
     table[8][1] = "3.13"
     result = check_with_spec(table, ECHO, tmp_path)
-    assert [f.cell_count for f in result.findings if f.cause == "wrong-input"] == [8]
+    assert [f.cell_count for f in result.findings if f.cause == "wrong-input"] == [2]
     assert result.at(9, 3).value == round(354 * 12 / 50**2, 3)
 
 

@@ -115,7 +115,7 @@ def careless(seed=1):
 
 def test_a_law_that_settles_the_last_digit_elsewhere_replaces_a_distant_value():
     table = careless()
-    table[9][2] = f"{loss(13, 63) * 1.0017:.3f}"
+    table[9][2] = f"{loss(13, 63) * 1.0071:.3f}"
     cell = check(table, LAW).at(10, 3)
     assert (cell.status, cell.value) == ("recomputed", round(loss(13, 63), 3))
 
