@@ -23,9 +23,10 @@ from tablekit.reconcile.calibrate.conventions import (
     rounded_midway,
 )
 from tablekit.reconcile.calibrate.extent import borne_out, leaning
-from tablekit.reconcile.calibrate.law import Law, Sample, choose, magnitude
+from tablekit.reconcile.calibrate.law import Law, Sample, choose
 from tablekit.reconcile.calibrate.noise import Noise, fit_noise, good_density, wrong_density
 from tablekit.reconcile.calibrate.precision import find_step, odd_length
+from tablekit.reconcile.calibrate.rounded import rounded_inputs, with_fractions
 from tablekit.reconcile.calibrate.snapping import roundest, snap_exact
 from tablekit.reconcile.workspace import Env, Lattice, Panel
 
@@ -39,8 +40,6 @@ _WORTH_POLISHING = 0.35  # a fit with a smaller share of good cells only guides 
 _FOUND = 0.7  # with this share of good cells, a fit needs no new search
 _FOR_EXACT = 15.0  # nats in favour of constants that give the printed digits
 _HABIT_IN_SCATTER = 15.0  # nats that a habit must gain where the values scatter anyway
-# An input is a chosen value if this share of its steps repeat, or of its numbers end in 0 or 5.
-_EVEN_STEPS, _ROUND_NUMBERS = 0.7, 0.6
 _NARROWINGS = 3  # fitted constants move when cells are set aside, and other cells then lean
 _ASIDE, _MOST_ASIDE = 0.05, 0.4  # fewer cells than the first share do not widen a tolerance
 _TIGHTER = 0.8  # of the tolerance must be left, or the cells set aside were scatter after all
@@ -231,7 +230,7 @@ def fit_law(
     sample = sample_of(lattice, panel, given, aside=aside)
     if len(sample) < (len(free) + SPARE_CELLS if free else 1):
         return None
-    rounded = _rounded_inputs(lattice, given)
+    rounded = rounded_inputs(lattice, given)
     if free:
         starts = [given.with_constants(earlier.given.constants)] if earlier else []
         if not (earlier and earlier.settled):
@@ -242,7 +241,8 @@ def fit_law(
         stated = [constant.name for constant in lattice.table.info.constants]
         choices += [*([habit] for habit in extra), *arithmetic(given, free, stated)]
     law, habits = find_habits(given, free, sample, choices)
-    law = refine(law, free, sample) if habits else law
+    law = with_fractions(lattice, law, sample)
+    law = refine(law, free, sample) if habits or law.fractions else law
     branch = find_branch(law, sample)
     law = branch.used if branch else law
     noise = fit_noise(law, sample, rounded, len(free))
@@ -281,29 +281,3 @@ def _weights(law: Law, noise: Noise, sample: Sample) -> Floats:
 
 def _usual(panel: Panel) -> int:
     return int(np.median(panel.printed.last)) if len(panel) else 0
-
-
-def _rounded_inputs(lattice: Lattice, law: Law) -> dict[str, float]:
-    """Inputs that look like rounded results and not like chosen values, with their units."""
-    rounded = {}
-    for name in sorted(law.formula.names):
-        source = lattice.axes.get(name) or lattice.panels.get(name)
-        if source is None:
-            continue
-        picked = choose(len(source.printed.number), _SAMPLE)
-        number, last = source.printed.number[picked], source.printed.last[picked]
-        copied = name in lattice.axes and lattice.axes[name].key.copies is not None
-        known = np.isfinite(number) & ((source.printed.text[picked] != "") | copied)
-        if np.count_nonzero(known) <= SPARE_CELLS:
-            continue
-        unit = 10.0 ** int(np.median(last[known]))
-        steps = np.rint(np.diff(source.printed.number[: _SAMPLE + 1]) / unit)
-        change = np.abs(np.diff(steps[steps != 0]))
-        # Even steps that are rounded differ by a unit now and then.
-        even = np.count_nonzero(change == 0) >= _EVEN_STEPS * len(change)
-        even &= np.count_nonzero(change == 1) < 2
-        chosen = np.mean(np.rint(number[known] / unit) % 5 == 0) > _ROUND_NUMBERS
-        long = np.median(magnitude(number[known]) - last[known]) >= 2
-        if long and not even and not chosen:
-            rounded[name] = unit
-    return rounded

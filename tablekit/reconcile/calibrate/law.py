@@ -1,7 +1,7 @@
 """A formula with its constants and printing habits, and the cells that it is tried on."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -19,6 +19,8 @@ _REACH = 330
 _POWERS = np.array([float(f"1e{exponent}") for exponent in range(-_REACH, _REACH)])
 # What one cell that misses the last digit costs, in nats, before the size of the miss counts.
 _MISS = 2.0
+_DENOMINATORS = (3, 6, 12, 4, 8, 16, 32, 64)  # of the fractions that are printed as decimals
+_FINE = 0.35  # of a fraction's step; a key with a coarser last digit could be any of them
 
 
 def magnitude(values: Floats) -> Ints:
@@ -44,6 +46,14 @@ def round_to(values: Floats, exponent: Ints, truncate: bool = False) -> Floats:
     return np.where(exponent < 0, units / scale, units * scale) + 0.0
 
 
+def _fractions(keys: Floats, unit: float) -> Floats:
+    found = keys
+    for parts in reversed([parts for parts in _DENOMINATORS if unit * parts < _FINE]):
+        exact = np.rint(keys * parts) / parts
+        found = np.where(np.abs(exact - keys) <= HALF * unit, exact, found)
+    return found
+
+
 @dataclass(frozen=True)
 class Padding:
     """Zeros that only fill up a number, after some significant digits or below a power of ten."""
@@ -64,9 +74,12 @@ class Law:
     truncated: bool = False
     padding: Padding | None = None
     step: float = 0.0  # between the numbers that can be printed, if that is no power of ten
+    # Keys that are rounded fractions, as 0.313 is 5/16, each with the unit of its last digit.
+    fractions: Mapping[str, float] = field(default_factory=dict)
 
     def evaluate(self, env: Env) -> Floats:
-        values = self.formula.evaluate({**self.constants, **env})
+        exact = {n: _fractions(env[n], unit) for n, unit in self.fractions.items() if n in env}
+        values = self.formula.evaluate({**self.constants, **env, **exact})
         return np.where(np.isfinite(values), values, np.nan)
 
     def with_constants(self, changed: Mapping[str, float]) -> "Law":

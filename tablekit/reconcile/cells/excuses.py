@@ -19,9 +19,7 @@ from tablekit.reconcile.workspace import Lattice, Panel, gather, groups
 
 _LEAST_DIGITS = 2  # before the zeros; a number with one may be round for any reason
 # Zeros behind the point claim precision, unless so many of the misses, and this share, have them.
-_LEAST_PADDED, _PADDED_SHARE = 3, 0.3
-_DENOMINATORS = (3, 6, 12, 4, 8, 16, 32, 64)  # of the fractions that are printed as decimals
-_FINE = 0.35  # of a fraction's step; a key with a coarser last digit could be any of them
+_LEAST_PADDED, _PADDED_SHARE = 2, 0.3
 _OPERATIVE = 0.4  # of the misses that a route could cause must be just what it gives
 _AT_FAULT = (Status.CORRECTED, Status.RECOMPUTED, Status.SUSPECT)
 
@@ -84,11 +82,6 @@ def _workings(lattice: Lattice, found: Survey, cells: Ints) -> Iterator[tuple[Fl
         return gather(source.spread(values), row, column)
 
     for name in sorted(law.formula.names & lattice.axes.keys()):
-        axis = lattice.axes[name]
-        entry = gather(axis.entry, row, column)
-        exact = _fractions(axis.value[entry], power(axis.printed.last[entry]))
-        if not np.isnan(exact).all():
-            yield worked({name: exact}), []
         for echo in lattice.panels.values():
             restates = echo.quantity.echo and parse(echo.quantity.formula or "0").names == {name}
             if restates and echo is not panel and np.isin(echo.status, _AT_FAULT).any():
@@ -104,17 +97,6 @@ def _workings(lattice: Lattice, found: Survey, cells: Ints) -> Iterator[tuple[Fl
         yield worked({each.name: at(each, each.printed.number) for each in sources}), sources
         exact_inputs = {s.name: at(s, s.computed) for s in sources if s.quantity.formula}
         yield worked(exact_inputs), []
-
-
-def _fractions(keys: Floats, unit: Floats) -> Floats:
-    """The fractions that keys are rounded from, as 0.313 is from 5/16; NaN where there is none."""
-    found = np.full(len(keys), np.nan)
-    for parts in reversed(_DENOMINATORS):
-        exact = np.rint(keys * parts) / parts
-        found = np.where(
-            (unit * parts < _FINE) & (np.abs(exact - keys) <= HALF * unit), exact, found
-        )
-    return np.where(found == keys, np.nan, found)
 
 
 def _blame(lattice: Lattice, panel: Panel, cells: Ints, source: Panel, cell: int) -> None:

@@ -28,7 +28,10 @@ OFF_LAW = ("out-of-range", "constant-factor")  # causes that keep a print agains
 _SCALED = ("constant-factor", "unit-factor")
 # How sure a verdict with no slip is: under an exact law, under scatter, and of an unreadable text.
 _SURE_EXACT, _SURE_SCATTERED, SURE = 0.95, 0.8, 0.99
-_SURE_BY_TREND = 0.9
+_ROUGH_REACH, _SURE_IF_ROUGH = (
+    3,
+    0.95,
+)  # cells to another that is off the trend; the stencil's reach
 # One intermediate result cut to four figures puts a lone value up to this share off. That is
 # excused only where the last digit is noise anyway, and within so many of its tolerances.
 _FOUR_FIGURES, _LONG_TAIL = 0.001, 5.0
@@ -200,8 +203,11 @@ def _recompute_distant(found: Survey, wrong: Ints, usual: Format) -> None:
 def mend_by_trend(lattice: Lattice, panel: Panel, trend: Trend, cells: Ints, usual: Format) -> None:
     expected, decimal = trend.expected[cells], lattice.table.info.decimal
     slips = likely_slips(panel, cells, expected, trend.sigma[cells], usual, decimal)
-    # Real data is rough in places, so neighbours alone have to be surer than a law.
-    for index in np.flatnonzero(slips.confidence < _SURE_BY_TREND):
+    # Real data is rough in places, and there a slip is easily read into a right number.
+    rough = np.convolve(trend.off, np.ones(2 * _ROUGH_REACH + 1))[cells + _ROUGH_REACH] > 1
+    for index in np.flatnonzero(
+        rough & (panel.shape[1] == 1) & (slips.confidence < _SURE_IF_ROUGH)
+    ):
         slips.slips[index] = None
     _settle_likely(panel, slips, "off-trend")
     # The end of a line is only extrapolated to.

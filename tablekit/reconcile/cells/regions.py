@@ -186,7 +186,7 @@ def _tails(lattice: Lattice, misses: _Misses, clear: Bools, named: Bools, least:
     wrong[cells[(round_ | ~clear) & ~np.isnan(misses.off)]] = True
     for tail in find_tails(along | {panel.name: found.at_home.value}, wrong, found.agrees):
         taken = tail.cells & wrong
-        if np.count_nonzero(taken) >= max(least, 1 + named[taken[cells]].any()):
+        if np.count_nonzero(taken) >= max(least, 2 if named[taken[cells]].any() else 1):
             inside |= taken
     return inside[cells]
 

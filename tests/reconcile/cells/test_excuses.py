@@ -51,7 +51,7 @@ def test_a_short_number_gets_no_allowance_of_its_own_last_digit():
 def test_results_for_the_fractions_that_keys_are_rounded_from():
     rows = [[f"{n / 16 + 1e-9:.3f}", f"{math.pi * (n / 16) ** 2 / 4:.5f}"] for n in range(8, 40)]
     result = check([["d", "A"], *rows], "A = pi*d^2/4")
-    assert (result.statuses - {"plausible"} <= {"confirmed"}, result.causes) == (True, [])
+    assert (result.statuses, result.causes) == ({"confirmed"}, [])
 
 
 def cubes(from_print):
@@ -68,11 +68,11 @@ def test_results_from_printed_and_from_exact_inputs_may_mix(from_print):
 
 
 def test_a_result_that_follows_from_a_misprint_is_named_as_such():
-    table = cubes(lambda _: False)
-    table[7][1:] = ["2.13", f"{2.13**3:.4f}"]
-    result = check(table, "R = 30/x", "S = R^3")
-    assert result.causes == ["transposed-digits", "wrong-input"]
-    assert result.at(8, 3).value == round((30 / 13) ** 3, 4)
+    table = [[*row, "T" if row[0] == "x" else f"{int(row[0]) ** 0.5:.4f}"] for row in cubes(bool)]
+    table[7][1:3] = ["2.13", f"{2.13**3:.4f}"]
+    result = check(table, "R = 30/x", "S = R^3", "T = sqrt(x)")
+    assert result.causes == ["convention", "transposed-digits", "wrong-input"]
+    assert result.at(8, 3).value == round(2.31**3, 4)
 
 
 ECHO = """
@@ -80,18 +80,19 @@ ECHO = """
 id = "speeds"
 keys = { Q = { column = 1 }, D = { header = 1 } }
 values.litres = { column = 2, formula = "Q/3.6", echo = true }
-values.V = { column = "3-", formula = "354*Q/D^2" }
+values.minute = { column = 3, formula = "Q*1000/60", echo = true }
+values.V = { column = "4-", formula = "354*Q/D^2" }
 """
 
 
 def test_a_row_worked_from_a_misprinted_echo_of_its_key(tmp_path):
     table = matrix(lambda q, d: 354 * (q if q != 12 else 3.6 * 3.13) / d**2, columns=(50, 63))
     for row in table:
-        row.insert(1, "l/s" if row[0] == "Q" else f"{int(row[0]) / 3.6:.2f}")
+        row[1:1] = ("" if row[0] == "Q" else f"{int(row[0]) / per:.2f}" for per in (3.6, 0.06))
     table[8][1] = "3.13"
     result = check_with_spec(table, ECHO, tmp_path)
     assert [f.cell_count for f in result.findings if f.cause == "wrong-input"] == [2]
-    assert result.at(9, 3).value == round(354 * 12 / 50**2, 3)
+    assert result.at(9, 4).value == round(354 * 12 / 50**2, 3)
 
 
 def test_a_small_miss_beside_a_smaller_scatter_is_caught():

@@ -100,6 +100,12 @@ def test_an_odd_first_value_is_reported_and_kept():
     assert (result.causes, cell.status, cell.value) == (["off-trend"], "unchecked", 0.0064)
 
 
+def test_no_slip_is_read_into_a_rough_stretch():
+    table = series(lambda age: 1.5e-4 * 1.08**age, range(60), "{:.6f}".format)
+    table[1][1], table[4][1] = "0.005331", "0.000169"
+    assert check(table).count("corrected") == 0
+
+
 def test_a_finding_shows_the_digits_in_which_the_two_numbers_differ():
     table = series(math.sinh, [x / 100 for x in range(80, 121)], "{:.5f}".format)
     table[21][1] = "1.17500"
