@@ -30,8 +30,11 @@ class Cleaned:
     turn: float  # degrees anticlockwise from the page as it came
 
 
-def clean(page: Image.Image) -> Cleaned | None:
-    """The page ready for reading; None if it has nothing like text."""
+def clean(page: Image.Image, crosswise: bool = False) -> Cleaned | None:
+    """The page ready for reading; None if it has nothing like text.
+
+    `crosswise` takes its lines to run the other way than they seem to.
+    """
     page = _scaled(page, 1.0)
     if np.median(np.asarray(page)[::4, ::4]) < np.asarray(page)[::4, ::4].mean() < 128:
         page = Image.fromarray(255 - np.asarray(page))  # a negative
@@ -40,7 +43,7 @@ def clean(page: Image.Image) -> Cleaned | None:
         return None
     grey = _evened(_without_dark_bands(np.asarray(_scaled(page, GLYPH / height))), _PAPER_WINDOW)
     ink = ink_of(grey)
-    turn = 90.0 if _runs_upwards(ink) else 0.0
+    turn = 90.0 if _runs_upwards(ink) != crosswise else 0.0
     turn += _skew(np.rot90(ink) if turn else ink)
     return Cleaned(np.asarray(turned(Image.fromarray(grey), turn)), turn)
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from tablekit.model.arrays import Bools
+from tablekit.model.arrays import Bools, Floats
 from tablekit.read.ocr.figures import DIGITS, LETTER
 from tablekit.read.ocr.rules import THIN
 from tablekit.read.ocr.runs import SAME_LINE
@@ -40,7 +40,7 @@ def sort_tokens(lines: Sequence[Sequence[Token]], ink: Bools) -> tuple[list[Toke
     plain = [t for t in tokens if t.numeric and LETTER not in t.text and t not in thin]
     in_sentence = {token for line in lines for token in _in_sentence(line, thin)}
     solid = np.array([token.y for token in tokens if token not in thin])
-    figured = [token for token in tokens if set(token.text) & set(DIGITS)]
+    figured = np.array([(t.left, t.y) for t in tokens if set(t.text) & set(DIGITS)]).reshape(-1, 2)
     numbers: list[Token] = []
     text: list[Token] = []
     for token, column in zip(tokens, in_columns(tokens, plain), strict=True):
@@ -70,13 +70,13 @@ def _in_sentence(line: Sequence[Token], thin: set[Token]) -> Iterator[Token]:
             yield token
 
 
-def _among_numbers(token: Token, column: Sequence[Token], figured: Sequence[Token]) -> bool:
+def _among_numbers(token: Token, column: Sequence[Token], figured: Floats) -> bool:
     """Whether a short word stands where a number is due. An old-style 110 looks like "IIo"."""
     if len(token.text) > _SHORT:
         return False
-    row = [other for other in figured if abs(other.y - token.y) < SAME_LINE]
+    row = figured[np.abs(figured[:, 1] - token.y) < SAME_LINE, 0]
     inside = len({other.y > token.y for other in column[:_SUPPORT]}) > 1
-    return inside or (len(row) >= _SUPPORT and any(other.left <= token.left for other in row))
+    return inside or (len(row) >= _SUPPORT and bool(row.min() <= token.left))
 
 
 def _aligned(token: Token, column: Sequence[Token]) -> int:

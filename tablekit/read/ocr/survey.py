@@ -20,6 +20,8 @@ from tablekit.read.ocr.text import piece_of
 from tablekit.read.ocr.tokens import Token, find_tokens
 from tablekit.read.ocr.voting import vote
 
+_CLEAR = 0.9  # the chance of its sign, for a glyph to count as clear
+_LEGIBLE = 0.4  # of the glyphs are clear even on a poor page, if it is the right way up
 _PROBES = 8  # tokens read both ways up
 
 
@@ -73,14 +75,21 @@ def survey(picture: Image.Image) -> Survey | None:
 
 @lru_cache(maxsize=1)  # an audit comes back to the page that was just read
 def _survey(pixels: bytes, size: tuple[int, int]) -> Survey | None:
-    cleaned = clean(Image.frombytes("L", size, pixels))
-    if cleaned is None:
-        return None
-    page, turn = without_rules(cleaned.grey), cleaned.turn
-    lines = _tokens(page)
-    if _is_upside_down(page, [token for line in lines for token in line]):
-        page, turn = without_rules(cleaned.grey[::-1, ::-1].copy()), turn + 180
+    picture, tried = Image.frombytes("L", size, pixels), []
+    for crosswise in (False, True):  # in clogged type, columns may look like lines
+        if (cleaned := clean(picture, crosswise)) is None:
+            return None
+        page, turn = without_rules(cleaned.grey), cleaned.turn
         lines = _tokens(page)
+        if _is_upside_down(page, [token for line in lines for token in line]):
+            page, turn = without_rules(cleaned.grey[::-1, ::-1].copy()), turn + 180
+            lines = _tokens(page)
+        glyphs = (g for line in lines for token in line if token.numeric for g in token.glyphs)
+        clear = [glyph.signs.max() > _CLEAR for glyph in glyphs]
+        tried.append((sum(clear), page, turn, lines))
+        if sum(clear) >= _LEGIBLE * len(clear):
+            break
+    _, page, turn, lines = max(tried, key=lambda attempt: attempt[0])
     numbers, text = sort_tokens(lines, page.ink)
     columns = dict(zip(numbers, in_columns(numbers, numbers), strict=True))
     return Survey(page, size, turn, lines, set(text), columns) if numbers else None

@@ -16,7 +16,7 @@ _SUREST = 0.999  # a confidence of 1 is kept for text that was not read from a p
 _POOR = 0.05  # with a larger share of doubtful numbers, some of the sure ones are wrong too
 _SPARSE = 0.2  # a column or row that is no fuller, and holds only scraps, is dirt
 _SCRAP = 2  # characters
-_CLEAR = 0.98  # a scrap that is alone in its row and is read this surely is meant
+_CLEAR = 0.98  # a scrap that is read this surely may be meant
 
 
 def read_tables(survey: Survey, number: int) -> list[Grid]:
@@ -72,6 +72,8 @@ def _dirt(table: Placed, words: Mapping[Word, Reading]) -> Iterator[Word]:
 
     for column in zip(*table.rows, strict=True):
         if not any(column[max(table.header - 1, 0) : table.header]):
-            yield from scraps(column[table.header :])
+            parts = scraps(column[table.header :])
+            keys = [p for p in parts if p.text.isdigit() and words[p].confidence >= _CLEAR]
+            yield from parts if len({key.text for key in keys}) < 2 else ()  # else keys of groups
     for row in table.rows[table.header :]:
         yield from (part for part in scraps(row) if words[part].confidence < _CLEAR)

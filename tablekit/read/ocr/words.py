@@ -7,9 +7,9 @@ import numpy as np
 
 from tablekit.read.geometry.words import Word
 from tablekit.read.ocr.cleaning import GLYPH
-from tablekit.read.ocr.figures import LETTER
+from tablekit.read.ocr.figures import LETTER, SIGNS
 from tablekit.read.ocr.formats import Reading, decode
-from tablekit.read.ocr.model import Spelling, cost
+from tablekit.read.ocr.model import Spelling, cost, recognize
 from tablekit.read.ocr.runs import SAME_LINE
 from tablekit.read.ocr.survey import Survey
 from tablekit.read.ocr.text import Piece, phrases, piece_of, read_piece
@@ -22,7 +22,7 @@ _BUDGET = 30_000  # of the general model's `cost` for a page: about three CPU se
 _LEAST_BUDGET = 8_000  # for the doubtful numbers, however much text there is
 _SURE_OF_SYMBOL = 0.8
 _LIKE_LETTERS = 0.8  # the most confidence in a number that the figure network took for a word
-_PLAIN = set("0123456789.,-:;'·|!")
+_PLAIN = set(SIGNS + ":;'·|!") - {LETTER}
 
 
 def read_words(survey: Survey) -> dict[Word, Reading]:
@@ -47,15 +47,23 @@ def read_numbers(survey: Survey, budget: int = 0) -> dict[Token, Reading]:
     columns, budget = survey.columns, max(budget, _LEAST_BUDGET)
     texts = {token: survey.glance(token).texts() for token in columns}
     first = decode(texts, columns)
-    others = {}
-    for token in sorted(columns, key=lambda t: (LETTER not in t.text, first[t].confidence)):
-        budget -= cost(survey.crop(token))
-        if budget < 0 and LETTER not in token.text:
-            break
-        evidence = survey.examine(token)
-        texts[token] = evidence.texts()
-        if (spelling := evidence.spelling) and _has_symbols(token, spelling):
-            others[token] = Reading(spelling.text, spelling.confidence)
+    due = {token for token in columns if LETTER in token.text}  # whatever the budget
+    asked: dict[Token, Spelling] = {}
+    queue = sorted(columns, key=lambda token: (token in due, -first[token].confidence))
+    while queue and (budget > 0 or queue[-1] in due):
+        token = queue.pop()
+        if token not in asked:
+            budget -= cost(crop := survey.crop(token))
+            asked[token] = recognize(crop)
+            texts[token] = replace(survey.glance(token), spelling=asked[token]).texts()
+            if _has_symbols(asked[token]):  # then the rest of its column may have them too
+                due.update(columns[token])
+                queue += columns[token]
+    others = {
+        token: Reading(spelling.text, spelling.confidence)
+        for token, spelling in asked.items()
+        if _is_unplain(token, spelling, [asked[o] for o in columns[token] if o in asked])
+    }
     readings = decode(texts, columns)
     for token, reading in readings.items():
         if not token.numeric:
@@ -72,7 +80,14 @@ def _near_tables(pieces: list[Piece], columns: dict[Token, list[Token]]) -> list
     return [p for p in pieces if ((p.y > rows - _HEAD) & (p.y < rows + _FOOT)).any()]
 
 
-def _has_symbols(token: Token, spelling: Spelling) -> bool:
+def _has_symbols(spelling: Spelling) -> bool:
     """Whether a number has more to it than the figure network knows, as `12%` and `3e-5` have."""
-    sure = spelling.confidence > _SURE_OF_SYMBOL or len(spelling.text) == len(token.text) == 1
-    return LETTER in token.text and sure and not set(spelling.as_number) <= _PLAIN
+    return spelling.confidence > _SURE_OF_SYMBOL and not set(spelling.as_number) <= _PLAIN
+
+
+def _is_unplain(token: Token, spelling: Spelling, column: list[Spelling]) -> bool:
+    """Whether the general model's text is to be taken: the network or the column must concur."""
+    if token.text == LETTER:
+        return len(spelling.text) == 1 and spelling.as_number not in _PLAIN
+    usual = 2 * sum(map(_has_symbols, column)) > len(column)
+    return _has_symbols(spelling) and (LETTER in token.text or usual)
