@@ -34,8 +34,11 @@ def ingest(
     audits = audit_source(source, spec, options)
     if db is None:
         keep_built(path)
-    origin = origin_of(source)
-    place = origin and f"{origin}#{options.get('table') or 1}"
+    # Only a file is the same source when it is read again; standard input or a pipe is not.
+    which = "#".join(
+        str(each) for each in (options.get("table") or 1, options.get("pages")) if each
+    )
+    place = f"{origin_of(source)}#{which}" if audits[0].info.source_digest else None
     given = recordable({**options, "spec": spec})
     stored = store_ingested(path, audits, place, replace=replace, options=given)
     return AuditReport(stored, [*files_read(source, spec, options), path])
