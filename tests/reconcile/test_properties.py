@@ -82,4 +82,5 @@ def test_a_faultless_table_keeps_its_numbers(kind, subject, chance):
     table = faultless.make(kind, subject, (4, True), chance)
     # One cell of another regime at the very end cannot be told from a slip.
     assume(sum(not table.lawful(place) for place in table.texts) != 1)
-    assert faultless.score(table)["replaced"] == 0
+    cells = table.audit().cells
+    np.testing.assert_array_equal(cells.value, cells.printed)

@@ -130,3 +130,23 @@ def test_waters_viscosity_is_mended_and_not_the_column_computed_from_it(rows):
     at_35 = {cell["quantity"]: cell for cell in rows("cells", "sakarya-water", "line = 35")}
     assert at_35["mu"]["value"] == round(0.727 * 0.9941, 3)
     assert at_35["nu"]["value"] == at_35["nu"]["printed"]
+
+
+@pytest.mark.parametrize(
+    ("table", "printed", "cause", "right"),
+    [
+        ("pump-metal", "64.34", "wrong-digit", 69.34),
+        ("ayadi-table-4", "0,00207", "dropped-digit", round(0.001157 / 0.9**5.226, 6)),
+        ("pump-plastic", "3.43", "wrong-input", round(4.2 / 3600 / (math.pi * 0.0102**2), 2)),
+    ],
+)
+def test_strong_evidence_settles_a_cell(rows, table, printed, cause, right):
+    [cell] = rows("cells", table, f"printed_text = '{printed}' AND status != 'plausible'")
+    assert (cell["cause"], cell["value"]) == (cause, pytest.approx(right))
+
+
+def test_a_line_of_velocities_copied_from_the_one_above_is_recomputed(rows):
+    cells = rows("cells", "pump-cast-iron", "line = 50 AND quantity = 'V'")
+    assert {cell["cause"] for cell in cells} == {"repeated-row"}
+    for cell in cells:
+        assert cell["value"] == round(6 / 3600 / (math.pi * (cell["D"] / 1000) ** 2 / 4), 2)

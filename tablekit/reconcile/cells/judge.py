@@ -95,7 +95,8 @@ def _settles_last_digit(lattice: Lattice, found: Survey, good: Bools) -> bool:
     enough = near >= max(_CAREFUL * np.count_nonzero(good), _FIRM_CELLS)
     # Named entries were each looked up somewhere, and not computed in one go.
     enough &= any(a.labels is None and not a.key.follows for a in lattice.axes_of(found.panel))
-    return bool(enough and found.fit.guides and not found.fit.is_empirical(found.panel))
+    stated = not (found.fit.free or found.panel.quantity.approximate)
+    return bool(enough and found.fit.guides and stated)
 
 
 def judge_by_trend(lattice: Lattice, panel: Panel, trend: Trend, vouched: Bools) -> None:

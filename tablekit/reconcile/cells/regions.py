@@ -109,7 +109,8 @@ def find_regions(
         # Taking in a cell too many costs a repair. Leaving one out replaces a right number.
         clear = clear & ~_repeating(misses)
         inside = _drifting(misses, clear | copies) | _short_runs(misses, clear | copies)
-        inside = _grown(misses, inside | _tails(lattice, misses, clear, named), clear)
+        inside |= _tails(lattice, misses, clear, named)
+        inside = _grown(misses, inside, clear | (named & ~inside & ~_repeating(misses)))
     if not inside.any():
         return []
     label = misses.components(misses.touching(inside) & inside)

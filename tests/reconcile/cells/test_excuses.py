@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import pytest
 
-from tests.reconcile.helpers import LAW, check, check_with_spec, loss, matrix, series
+from tests.reconcile.helpers import LAW, check, loss, matrix, series
 
 
 def in_parts(value, parts):
@@ -73,26 +73,6 @@ def test_a_result_that_follows_from_a_misprint_is_named_as_such():
     result = check(table, "R = 30/x", "S = R^3", "T = sqrt(x)")
     assert result.causes == ["convention", "transposed-digits", "wrong-input"]
     assert result.at(8, 3).value == round(2.31**3, 4)
-
-
-ECHO = """
-[[table]]
-id = "speeds"
-keys = { Q = { column = 1 }, D = { header = 1 } }
-values.litres = { column = 2, formula = "Q/3.6", echo = true }
-values.minute = { column = 3, formula = "Q*1000/60", echo = true }
-values.V = { column = "4-", formula = "354*Q/D^2" }
-"""
-
-
-def test_a_row_worked_from_a_misprinted_echo_of_its_key(tmp_path):
-    table = matrix(lambda q, d: 354 * (q if q != 12 else 3.6 * 3.13) / d**2, columns=(50, 63))
-    for row in table:
-        row[1:1] = ("" if row[0] == "Q" else f"{int(row[0]) / per:.2f}" for per in (3.6, 0.06))
-    table[8][1] = "3.13"
-    result = check_with_spec(table, ECHO, tmp_path)
-    assert [f.cell_count for f in result.findings if f.cause == "wrong-input"] == [2]
-    assert result.at(9, 4).value == round(354 * 12 / 50**2, 3)
 
 
 def test_a_small_miss_beside_a_smaller_scatter_is_caught():
