@@ -1,5 +1,6 @@
 """A guess's constants, fitted to all the cells where the law places them, and made round."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -18,6 +19,9 @@ from tablekit.reconcile.calibrate.snapping import roundest, snap_exact
 # the first to be missed if they had no say in it.
 _AT_RANDOM, _LONGEST = 400, 100
 _ROUNDER = 16.0  # the rise in chi-squared that a rounder constant may cause
+_IDLE = 0.01  # standard deviations; a constant that moves no cell by more is nought
+_MISS = 1.2  # digits, for a near-tie; twice that for a cell that is missed outright
+_DECIDING = 0.4  # a cell with this leverage could pull the constants away from the others
 WITHIN = HALF + NEAR_TIE  # units; the reconciler takes a cell so near an exact law for right
 
 
@@ -94,16 +98,52 @@ def tightened(law: Law, sample: Sample, truncated: bool) -> Law:
 
 
 def rounder(law: Law, sample: Sample, weight: Floats) -> Law:
-    return roundest(law, tuple(law.constants), sample, weight, _ROUNDER)
+    # Constants are nudged in proportion to their size, so one that is all but nought would stay.
+    idle = np.abs(slopes_of(law, sample) * weight[:, None]).max(axis=0) < _IDLE
+    law = law.with_constants({n: 0.0 for n, no in zip(law.constants, idle, strict=True) if no})
+    return roundest(
+        law, [n for n, value in law.constants.items() if value], sample, weight, _ROUNDER
+    )
 
 
 def snapped(law: Law, rounded: Law, good: Sample) -> Law:
-    """As many constants as possible keep their rounded values, if the rest then give all cells."""
+    """As many constants as possible keep their rounded values, if the rest then give the cells."""
     longest = sorted(law.constants, key=lambda name: -digits_of(rounded.constants[name]))
     best = rounded
     for count in range(1, len(longest) + 1):
         if good.matches(best) == len(good):
             break
         option = snap_exact(rounded if count < len(longest) else law, longest[:count], good)
-        best = max(best, option, key=good.matches)
+        best = min(best, option, key=lambda each: burden(each, good))
     return best
+
+
+def burden(law: Law, sample: Sample) -> float:
+    """The digits of the constants, and those that it takes to excuse the cells that they miss."""
+    distance = np.abs(sample.errors(law))
+    missed = np.sum(~(distance <= HALF)) + np.sum(~(distance <= WITHIN))
+    return sum(map(digits_of, law.constants.values())) + _MISS * float(missed)
+
+
+def rivals(law: Law, sample: Sample) -> Iterator[Law]:
+    """Other constants, which give a missed cell at the price of one that largely decided these.
+
+    A slip in the last digits of a table's longest number looks just like that.
+    """
+    good = np.abs(sample.errors(law)) <= WITHIN
+    if good.all() or not law.constants:
+        return
+    shares = leverage(slopes_of(law, sample) * good[:, None])
+    for at in np.argsort(-shares)[: min(np.count_nonzero(shares > _DECIDING), 2)]:
+        kept = np.arange(len(sample)) != at
+        other = least_squares(law, tuple(law.constants), sample, 1.0 * (good & kept), steps=2)
+        other = tightened(other, sample.take(kept), law.truncated)
+        hit = np.abs(sample.errors(other)) <= WITHIN + NEAR_TIE
+        if (hit & ~good).any() and hit.sum() >= good.sum():
+            yield snapped(other, rounder(other, sample, hit / ROUNDING), sample.take(hit))
+
+
+def leverage(slopes: Floats) -> Floats:
+    """For each cell, the share of its own fitted value that it decides itself."""
+    scaled = slopes / (np.abs(slopes).max(axis=0, initial=0) + 1e-300)
+    return np.asarray(np.square(np.linalg.qr(scaled)[0]).sum(axis=1))

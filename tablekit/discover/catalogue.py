@@ -16,13 +16,14 @@ _FOLDER = Path(__file__).parent / "laws"
 _AS_PRINTED = (parse("x"),)
 _SETTINGS = {
     "name": str, "citation": str, "formula": str | list, "inputs": list | dict, "start": dict,
-    "words": str, "general": bool,
+    "words": str, "simple": bool,
 }  # fmt: skip
 _MOST_INPUTS, _MOST_SEARCHED = 4, 3  # every order of the inputs, and every mix of starts, is tried
 # A start that is given as a size alone is tried at these multiples of it.
 _MULTIPLES = (1, -1, 3, -3, 0.3, -0.3, 10, -10, 0.05, -0.05)
-# Digits that it takes to say which law is meant, of the few simplest forms or of all the rest.
-SIMPLE, LISTED = 1.0, 2.0
+# Digits that it takes to say which law is meant: one of the few simplest forms or of the user's
+# own, one of the other general forms, or one of the many with a citation.
+SIMPLE, _GENERAL, _CITED = 1.0, 2.0, 2.5
 
 Readings: TypeAlias = tuple[Formula, ...]  # of a printed key x
 
@@ -39,7 +40,8 @@ class Family:
     starts: Mapping[str, tuple[Formula, ...]] = field(default_factory=dict)
     citation: str = ""
     words: frozenset[str] = frozenset()  # that a caption or header of such a table may hold
-    cost: float = LISTED  # digits
+    cost: float = SIMPLE  # digits
+    is_known: bool = True  # a law that somebody uses, and no mere way of following a curve
 
 
 Catalogue: TypeAlias = tuple[Family, ...]
@@ -53,7 +55,9 @@ def load_catalogue(paths: Iterable[str | os.PathLike[str]] = ()) -> Catalogue:
 def general_family(name: str, text: str, inputs: Iterable[str], cost: float) -> Family:
     """For a formula that a search has put together. It is linear in its constants."""
     formula, readings = parse(text), dict.fromkeys(inputs, _AS_PRINTED)
-    return Family(name, formula, _form(formula, readings), readings, cost=cost)
+    return Family(
+        name, formula, _form(formula, readings), readings, cost=cost, is_known=cost == SIMPLE
+    )
 
 
 @cache
@@ -85,7 +89,7 @@ def _load(path: Path) -> list[Family]:
         kinds = _bundled_kinds() | _kinds(content)
         for number, entry in enumerate(content.get("law", ()), 1):
             place = f"{path.name}, law {number}"
-            families += _families(entry, kinds)
+            families += _families(entry, kinds, own=path.parent != _FOLDER)
     except TablekitError as error:
         raise SpecError(f"{place}: {error}") from None
     return families
@@ -116,7 +120,7 @@ def _kinds(content: Mapping[str, Any]) -> dict[str, Readings]:
     return {name: _formulas(texts, "x") for name, texts in content.get("kinds", {}).items()}
 
 
-def _families(entry: Any, kinds: Mapping[str, Readings]) -> Iterator[Family]:
+def _families(entry: Any, kinds: Mapping[str, Readings], own: bool) -> Iterator[Family]:
     _check(entry, _SETTINGS)
     for key in ("name", "formula", "inputs"):
         if not entry.get(key):
@@ -125,10 +129,13 @@ def _families(entry: Any, kinds: Mapping[str, Readings]) -> Iterator[Family]:
     starts = {name: _starts(given, inputs) for name, given in entry.get("start", {}).items()}
     if len(inputs) > _MOST_INPUTS or len(starts) > _MOST_SEARCHED:
         raise SpecError(f"a law may have {_MOST_INPUTS} inputs and {_MOST_SEARCHED} starts.")
+    cost = SIMPLE if own or entry.get("simple") else _CITED if entry.get("citation") else _GENERAL
     for formula in _formulas(entry["formula"]):
         if unused := inputs.keys() - formula.names:
             raise SpecError(f"the formula does not use its input {min(unused)!r}.")
         searched = {name: starts[name] for name in starts if name in formula.names - inputs.keys()}
+        # A cited law with constants to search for is often a general form in disguise.
+        disguise = cost == _CITED and bool(searched)
         yield Family(
             entry["name"],
             formula,
@@ -137,7 +144,8 @@ def _families(entry: Any, kinds: Mapping[str, Readings]) -> Iterator[Family]:
             searched,
             entry.get("citation", ""),
             frozenset(entry.get("words", "").casefold().split()),
-            SIMPLE if entry.get("general") else LISTED,
+            cost + disguise,
+            cost != _GENERAL,
         )
 
 

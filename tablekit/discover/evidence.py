@@ -14,6 +14,7 @@ from tablekit.discover.fitting import ROUNDING
 from tablekit.model.arrays import Floats, Ints
 from tablekit.reconcile.calibrate.law import HALF
 
+_NOISE = 2.0  # standard deviations; a smaller term of a polynomial is not worth stating
 _MOST_TERMS = 36
 # From one degree to the next, the terms of a smooth curve shrink about so much. A series that
 # stops dead, as a true polynomial does, is credited with the terms that were to be expected.
@@ -66,13 +67,13 @@ def _polynomials(axes: Sequence[Floats], most: int) -> tuple[Floats, Ints]:
 def _stated(columns: Floats, degrees: Ints, values: Floats, sigma: Floats) -> float:
     basis = np.linalg.qr(columns / sigma[:, None])[0]
     sizes = basis.T @ (values / sigma)
-    digits = np.log10(np.fmax(np.abs(sizes), 1)).sum()
+    digits = np.log10(np.abs(sizes[np.abs(sizes) > _NOISE])).sum()
     spare = len(values) - len(sizes)
     if spare > 0:
         rest = np.linalg.norm(values / sigma - basis @ sizes) / np.sqrt(spare)
-        digits += spare * np.log10(max(rest, 1))
+        digits += spare * np.log10(rest) if rest > _NOISE else 0
     by_degree = np.sqrt(np.bincount(degrees, sizes**2) / np.bincount(degrees))
-    top = int(np.flatnonzero(np.append(by_degree[1:] > 1, False)).max(initial=-1)) + 1
+    top = int(np.flatnonzero(np.append(by_degree[1:] > _NOISE, False)).max(initial=-1)) + 1
     beyond = degrees[(degrees > top) & (degrees <= top + _EXPECTED_DEGREES)] - top
     return float(digits + np.log10(np.fmax(by_degree[top] * _SHRINKING**beyond, 1)).sum())
 
@@ -107,9 +108,3 @@ def drift(errors: Floats, sigma: Floats, sizes: Floats, arguments: Sequence[Floa
     left = np.square((errors - bend) / sigma).sum() / max(len(errors) - rank, 1)
     floor = np.mean(np.square(ROUNDING / sigma))
     return float(np.square(bend / sigma).sum() / max(rank, 1) / max(left, floor))
-
-
-def leverage(slopes: Floats) -> Floats:
-    """For each cell, the share of its own fitted value that it decides itself."""
-    scaled = slopes / (np.abs(slopes).max(axis=0, initial=0) + 1e-300)
-    return np.asarray(np.square(np.linalg.qr(scaled)[0]).sum(axis=1))

@@ -26,6 +26,7 @@ class Factored:
     formula: str
     trend: bool
     how: Inference
+    length: float  # digits that it takes to state the sample's factors, and then its wrong cells
 
 
 def with_factors(
@@ -44,9 +45,13 @@ def with_factors(
     if len({tuple(page.keys[across[0]].printed.text) for page in table.pages}) > 1:
         return None
     factors = find_factors(sheet, placed, table.info.decimal)
-    if factors and len(sheet.number) < sum(len(p.values[quantity.name].text) for p in table.pages):
+    if factors is None:
+        return None
+    digits = float(np.nanmedian(np.log10(1 + np.abs(sheet.number) / sheet.unit)))
+    length = digits * (sum(sheet.number.shape) + factors.tested - factors.agreeing)
+    if len(sheet.number) < sum(len(p.values[quantity.name].text) for p in table.pages):
         factors = extend(factors, sheet_of(table, quantity.name, whole=True), table.info.decimal)
-    return _factored(table, factors, down[0], across[0]) if factors else None
+    return _factored(table, factors, down[0], across[0], length) if factors else None
 
 
 def without_factors(table: Table) -> Table:
@@ -63,7 +68,7 @@ def without_factors(table: Table) -> Table:
     return replace(table, info=replace(info, keys=keys), pages=pages)
 
 
-def _factored(table: Table, factors: Factors, down: str, across: str) -> Factored:
+def _factored(table: Table, factors: Factors, down: str, across: str, length: float) -> Factored:
     info = table.info
     product = factors.link is LOGARITHM
     word, sign, joined = ("factor", "*", "times") if product else ("term", " + ", "plus")
@@ -83,6 +88,7 @@ def _factored(table: Table, factors: Factors, down: str, across: str) -> Factore
         f"{row}{sign}{column}",
         not factors.exact,
         Inference(name, "", factors.agreeing, factors.tested),
+        length,
     )
 
 

@@ -4,8 +4,9 @@ Every reading of the inputs and every start is solved on several small sets of c
 best is then refined, with less and less weight on the cells that stay off.
 """
 
+import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import permutations, product
 
@@ -17,13 +18,16 @@ from tablekit.discover.scenes import Arguments, Scene
 from tablekit.laws.expression import Formula
 from tablekit.laws.tree import Name
 from tablekit.model.arrays import Floats
-from tablekit.reconcile.calibrate.law import Law, power
+from tablekit.reconcile.calibrate.law import ONE_OFF, Law, power
 
-_SETS = 8  # with a tenth of the cells wrong, one of them is all but sure to be clean
+# Sets of cells for each start. With a tenth of the cells wrong, one of the fewest is all but sure
+# to be clean; where there are few starts, more sets cost next to nothing and outlast more faults.
+_SETS, _SOLVES = (8, 32), 64
 _STEPS, _PROGRESS = 25, 0.03  # a fit stops when a step gains fewer nats a cell than this
 _HOPELESS = 0.05  # a law solved directly that misses most cells by this share is not refined
 PROMISING = 0.01  # a fit that scatters by more is no guess
 _CLOSE = 3.0  # nats a cell; nearer than this, a second reading of the inputs may be the right one
+_RARITY = 2.0  # the second reading of an input is taken to be four times as rare as the first
 _STRIDES = np.array([1.0, 0.4, 0.1, 0.0])[:, None]
 _NUDGE = 1e-6
 ROUNDING = 12**-0.5  # standard deviation of rounding, in units of the last digit
@@ -38,6 +42,7 @@ class Guess:
     law: Law  # over the table's names; all its constants are free
     loss: float  # nats a cell
     scatter: float  # relative, beyond rounding
+    near: float  # the share of the points that it gives, but for the last digit
 
 
 class Target:
@@ -57,7 +62,7 @@ class Target:
 
     def scatter(self, errors: Floats) -> float:
         excess = np.sort(np.maximum(errors - 0.5, 0) / self.size)
-        return float(excess[len(excess) * 3 // 5])
+        return float(excess[len(excess) // 2])
 
     def weights(self, values: Floats) -> Floats:
         errors = self.errors(values)
@@ -102,7 +107,11 @@ def _fit(family: Family, scene: Scene, order: Sequence[int], target: Target) -> 
                 for how, at in zip(readings[reading], order, strict=True)
             )
             law = _bound(family, arguments, constants)
-            yield Guess(family, scene, law, float(target.loss(values)), scatter)
+            near = float(np.mean(target.errors(values) <= ONE_OFF))
+            ranks = zip(family.inputs.values(), readings[reading], strict=True)
+            rarity = sum(math.log10(1 + options.index(how)) for options, how in ranks)
+            read_so = replace(family, cost=family.cost + _RARITY * rarity)
+            yield Guess(read_so, scene, law, float(target.loss(values)), scatter, near)
 
 
 def _bound(family: Family, arguments: Arguments, constants: Mapping[str, float]) -> Law:
@@ -121,7 +130,7 @@ def _starts(family: Family, printed: Mapping[str, Floats]) -> Floats:
 
 
 @cache
-def subsets(count: int, size: int, sets: int = _SETS) -> Floats:
+def subsets(count: int, size: int, sets: int) -> Floats:
     """Rows of ones and zeros, which pick cells from each of `size` stretches of the cells."""
     edges = np.linspace(0, count, min(size, max(count * 2 // 3, 1)) + 1).astype(np.int64)
     picked = np.random.default_rng(0).integers(edges[:-1], edges[1:], (sets, len(edges) - 1))
@@ -173,7 +182,8 @@ class _Problem:
         solved = np.zeros((*design.shape[:2], 1, 0))
         if count:
             rows, scale = self.weighted(design, 1 / (self.target.size * self.target.unit))
-            masks = subsets(len(self.linked), count + len(self.searched) + 2)
+            sets = int(np.clip(_SOLVES // math.prod(design.shape[:2]), *_SETS))
+            masks = subsets(len(self.linked), count + len(self.searched) + 1, sets)
             pairs = rows[..., :-1, None] * rows[..., None, :]
             normal = (masks @ pairs.reshape(*rows.shape[:-1], -1)).reshape(
                 *rows.shape[:2], len(masks), count, count + 1

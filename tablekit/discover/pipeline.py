@@ -62,20 +62,18 @@ def _search(
     """The table, with the law if there is one, and whether that left no doubt."""
     info = table.info
     keys = next(iter(key_arguments(info, quantity, sheet)), ())
-    printing = Printing(sheet, keys, _units(table, sheet), info.decimal)
-    search, placed = (
-        Search(info, quantity, printing, catalogue, effort),
-        placings(sheet, quantity.keys),
-    )
+    columns = frozenset(other.name for other in info.quantities)
+    printing = Printing(sheet, keys, columns, _units(table, sheet), info.decimal)
+    search = Search(info, quantity, printing, catalogue, effort)
+    placed = placings(sheet, quantity.keys)
     found = search.by_keys(placed)
-    settled = bool(found and found.certain)
+    settled = bool(found and found.ends_search)
     if not settled and not sheet.is_matrix:
         found = better(found, search.by_columns(_may_read(info, quantity, sheet)))
-    unsolved = sheet.is_matrix and (found is None or found.trend)
-    if unsolved and (factored := with_factors(table, quantity, sheet, placed)):
-        return _with_law(
-            factored.table, quantity, factored.formula, factored.trend, factored.how
-        ), False
+    if sheet.is_matrix and (found is None or found.trend or not found.to_digit):
+        split = with_factors(table, quantity, sheet, placed)
+        if split and (found is None or split.length < found.length):
+            return _with_law(split.table, quantity, split.formula, split.trend, split.how), False
     if not found:
         return table, False
     how = Inference(found.family.name, found.family.citation, found.agreeing, found.tested)

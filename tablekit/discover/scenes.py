@@ -112,8 +112,6 @@ def placings(sheet: Sheet, keys: Sequence[str]) -> list[Sheet]:
         return [sheet]
     shifts = smoothest_shifts(sheet, row_key(sheet, keys))
     filled = sheet.text != ""
-    if not np.ptp(shifts):
-        return [sheet]
     aligned = [sheet.shifted(shifts[:, None] - anchor) for anchor in _anchors(sheet, shifts)]
     # Rows that lost no cell, and those at the head, are likelier to be unshifted than others.
     full = filled.sum(axis=1) == filled.sum(axis=1).max()
@@ -123,6 +121,8 @@ def placings(sheet: Sheet, keys: Sequence[str]) -> list[Sheet]:
         for rows in (full, head)
         if _LEAST_ROWS <= rows.sum() < (1 - _FEW_SHIFTED) * len(rows)
     ]
+    if not np.ptp(shifts):
+        return [sheet, *parts[-1:]]
     if np.mean(shifts != np.median(shifts)) <= _FEW_SHIFTED:
         return [sheet, aligned[0], *parts]
     return [aligned[0], *parts[:1], sheet, *aligned[1:], *parts[1:]]

@@ -24,6 +24,7 @@ _SCENES, _WIDER_SCENES = 3, 2  # that get the catalogue, and the searches for te
 _FINALISTS = 4  # guesses of one round that are tried on all the cells
 # Digits behind the best guess from which another is not worth trying, before and after a success.
 _ALSO_RAN, _OUTRUN = 8.0, 2.0
+_CLEARLY = 2.0  # digits; among so many forms, one follows the rounding that much better by luck
 _HINT = 1.0  # digits; a word of the caption can only tip the scales between near equals
 _TELLING_WORD = 5  # letters; shorter words of a law's name say nothing of its subject
 
@@ -94,10 +95,10 @@ class Search:
                 key=lambda pair: round(pair[0], 1),
             )
             for length, guess in ranked[:_FINALISTS]:
-                if length <= ranked[0][0] + (_OUTRUN if best and best.certain else _ALSO_RAN):
+                if length <= ranked[0][0] + (_OUTRUN if best and best.ends_search else _ALSO_RAN):
                     found = try_guess(guess, self.printing)
                     best = better(best, found and self._hinted(found))
-            if best and best.certain:
+            if best and best.ends_search:
                 break
         return best
 
@@ -117,14 +118,19 @@ class Search:
         said = " ".join([self.quantity.name, *(f"{p.title} {p.original}" for p in parts)])
         named_by = re.findall(rf"\w{{{_TELLING_WORD},}}", found.family.name.casefold())
         hinted = {*found.family.words, *named_by} & set(re.findall(r"\w+", said.casefold()))
-        return replace(found, length=found.length - _HINT) if hinted else found
+        return (
+            replace(found, cost=found.cost - _HINT, length=found.length - _HINT)
+            if hinted
+            else found
+        )
 
 
 def better(one: Found | None, other: Found | None) -> Found | None:
-    """The one that leaves less to be said; the first, if they are all but equal."""
+    """The simpler law, or the first of equals, unless the other leaves clearly less to be said."""
     if one is None or other is None:
         return one or other
-    return other if other.length < one.length - 0.05 else one
+    simple, elaborate = (other, one) if other.cost < one.cost - 0.05 else (one, other)
+    return elaborate if elaborate.length < simple.length - _CLEARLY else simple
 
 
 def _powers(scene: Scene) -> Iterator[Guess]:

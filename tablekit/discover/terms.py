@@ -29,7 +29,8 @@ _OF_LEAVES = (
     "sin({})", "cos({})", "tan({})", "atan({})", "sin(radians({}))", "cos(radians({}))",
     "tan(radians({}))", "{}/100", "2*{}",
 )  # fmt: skip
-_SETS, _SET_SIZE = 5, 11  # sets of cells, one of which should hold no wrong one
+# Sets of cells, one of which should hold no wrong one: how many, of what size, for how many terms.
+_SETS = ((8, 7, 2), (4, 11, 4))
 _WORK = 60_000  # beam width times terms, at each step
 _CLOSE = 3.0  # units; a sum that misses its set by more is not worth a proper fit
 _DEPENDENT = 1e-13  # a term with no more of its own than this is made of those already taken
@@ -102,15 +103,20 @@ def _search(scene: Scene, terms: Sequence[str], values: Floats, most: int) -> It
         linked, slope = link.forward(target.number), np.abs(link.slope(target.number))
         weight = 1 / (slope * target.unit)
         usable = np.flatnonzero(np.isfinite(linked * weight) & (weight > 0))
-        for mask in subsets(len(usable), _SET_SIZE, _SETS) if len(usable) > most else ():
-            cells = usable[mask > 0]
+        for cells, count in _sets(usable, most):
             rows = np.vstack([np.ones(len(cells)), values[:, cells]]) * weight[cells]
-            chosen = _beam(rows, (linked * weight)[cells], min(most, len(cells) - 3))
+            chosen = _beam(rows, (linked * weight)[cells], count)
             if chosen is not None:
                 text = _text(link, [terms[at - 1] for at in chosen])
                 found[text] = SIMPLE + math.log10(len(LINKS) * math.comb(len(terms), len(chosen)))
     for text, cost in found.items():
         yield general_family("", text, _NAMES[: len(scene.arguments)], cost)
+
+
+def _sets(cells: Ints, most: int) -> Iterator[tuple[Ints, int]]:
+    for sets, size, count in _SETS if len(cells) > most else ():
+        for mask in subsets(len(cells), size, sets) if count <= most else ():
+            yield cells[mask > 0], min(count, int(mask.sum()) - 3)
 
 
 def _beam(rows: Floats, target: Floats, most: int) -> Ints | None:

@@ -19,13 +19,14 @@ from tablekit.reconcile.calibrate.noise import NEAR_TIE, fit_noise
 from tablekit.reconcile.slips import find_slip
 
 _LEAST_SHARE = 0.5  # of the readable cells bear a law out
-_SPARE = 4  # cells that bear it out, beyond one for each constant that was fitted
+_SPARE = 3  # cells that bear it out, beyond one for each constant that was fitted
 _ON_DIGIT = 0.9  # of the cells within one and a half units are within a half, under an exact law
-_OFF_DIGIT = 1.2  # nats a cell; a guess that misses its points by more cannot come to give them
+_NEAR_SHARE = 0.4  # a guess that gives fewer of its points will not come to give most cells
 _OWN_SHARE = 0.9  # a cell that decides more of its fitted value is not predicted by the others
 # Digits that a law has to save, beyond its own cost. With fewer than _BEYOND_DOUBT it may not
 # overrule a cell at the edge of the table, where an approximation would stray first.
 _CONVINCING, _BEYOND_DOUBT = 2.0, 6.0
+_OVERWHELMING = 20.0  # from here on, one narrow miss in a corner is a slip and no sign of bending
 _AS_SHORT = -1.5  # a formula that gives the digits but saves none is still a fair trend
 # Digits charged for the first, second, … constant: among many forms with many constants, one is
 # bound to follow any smooth table better than a polynomial does.
@@ -41,7 +42,8 @@ class Found:
 
     family: Family
     formula: Formula
-    length: float  # digits that it takes to state the law, and then the cells
+    cost: float  # digits that it takes to state the law
+    length: float  # and then the cells
     saving: float  # digits, against a smooth curve
     agreeing: int  # of the cells that were tried
     tested: int
@@ -52,6 +54,11 @@ class Found:
     def certain(self) -> bool:
         return self.to_digit and not self.trend and self.saving >= _BEYOND_DOUBT
 
+    @property
+    def ends_search(self) -> bool:
+        """Whether it is certain, or so short that no other law could be much shorter."""
+        return self.certain or (self.to_digit and not self.trend and self.cost <= _BEYOND_DOUBT)
+
 
 @dataclass(frozen=True)
 class Printing:
@@ -59,21 +66,22 @@ class Printing:
 
     sheet: Sheet
     keys: Arguments  # in which a smooth curve is the rival of any law
+    columns: frozenset[str]  # the names of the other quantities
     rounded: Mapping[str, float]  # the unit of each input that may be a rounded result
     decimal: str
 
 
 def try_guess(guess: Guess, printing: Printing) -> Found | None:
     # With more constants than this, some form always comes within any scatter.
-    simple = len(guess.law.constants) <= len(guess.scene.arguments) + 2
-    if guess.loss > _OFF_DIGIT and not simple:
+    simple = len(guess.law.constants) <= len(guess.scene.arguments) + 1 + guess.family.is_known
+    if guess.near < _NEAR_SHARE and not simple:
         return None
     law, placed = calibration.settle(guess, printing.sheet)
     sample = calibration.sample_for(law, placed)
     if len(sample) < len(law.constants) + _SPARE:
         return None
     trial = _Trial(guess, printing, placed, sample)
-    found = trial.to_digit(law) if guess.loss <= _OFF_DIGIT else None
+    found = trial.to_digit(law) if guess.near >= _NEAR_SHARE else None
     return found or (trial.scattered(law) if simple else None)
 
 
@@ -98,24 +106,30 @@ class _Trial:
         if not self._weigh(rounded, hit, ROUNDING * unit):  # before the dearer last digits
             return None
         law = calibration.snapped(law, rounded, sample.take(hit))
+        law, *others = sorted([law, *calibration.rivals(law, sample)], key=self._burden)
+        disputed = any(self._disputes(other, law) for other in others)
         errors, slopes = sample.errors(law), slopes_of(law, sample)
         good = np.abs(errors) <= WITHIN
-        if not self._enough(good) or np.sum(evidence.leverage(slopes[good]) < _OWN_SHARE) < _SPARE:
-            return None
-        if not (found := self._weigh(law, good, ROUNDING * unit)):
+        foreseen = np.sum(calibration.leverage(slopes * good[:, None])[good] < _OWN_SHARE)
+        found = self._weigh(law, good, ROUNDING * unit)
+        if not (found and self._enough(good) and foreseen >= _SPARE):
             return None
         found = replace(found, to_digit=True, trend=found.saving < _CONVINCING)
+        if found.trend and not self._is_expected:
+            return None
         sizes, arguments = law.evaluate(sample.env) / unit, self._arguments(law, sample)
-        if evidence.rescued(errors, sizes, slopes, arguments) > 0:
+        excused = found.saving >= _OVERWHELMING
+        if evidence.rescued(errors, sizes, slopes, arguments) > excused or disputed:
             return replace(found, trend=True) if found.certain else None
-        return found if found.certain or not self._misses_edge(law) else None
+        return found if found.certain or not self._misses_edge(law, WITHIN) else None
 
     def scattered(self, law: Law) -> Found | None:
         sample, unit = self.sample, power(self.sample.last)
         rounded = {n: step for n, step in self.printing.rounded.items() if n in law.formula.names}
         noise = fit_noise(law, sample, rounded, len(law.constants))
-        if noise.exact or noise.relative > _MOST_SCATTER:
+        if noise.relative > _MOST_SCATTER:
             return None
+        noise = replace(noise, in_units=ROUNDING) if noise.exact else noise  # it missed too many
         scatter = noise.scatter(law, sample.env, law.evaluate(sample.env))
         sigma = np.hypot(noise.sigma(scatter, unit) / noise.caution / unit, ROUNDING)
         good = np.abs(sample.errors(law)) * unit <= noise.tolerance(scatter, unit)
@@ -125,9 +139,27 @@ class _Trial:
         found = self._weigh(law, good, sigma * unit)
         if found is None or found.saving < _CONVINCING:
             return None
+        reach = float(np.max((noise.tolerance(scatter, unit) / unit)[good]))
+        strong, whole = found.saving >= _BEYOND_DOUBT, not self._misses_edge(law, reach)
+        if not (strong or (self._is_expected and whole)):
+            return None
         # Rounded inputs or a careless last digit: the values were computed all the same.
-        computed = not noise.relative and noise.in_units <= 1 and found.saving >= _BEYOND_DOUBT
-        return replace(found, trend=not computed)
+        computed = not noise.relative and noise.in_units <= 1 and self.guess.family.is_known
+        return replace(found, trend=not (computed and strong and whole))
+
+    @property
+    def _is_expected(self) -> bool:
+        """Whether it is a known law of the keys. Only such a one is taken on slight evidence."""
+        names = self.guess.law.formula.names
+        return self.guess.family.is_known and not names & self.printing.columns
+
+    def _burden(self, law: Law) -> float:
+        return calibration.burden(law, self.sample)
+
+    def _disputes(self, other: Law, law: Law) -> bool:
+        """Whether other constants, about as round, take a cell for right that these do not."""
+        hit, own = (np.abs(self.sample.errors(each)) <= WITHIN for each in (other, law))
+        return bool((hit & ~own).any()) and self._burden(other) < self._burden(law) + _CONVINCING
 
     @property
     def _share(self) -> float:
@@ -157,10 +189,11 @@ class _Trial:
         if told.sum() < _SPARE or not np.ptp(values[told]):
             return None
         kept, unit = self.sample.take(told), power(self.sample.last)
-        rivals = [self._arguments(law, kept)]
-        if self.printing.keys and not self.placed.is_matrix:
-            rivals.append([key.evaluate(kept.env) for key in self.printing.keys])
-        smooth = min(evidence.smooth_digits(values[told], sigma[told], axes) for axes in rivals)
+        smooth = evidence.smooth_digits(values[told], sigma[told], self._arguments(law, kept))
+        if self.printing.keys not in ((), self.guess.scene.arguments) and not self.placed.is_matrix:
+            # In the print, since a law of other columns passes on their rounding.
+            keys = [key.evaluate(kept.env) for key in self.printing.keys]
+            smooth = min(smooth, evidence.smooth_digits(kept.number, sigma[told], keys))
         stated = sum(map(digits_of, law.constants.values()))
         # Constants that are not round cost what the cells tell of them, as the rival's do.
         fitted = evidence.fitted_digits(slopes_of(law, kept) * (unit / sigma)[told, None])
@@ -174,13 +207,21 @@ class _Trial:
         left = np.where(good, np.log10(sigma / unit / ROUNDING), misses).mean() * self._share
         left += (1 - self._share) * np.log10(np.median(target.size))
         length = cost + stated + float(left * self.printing.sheet.readable.sum())
-        return Found(self.guess.family, written(law), length, saving, int(good.sum()), len(good))
+        return Found(
+            self.guess.family,
+            written(law),
+            cost + stated,
+            length,
+            saving,
+            int(good.sum()),
+            len(good),
+        )
 
-    def _misses_edge(self, law: Law) -> bool:
+    def _misses_edge(self, law: Law, reach: float) -> bool:
         """Whether it misses a cell beyond all that bear it out, and no slip explains that."""
         cells = self.placed.known(law.formula.names)
         sample, texts = self.placed.sample(cells), self.placed.text[cells]
-        good, expected = np.abs(sample.errors(law)) <= WITHIN, law.evaluate(sample.env)
+        good, expected = np.abs(sample.errors(law)) <= reach, law.evaluate(sample.env)
         outside = np.zeros(len(sample), dtype=bool)
         for argument in self._arguments(law, sample):
             outside |= (argument < argument[good].min()) | (argument > argument[good].max())

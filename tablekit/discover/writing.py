@@ -79,14 +79,18 @@ def _simplest(function: str, arguments: tuple[Node, ...]) -> Node:
             return left
         if function == "*":
             return _product(left, right)
+        if isinstance(right, Call) and right.function == "/" and left == _ONE:
+            return _simplest("/", right.arguments[::-1])
     elif function == "^":
-        if right in (_ZERO, _ONE):
-            return left if right == _ONE else _ONE
+        if right == _ZERO:
+            return _ONE
+        if right == _ONE or (left in (_ZERO, _ONE) and isinstance(right, Number)):
+            return left
         if unsigned := _unsigned(right):
             return Call("/", (_ONE, _simplest("^", (left, unsigned))))
         if right == Number(0.5):
             return Call("sqrt", (left,))
-    elif function == "exp" and left == _ZERO:
+    elif (function, left) in (("exp", _ZERO), ("sqrt", _ONE)):
         return _ONE
     return Call(function, arguments)
 
@@ -96,6 +100,10 @@ def _product(left: Node, right: Node) -> Node:
         return right
     if left == Call("neg", (_ONE,)):
         return Call("neg", (right,))
+    if isinstance(left, Call) and left.function == "/" and not isinstance(right, Number):
+        above, below = left.arguments
+        if not isinstance(below, Number):
+            return Call("/", (_simplest("*", (above, right)), below))
     if isinstance(right, Call) and right.function in ("*", "/"):
         first = _simplest("*", (left, right.arguments[0]))
         return Call(right.function, (first, right.arguments[1]))
