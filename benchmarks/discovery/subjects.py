@@ -91,7 +91,7 @@ LISTED = (
     S("Pt100", lambda k, t: 100 * (1 + 3.9083e-3 * t - 5.775e-7 * t * t), steps(0, 20)),
     S("thermistor", lambda k, t: 10 * exp(3950 * (1 / (t + 273.15) - 1 / 298.15)), steps(-20, 5)),
     S("atmosphere", lambda k, h: 1013.25 * (1 - 2.25577e-5 * h) ** 5.25588, steps(0, 350)),
-    S("Antoine", lambda k, t: 10 ** (8.07131 - 1730.63 / (233.426 + t)), steps(10, 3)),
+    S("Antoine", lambda k, t: 10 ** (8.20417 - 1642.89 / (230.3 + t)), steps(-10, 3)),
     S(
         "wind chill",
         lambda k, t, v: 13.12 + 0.6215 * t + (0.3965 * t - 11.37) * v**0.16,

@@ -1,9 +1,10 @@
 """The families of laws that are tried, read from TOML files: ours, and any of the user's."""
 
 import os
+import re
 import tomllib
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -24,6 +25,8 @@ _MULTIPLES = (1, -1, 3, -3, 0.3, -0.3, 10, -10, 0.05, -0.05)
 # Digits that it takes to say which law is meant: one of the few simplest forms or of the user's
 # own, one of the other general forms, or one of the many with a citation.
 SIMPLE, _GENERAL, _CITED = 1.0, 2.0, 2.5
+_HINT = 1.0  # digits; a word of the caption can only tip the scales between near equals
+_TELLING_WORD = 5  # letters; shorter words of a law's name say nothing of its subject
 
 Readings: TypeAlias = tuple[Formula, ...]  # of a printed key x
 
@@ -42,6 +45,7 @@ class Family:
     words: frozenset[str] = frozenset()  # that a caption or header of such a table may hold
     cost: float = SIMPLE  # digits
     is_known: bool = True  # a law that somebody uses, and no mere way of following a curve
+    is_expected: bool = True  # so common, or so named in the table, that slight evidence will do
 
 
 Catalogue: TypeAlias = tuple[Family, ...]
@@ -52,12 +56,20 @@ def load_catalogue(paths: Iterable[str | os.PathLike[str]] = ()) -> Catalogue:
     return (*(family for path in paths for family in _load(Path(path))), *_bundled())
 
 
+def hinted(catalogue: Catalogue, text: str) -> Catalogue:
+    """With the laws that a table's captions and headers speak of made a little likelier."""
+    said = _words(text)
+    return tuple(
+        replace(f, cost=f.cost - _HINT, is_expected=True) if f.words & said and f.citation else f
+        for f in catalogue
+    )
+
+
 def general_family(name: str, text: str, inputs: Iterable[str], cost: float) -> Family:
     """For a formula that a search has put together. It is linear in its constants."""
     formula, readings = parse(text), dict.fromkeys(inputs, _AS_PRINTED)
-    return Family(
-        name, formula, _form(formula, readings), readings, cost=cost, is_known=cost == SIMPLE
-    )
+    family = Family(name, formula, _form(formula, readings), readings, cost=cost)
+    return replace(family, is_known=cost == SIMPLE, is_expected=cost == SIMPLE)
 
 
 @cache
@@ -143,10 +155,15 @@ def _families(entry: Any, kinds: Mapping[str, Readings], own: bool) -> Iterator[
             inputs,
             searched,
             entry.get("citation", ""),
-            frozenset(entry.get("words", "").casefold().split()),
+            _words(entry.get("words", "")) | _words(entry["name"], _TELLING_WORD),
             cost + disguise,
             cost != _GENERAL,
+            cost == SIMPLE,
         )
+
+
+def _words(text: str, letters: int = 1) -> frozenset[str]:
+    return frozenset(re.findall(rf"\w{{{letters},}}", text.casefold()))
 
 
 def _inputs(

@@ -4,21 +4,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from tablekit.discover.catalogue import Catalogue, load_catalogue
+from tablekit.discover.catalogue import Catalogue, hinted, load_catalogue
 from tablekit.discover.factor_keys import with_factors, without_factors
 from tablekit.discover.scenes import key_arguments, placings
 from tablekit.discover.search import Effort, Search, better
 from tablekit.discover.sheet import Sheet, sheet_of
 from tablekit.discover.trial import Printing
 from tablekit.laws.expression import parse
-from tablekit.model.info import Inference, Quantity, TableInfo
+from tablekit.model.info import Inference, Key, Quantity, TableInfo
 from tablekit.model.table import Table
 from tablekit.reconcile.calibrate.law import choose, magnitude
 
 _LEAST_CELLS = 5  # with distinct values; fewer could not bear out any law
 # A list may have many measured columns, and each costs a search in vain. After each of these counts
 # of them, the effort goes down a step.
-_PATIENCE = (1, 3, 8)
+_PATIENCE = (1, 3, 6)
 
 
 def find_laws(table: Table, catalogue: Catalogue | None = None) -> Table:
@@ -64,7 +64,9 @@ def _search(
     keys = next(iter(key_arguments(info, quantity, sheet)), ())
     columns = frozenset(other.name for other in info.quantities)
     printing = Printing(sheet, keys, columns, _units(table, sheet), info.decimal)
-    search = Search(info, quantity, printing, catalogue, effort)
+    titled: list[TableInfo | Quantity | Key] = [info, quantity, *info.keys]
+    said = " ".join([quantity.name, *(f"{each.title} {each.original}" for each in titled)])
+    search = Search(info, quantity, printing, hinted(catalogue, said), effort)
     placed = placings(sheet, quantity.keys)
     found = search.by_keys(placed)
     settled = bool(found and found.ends_search)

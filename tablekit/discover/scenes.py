@@ -20,6 +20,7 @@ _ANCHORS = 3  # guesses at which rows stand where they belong
 _FEW_SHIFTED = 0.2  # with no more of the rows shifted, a fit to the print gets by
 _LEAST_ROWS = 3  # fewer say too little of how the values change down the page
 _MOST_SPIKES = 0.33  # of the cells; random numbers have more, and a table with slips has fewer
+_FEW_PAGES = 3
 _MOST_CHOICES = 12
 # A follower may stand in for its key, or be taken from it, as a wall is from a diameter.
 _WITH_FOLLOWER = ("x - 2*y", "y", "x - y")
@@ -81,7 +82,8 @@ def key_arguments(info: TableInfo, quantity: Quantity, sheet: Sheet) -> list[Arg
             leaders = [name for name in leaders if name not in parts] + [key.name]
     choices = []
     for leader in leaders:
-        options = [*named(leader)] * varies(sheet.inputs[leader])
+        options: list[Formula | None] = []
+        options += [*named(leader)] * varies(sheet.inputs[leader])
         for key in info.keys:
             if key.copies or not varies(sheet.inputs[key.name]):
                 continue
@@ -90,9 +92,18 @@ def key_arguments(info: TableInfo, quantity: Quantity, sheet: Sheet) -> list[Arg
                 options += [_of(text, *named(leader, key.name)) for text in texts]
             elif key.formula and leader in parse(key.formula).names:
                 options += named(key.name)
+        if options and _only_names_pages(sheet, leader):
+            options.insert(0, None)
         choices += [options] * bool(options)
-    found = [tuple(dict.fromkeys(choice)) for choice in islice(product(*choices), _MOST_CHOICES)]
-    return found if choices else []
+    found = (tuple(dict.fromkeys(filter(None, choice))) for choice in product(*choices))
+    return list(islice(filter(None, found), _MOST_CHOICES))
+
+
+def _only_names_pages(sheet: Sheet, key: str) -> bool:
+    """A number in the captions of two pages or so may tell them apart, and be no argument."""
+    values = sheet.inputs[key][:, 0]
+    changes, turns = np.diff(values) != 0, np.diff(sheet.page) != 0
+    return bool(len(np.unique(values)) <= _FEW_PAGES and changes.any() and turns[changes].all())
 
 
 def row_key(sheet: Sheet, names: Sequence[str]) -> Floats:

@@ -1,9 +1,8 @@
 """The order of the search for one quantity's law: from cheap and likely to dear and unlikely."""
 
 import math
-import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import IntEnum
 from itertools import combinations
 
@@ -16,21 +15,18 @@ from tablekit.discover.scenes import POINTS, Scene, joined, key_arguments, named
 from tablekit.discover.sheet import Sheet
 from tablekit.discover.trial import Found, Printing, try_guess
 from tablekit.discover.writing import digits_of
-from tablekit.model.info import Key, Quantity, TableInfo
+from tablekit.model.info import Quantity, TableInfo
 from tablekit.reconcile.calibrate.law import power
 from tablekit.text.formatting import significant
 
 _SCENES, _WIDER_SCENES = 3, 2  # that get the catalogue, and the searches for terms
-_FINALISTS = 4  # guesses of one round that are tried on all the cells
 # Digits behind the best guess from which another is not worth trying, before and after a success.
 _ALSO_RAN, _OUTRUN = 8.0, 2.0
 _CLEARLY = 2.0  # digits; among so many forms, one follows the rounding that much better by luck
-_HINT = 1.0  # digits; a word of the caption can only tip the scales between near equals
-_TELLING_WORD = 5  # letters; shorter words of a law's name say nothing of its subject
 
 
 class Effort(IntEnum):
-    """How far a search goes. Each includes those before it."""
+    """How far a search goes. Each includes those before it, and tries one more guess a round."""
 
     POWERS = 0
     DIRECT = 1  # the families whose constants are all solved directly
@@ -63,15 +59,18 @@ class Search:
         # Columns without a law of their own hold what the keys do not tell, so they come first.
         free = [*keys, *(name for name in columns if not self.info.quantity(name).formula)]
         names = list(dict.fromkeys([*free, *columns[::-1]]))[: terms.MOST_ARGUMENTS]
-        groups = [g for size in (1, 2, 3) for g in combinations(names, size) if set(g) - set(keys)]
+        sizes = (1, 2, 3) if self.effort > Effort.POWERS else (1, 2)
+        groups = [g for size in sizes for g in combinations(names, size) if set(g) - set(keys)]
         scenes = {group: Scene(sheet, named(*group)) for group in groups}
 
         def rounds() -> Iterator[Iterable[Guess]]:
             yield [guess for scene in scenes.values() for guess in _powers(scene)]
             whole = Scene(sheet, named(*names))
-            yield guesses(terms.sums_of_powers(whole), whole, in_order=True)
+            if self.effort > Effort.POWERS:
+                yield guesses(terms.sums_of_powers(whole), whole, in_order=True)
             fresh = [scene for group, scene in scenes.items() if set(group) <= set(free)]
-            yield from self._rounds(fresh, Effort(max(self.effort - 1, 0)))
+            if self.effort > Effort.DIRECT:
+                yield from self._rounds(fresh, Effort(self.effort - 1))
 
         return self._best(rounds()) if groups else None
 
@@ -87,17 +86,17 @@ class Search:
                 yield [g for scene in alike for g in guesses(search(scene), scene, in_order=True)]
 
     def _best(self, rounds: Iterable[Iterable[Guess]]) -> Found | None:
-        """Stop at the first round that leaves no doubt."""
-        best = None
+        """Try the few best guesses of each round, and stop after one that leaves no doubt."""
+        best, to_beat = None, math.inf
         for round_ in rounds:
-            ranked = sorted(
-                ((self._length(guess), guess) for guess in round_),
-                key=lambda pair: round(pair[0], 1),
-            )
-            for length, guess in ranked[:_FINALISTS]:
-                if length <= ranked[0][0] + (_OUTRUN if best and best.ends_search else _ALSO_RAN):
+            lengths = ((round(self._length(guess), 1), guess) for guess in round_)
+            ranked = sorted(lengths, key=lambda pair: pair[0])
+            for length, guess in ranked[: self.effort + 1]:
+                if length <= min(ranked[0][0] + _ALSO_RAN, to_beat):
                     found = try_guess(guess, self.printing)
-                    best = better(best, found and self._hinted(found))
+                    best = better(best, found)
+                    if found and found is best:
+                        to_beat = length + (_OUTRUN if found.ends_search else _ALSO_RAN)
             if best and best.ends_search:
                 break
         return best
@@ -112,17 +111,6 @@ class Search:
         )
         count = min(int(self.printing.sheet.readable.sum()), POINTS)
         return guess.family.cost + stated + guess.loss * count / math.log(10)
-
-    def _hinted(self, found: Found) -> Found:
-        parts: list[TableInfo | Quantity | Key] = [self.info, self.quantity, *self.info.keys]
-        said = " ".join([self.quantity.name, *(f"{p.title} {p.original}" for p in parts)])
-        named_by = re.findall(rf"\w{{{_TELLING_WORD},}}", found.family.name.casefold())
-        hinted = {*found.family.words, *named_by} & set(re.findall(r"\w+", said.casefold()))
-        return (
-            replace(found, cost=found.cost - _HINT, length=found.length - _HINT)
-            if hinted
-            else found
-        )
 
 
 def better(one: Found | None, other: Found | None) -> Found | None:

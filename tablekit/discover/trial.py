@@ -18,11 +18,12 @@ from tablekit.reconcile.calibrate.law import ONE_OFF, Law, Sample, power
 from tablekit.reconcile.calibrate.noise import NEAR_TIE, fit_noise
 from tablekit.reconcile.slips import find_slip
 
-_LEAST_SHARE = 0.5  # of the readable cells bear a law out
+_LEAST_SHARE = 0.5  # of the printed cells bear a law out
 _SPARE = 3  # cells that bear it out, beyond one for each constant that was fitted
 _ON_DIGIT = 0.9  # of the cells within one and a half units are within a half, under an exact law
 _NEAR_SHARE = 0.4  # a guess that gives fewer of its points will not come to give most cells
-_OWN_SHARE = 0.9  # a cell that decides more of its fitted value is not predicted by the others
+# Of its fitted value, a cell decides more if the others do not predict it, or have no say in it.
+_OWN_SHARE, _ALL_ITS_OWN = 0.9, 0.9995
 # Digits that a law has to save, beyond its own cost. With fewer than _BEYOND_DOUBT it may not
 # overrule a cell at the edge of the table, where an approximation would stray first.
 _CONVINCING, _BEYOND_DOUBT = 2.0, 6.0
@@ -31,6 +32,7 @@ _AS_SHORT = -1.5  # a formula that gives the digits but saves none is still a fa
 # Digits charged for the first, second, … constant: among many forms with many constants, one is
 # bound to follow any smooth table better than a polynomial does.
 _SUPPLE = (0, 0, 1, *[2.5] * 9)
+_COLUMN = 1.5  # digits to say which of the other columns a law reads
 _MOST_SCATTER = 0.005  # beyond this, a cell's neighbours check it as well as a trend does
 _DRIFT = 5.0  # F statistic from which errors are a pattern; chance passes it once in a thousand
 _GROSS = 30  # units; almost any smaller miss looks like a slip in the last digits
@@ -110,9 +112,8 @@ class _Trial:
         disputed = any(self._disputes(other, law) for other in others)
         errors, slopes = sample.errors(law), slopes_of(law, sample)
         good = np.abs(errors) <= WITHIN
-        foreseen = np.sum(calibration.leverage(slopes * good[:, None])[good] < _OWN_SHARE)
         found = self._weigh(law, good, ROUNDING * unit)
-        if not (found and self._enough(good) and foreseen >= _SPARE):
+        if not (found and self._enough(good) and self._predicts(slopes[good])):
             return None
         found = replace(found, to_digit=True, trend=found.saving < _CONVINCING)
         if found.trend and not self._is_expected:
@@ -121,13 +122,16 @@ class _Trial:
         excused = found.saving >= _OVERWHELMING
         if evidence.rescued(errors, sizes, slopes, arguments) > excused or disputed:
             return replace(found, trend=True) if found.certain else None
-        return found if found.certain or not self._misses_edge(law, WITHIN) else None
+        if (found.certain and self.guess.family.is_known) or not self._misses_edge(law, WITHIN):
+            return found
+        return replace(found, trend=True) if found.certain else None
 
     def scattered(self, law: Law) -> Found | None:
         sample, unit = self.sample, power(self.sample.last)
         rounded = {n: step for n, step in self.printing.rounded.items() if n in law.formula.names}
         noise = fit_noise(law, sample, rounded, len(law.constants))
-        if noise.relative > _MOST_SCATTER:
+        loose = noise.relative > 0 or noise.in_units > 1
+        if noise.relative > _MOST_SCATTER or (loose and not self.guess.family.is_known):
             return None
         noise = replace(noise, in_units=ROUNDING) if noise.exact else noise  # it missed too many
         scatter = noise.scatter(law, sample.env, law.evaluate(sample.env))
@@ -144,14 +148,26 @@ class _Trial:
         if not (strong or (self._is_expected and whole)):
             return None
         # Rounded inputs or a careless last digit: the values were computed all the same.
-        computed = not noise.relative and noise.in_units <= 1 and self.guess.family.is_known
+        computed = not loose and self.guess.family.is_known
         return replace(found, trend=not (computed and strong and whole))
 
     @property
     def _is_expected(self) -> bool:
-        """Whether it is a known law of the keys. Only such a one is taken on slight evidence."""
-        names = self.guess.law.formula.names
-        return self.guess.family.is_known and not names & self.printing.columns
+        """Whether it is an expected law of the keys. Only such is taken on slight evidence."""
+        return self.guess.family.is_expected and not self._reads_columns
+
+    @property
+    def _reads_columns(self) -> bool:
+        return bool(self.guess.law.formula.names & self.printing.columns)
+
+    def _predicts(self, slopes: Floats) -> bool:
+        """Whether the good cells follow from each other, and not from their own part in the fit."""
+        shares = calibration.leverage(slopes)
+        foreseen = np.count_nonzero(shares < _OWN_SHARE)
+        if self.guess.family.is_known:
+            return bool(foreseen >= _SPARE)
+        # A form that was picked for these very cells may hold a term for the sake of one.
+        return bool(foreseen >= _SPARE + slopes.shape[1] and shares.max() < _ALL_ITS_OWN)
 
     def _burden(self, law: Law) -> float:
         return calibration.burden(law, self.sample)
@@ -163,9 +179,9 @@ class _Trial:
 
     @property
     def _share(self) -> float:
-        """Of the readable cells have a place. The others count against the law."""
+        """Of the printed cells are readable and have a place. The others count against the law."""
         known = self.placed.known(self.guess.law.formula.names)
-        return float(known.sum() / self.printing.sheet.readable.sum())
+        return float(known.sum() / np.count_nonzero(self.printing.sheet.text != ""))
 
     def _enough(self, good: Bools) -> bool:
         spare = good.sum() - len(self.guess.law.constants)
@@ -198,7 +214,7 @@ class _Trial:
         # Constants that are not round cost what the cells tell of them, as the rival's do.
         fitted = evidence.fitted_digits(slopes_of(law, kept) * (unit / sigma)[told, None])
         supple = sum(_SUPPLE[: np.count_nonzero(list(law.constants.values()))])
-        cost = self.guess.family.cost + supple
+        cost = self.guess.family.cost + supple + _COLUMN * self._reads_columns
         saving = smooth - cost - min(stated, fitted)
         if not saving >= _AS_SHORT:
             return None

@@ -16,6 +16,7 @@ from tablekit.units.sizes import GRAVITY
 CONSTANTS = {"pi": math.pi, "e": math.e, "g": GRAVITY}
 
 _ANY_NUMBER = 99
+_ENDLESS = 1e10  # degrees of freedom that no printed digit tells from ∞
 
 
 @dataclass(frozen=True)
@@ -62,6 +63,13 @@ def _binomial_cdf(successes: Floats, trials: Floats, chance: Floats) -> Floats:
     most = np.floor(successes)
     below = betainc(trials - most, most + 1, 1 - chance)
     return np.where(most >= trials, 1.0, np.where(most < 0, 0.0, below))
+
+
+def _f_quantile(first: Floats, second: Floats, chance: Floats) -> Floats:
+    """Tables end in a row and a column for ∞, for which SciPy has no value."""
+    from scipy.special import fdtri
+
+    return np.asarray(fdtri(np.minimum(first, _ENDLESS), np.minimum(second, _ENDLESS), chance))
 
 
 def _special(name: str, count: int = 1) -> Function:
@@ -115,7 +123,7 @@ FUNCTIONS: dict[str, Function] = {
     "t_cdf": _special("stdtr", 2),
     "chi2_upper": _special("chdtri", 2),
     "chi2_cdf": _special("chdtr", 2),
-    "f_quantile": _special("fdtri", 3),
+    "f_quantile": Function(_f_quantile, 3, 3),
     "poisson_cdf": _special("pdtr", 2),
     "binomial_cdf": Function(_binomial_cdf, 3, 3),
     "comb": _special("binom", 2),
