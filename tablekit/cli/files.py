@@ -80,12 +80,12 @@ def check(
     format: PageFormatOption = None,
     output: OutputOption = None,
 ) -> None:
-    """Audit a table against its formula. Exits 1 on faults.
+    """Audit a table against its law. Exits 1 on faults.
 
-    With --rows and --cols, the first column holds one variable and the header the other.
-    Without --cols, each --formula names a column on its left. No database is touched.
+    Without --formula, the law is looked for in the numbers. --rows and --cols name the variables
+    in the first column and in the header. Nothing is stored.
 
-    Example: tablekit check loss.csv --rows Q --cols D --formula "J = k*Q^1.85/D^4.87" --fit k
+    Example: tablekit check handbook.pdf --table 3
     """
     from tablekit.api.auditing import files_read
 

@@ -127,7 +127,8 @@ def explain_cell(audit: Audit, cell: int) -> Explanation:
 def sentence(audit: Audit, cell: int) -> str:
     """Such as "printed 5.14, in line 26; the formula gives 5.014; a dropped digit."."""
     cells = audit.cells
-    where = (f"printed {cells.text[cell]}", wrong_place(audit, cell), f"in line {cells.line[cell]}")
+    printed = f"printed {cells.text[cell]}" if cells.text[cell] else "left blank"
+    where = (printed, wrong_place(audit, cell), f"in line {cells.line[cell]}")
     clauses = [", ".join(filter(None, where))]
     if computed := format_number(float(cells.computed[cell]), int(cells.last[cell])):
         calibration = audit.calibrations.get(audit.info.quantities[cells.quantity[cell]].name)

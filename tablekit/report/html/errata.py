@@ -83,6 +83,8 @@ def _cell(audit: Audit, cell: int) -> Item:
 def _in_place(audit: Audit, cell: int) -> str:
     """A cell's text, with its field if the same text stands twice in its line."""
     cells = audit.cells
+    if not cells.text[cell]:
+        return f"the blank in field {cells.field[cell]}"
     near = slice(max(cell - _NEAR, 0), cell + _NEAR)
     twice = (
         np.sum((cells.text[near] == cells.text[cell]) & (cells.line[near] == cells.line[cell])) > 1

@@ -145,9 +145,8 @@ def _say_cells(found: Lookup, answer: Answer) -> None:
     for cell in answer.cells[:_MOST_CELLS]:
         place = f"line {cell.line}, field {cell.field}"
         at = "" if answer.method == "node" else f" at {_inputs(found, cell.inputs, units=False)}"
-        printed = (
-            f", printed {cell.printed_text}" if cell.status in ("corrected", "recomputed") else ""
-        )
+        repaired = cell.status in ("corrected", "recomputed")
+        printed = f", printed {cell.printed_text or 'blank'}" if repaired else ""
         review = f", review: {cell.decision}" if cell.decision else ""
         say(f"  {place}: {shown(cell.value, digits=12)}{at}, {cell.status}{printed}{review}")
     if len(answer.cells) > _MOST_CELLS:

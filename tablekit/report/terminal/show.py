@@ -172,6 +172,8 @@ def _marks(audit: Audit, piece: Piece) -> tuple[str, str]:
         if piece.finding != NONE:
             return _MISREAD, STYLES[Status.CORRECTED]
         return "", "bold" if piece.key else ""
+    if not piece.text and not audit.cells.text[piece.cell]:  # a blank that a review has filled
+        return _REVIEWED, ""
     status, moved = Status(audit.cells.status[piece.cell]), audit.cells.moved[piece.cell]
     signs = SIGNS.get(status, "") + (_MOVED if moved else "")
     signs += _REVIEWED if decision_of(audit, piece.cell)[0] else ""
