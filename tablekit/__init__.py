@@ -32,9 +32,9 @@ __all__ = [
 
 if TYPE_CHECKING:
     from tablekit.api.auditing import check, draft_spec, extract
-    from tablekit.api.database import Database, open
     from tablekit.api.reports import AuditReport
-    from tablekit.api.storing import build, ingest
+    from tablekit.api.stored.database import Database, open
+    from tablekit.api.stored.storing import build, ingest
     from tablekit.errors import (
         FormulaError,
         LimitError,
@@ -53,8 +53,8 @@ else:
     _HOMES = {
         **{name: "errors" for name in __all__ if name.endswith("Error")},
         **dict.fromkeys(("check", "draft_spec", "extract"), "api.auditing"),
-        **dict.fromkeys(("Database", "open"), "api.database"),
-        **dict.fromkeys(("build", "ingest"), "api.storing"),
+        **dict.fromkeys(("Database", "open"), "api.stored.database"),
+        **dict.fromkeys(("build", "ingest"), "api.stored.storing"),
         "AuditReport": "api.reports",
         "LookupTable": "query.table",
         "Refusal": "query.answers",

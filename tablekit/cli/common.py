@@ -15,7 +15,7 @@ from tablekit.errors import QueryError
 from tablekit.report.terminal.console import Format, warn
 
 if TYPE_CHECKING:
-    from tablekit.api.database import Database
+    from tablekit.api.stored.database import Database
 
 
 class PageFormat(StrEnum):
@@ -48,7 +48,7 @@ FieldOption = Annotated[int | None, Option(help="Its field in that line.")]
 
 
 def open_database(db: Path | None) -> Database:
-    from tablekit.api.database import open
+    from tablekit.api.stored.database import open
 
     return open(db)
 

@@ -23,9 +23,9 @@ from tablekit.cli.common import (
 from tablekit.report.terminal.console import Format, print_rows, say
 
 if TYPE_CHECKING:
-    from tablekit.api.changes import Change
-    from tablekit.api.database import Database
-    from tablekit.api.review import Decision, Subject
+    from tablekit.api.stored.changes import Change
+    from tablekit.api.stored.database import Database
+    from tablekit.api.stored.review import Decision, Subject
 
 _NAMED = 6  # places in one sentence; the rows above it show them all
 
@@ -157,7 +157,7 @@ def list_history(
 
     Example: tablekit review list pvc-pn10
     """
-    from tablekit.api.review import Decision
+    from tablekit.api.stored.review import Decision
 
     history = _database(context, db).review.history(table)
     columns = [each.name for each in fields(Decision)]
@@ -180,7 +180,7 @@ def import_file(
 
     Example: tablekit review import decisions.jsonl
     """
-    from tablekit.api.review import import_decisions
+    from tablekit.api.stored.review import import_decisions
 
     count, changes = import_decisions(_database(context, db).path, file, dry_run)
     say(f"New entries from {file}: {count}")
@@ -206,7 +206,7 @@ def _database(context: Context, db: Path | None) -> Database:
 
 def _subject(context: Context) -> Subject:
     """The options that every deciding action hands on as they are."""
-    from tablekit.api.review import Subject
+    from tablekit.api.stored.review import Subject
 
     names = Subject.__annotations__.keys() & context.params.keys()
     return cast(Subject, {name: context.params[name] for name in names})

@@ -30,8 +30,8 @@ from tablekit.cli.table_options import Laws
 from tablekit.report.terminal.console import Format, print_rows, say, warn
 
 if TYPE_CHECKING:
-    from tablekit.api.changes import Change
-    from tablekit.api.reaudit import Reaudit
+    from tablekit.api.stored.changes import Change
+    from tablekit.api.stored.reaudit import Reaudit
 
 TablesArgument = Annotated[
     list[str] | None, Argument(metavar="[TABLE]...", help="Only these tables.")
@@ -52,10 +52,10 @@ def build(db: DbOption = None, format: FormatOption = Format.text) -> None:
 
     Example: tablekit build --db tables.db
     """
-    from tablekit.api.building import build_with
     from tablekit.api.paths import database_path
     from tablekit.api.reports import AuditReport
-    from tablekit.api.workers import forked_pool
+    from tablekit.api.stored.building import build_with
+    from tablekit.api.stored.workers import forked_pool
     from tablekit.model.audit import Status
     from tablekit.report.terminal.summary import write_build_summary
 
@@ -74,7 +74,7 @@ def tables(db: DbOption = None, format: FormatOption = Format.text) -> None:
 
     Example: tablekit tables --format json
     """
-    from tablekit.api.database import TableSummary
+    from tablekit.api.stored.database import TableSummary
 
     def named(units: Mapping[str, str]) -> str:
         return ", ".join(f"{name} [{unit}]" if unit else name for name, unit in units.items())
@@ -132,8 +132,8 @@ def explain(
 
     Example: tablekit explain pvc-pn10 Q=8 D=110
     """
-    from tablekit.api.database import cells_at
     from tablekit.api.locate import Address
+    from tablekit.api.stored.database import cells_at
     from tablekit.report.explain import write_explanation
 
     address = Address(assignments(keys), quantity, line, field)
@@ -226,7 +226,7 @@ def reaudit(
 
     Example: tablekit reaudit --dry-run
     """
-    from tablekit.api.changes import Change
+    from tablekit.api.stored.changes import Change
 
     results = open_database(db).reaudit(
         *tables or (), throughout=throughout, discover=discover, laws=laws, dry_run=dry_run

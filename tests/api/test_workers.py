@@ -7,11 +7,11 @@ from pathlib import Path
 
 import pytest
 
-from tablekit.api.workers import forked_pool
+from tablekit.api.stored.workers import forked_pool
 
 KILLED_PARENT = """
 import os, signal, time
-from tablekit.api.workers import forked_pool
+from tablekit.api.stored.workers import forked_pool
 pool = forked_pool()
 pool.submit(time.sleep, 120)
 assert pool.submit(os.getpid).result() != os.getpid()

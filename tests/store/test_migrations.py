@@ -11,7 +11,7 @@ from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
 
 from tablekit import bundled
-from tablekit.api.database import Database
+from tablekit.api.stored.database import Database
 from tablekit.store import connection, file, schema
 from tablekit.store.transaction import writing
 from tests.store.plain import column_names, dump, rows

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tablekit.api.database import Database, cells_at
 from tablekit.api.locate import Address
+from tablekit.api.stored.database import Database, cells_at
 from tablekit.errors import StoreError
 from tablekit.report.explain import explain_cell
 from tablekit.store.clean import load_clean

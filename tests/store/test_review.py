@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tablekit.api.database import Database
+from tablekit.api.stored.database import Database
 from tablekit.errors import QueryError, ReadError
 from tablekit.store.clean import clean_table, load_clean
 from tablekit.store.connection import reading

@@ -1,6 +1,6 @@
 import pytest
 
-from tablekit.api.database import Database
+from tablekit.api.stored.database import Database
 from tablekit.errors import QueryError
 
 

@@ -24,7 +24,8 @@ def write_parquet(
         import pyarrow as pa
         from pyarrow.parquet import ParquetWriter
     except ImportError as error:
-        raise WriteError("Parquet needs pyarrow: pip install 'tablekit[parquet]'.") from error
+        advice = 'in a clone of tablekit, run pip install ".[parquet]"'
+        raise WriteError(f"Parquet needs pyarrow: {advice}.") from error
 
     def described(column: Column) -> dict[str, str]:
         return {name: text for name in ("unit", "description") if (text := getattr(column, name))}

@@ -54,7 +54,7 @@ def errata(audit: Audit) -> Errata:
 
 
 def _misread(audit: Audit) -> Bools:
-    """For each finding, and last for none, whether the fault is the reading's and not the book's."""
+    """For each finding, and last for none, whether the page itself is right."""
     return np.array([finding.origin == "misreading" for finding in audit.findings] + [False])
 
 

@@ -64,7 +64,7 @@ def _connect(url: URL) -> Connection:
     except NoSuchModuleError:
         raise _failure(url, f"SQLAlchemy knows no such database. Try {_EXAMPLE}") from None
     except ImportError as error:
-        package = "'tablekit[postgres]'" if error.name == "pg8000" else error.name
+        package = '".[postgres]" in a clone of tablekit' if error.name == "pg8000" else error.name
         raise _failure(url, f"its driver is missing; run pip install {package}") from None
     except (TypeError, ValueError) as error:  # a parameter that the driver does not take
         raise _failure(url, str(error)) from None

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any, Unpack
 
 from tablekit.api.auditing import Source, TableOptions, audit_source, files_read
-from tablekit.api.building import build_with, keep_built
 from tablekit.api.paths import StrPath, database_path, origin_of
 from tablekit.api.reports import AuditReport
+from tablekit.api.stored.building import build_with, keep_built
 from tablekit.store.file import revision_of
 
 

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any, cast
 
 from tablekit.api.auditing import TableOptions, audit_tables
-from tablekit.api.changes import Change, changes_between
-from tablekit.api.reaudit_layout import improves, keeps_names, other_layout
 from tablekit.api.reports import AuditReport
-from tablekit.api.storing import recordable
+from tablekit.api.stored.changes import Change, changes_between
+from tablekit.api.stored.reaudit_layout import improves, keeps_names, other_layout
+from tablekit.api.stored.storing import recordable
 from tablekit.discover import without_found_laws
 from tablekit.errors import StoreError
 from tablekit.model.audit import Audit

@@ -8,10 +8,10 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, TypedDict, Unpack
 
-from tablekit.api.changes import Change, changes_between
 from tablekit.api.guard import protect
 from tablekit.api.locate import Address, describe, find_home, find_target, key_words
 from tablekit.api.paths import StrPath
+from tablekit.api.stored.changes import Change, changes_between
 from tablekit.errors import QueryError, ReadError
 from tablekit.model.audit import Audit
 from tablekit.read.decoding import decode

@@ -11,9 +11,9 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from tablekit.api.building import is_outdated, keep_built, warn_outdated
-from tablekit.api.design import Design
 from tablekit.api.paths import StrPath, database_path
+from tablekit.api.stored.building import is_outdated, keep_built, warn_outdated
+from tablekit.api.stored.design import Design
 from tablekit.store import catalog
 from tablekit.store.clean import Selection, load_clean
 from tablekit.store.connection import connect, reading
@@ -26,10 +26,10 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from tablekit.api.locate import Address
-    from tablekit.api.publish import Publication
-    from tablekit.api.reaudit import Reaudit
     from tablekit.api.reports import AuditReport
-    from tablekit.api.review import Review
+    from tablekit.api.stored.publish import Publication
+    from tablekit.api.stored.reaudit import Reaudit
+    from tablekit.api.stored.review import Review
     from tablekit.model.audit import Audit
     from tablekit.query.table import LookupTable
 
@@ -112,7 +112,7 @@ class Database(Design):
     @property
     def review(self) -> Review:
         """Accept, keep or set values, and undo, list, export or import those decisions."""
-        from tablekit.api.review import Review
+        from tablekit.api.stored.review import Review
 
         return Review(self.path, changed=self._forget)
 
@@ -132,7 +132,7 @@ class Database(Design):
         dry_run: bool = False,
     ) -> list[Reaudit]:
         """Audit these ingested tables again from their stored print, or else the outdated ones."""
-        from tablekit.api.reaudit import reaudit
+        from tablekit.api.stored.reaudit import reaudit
 
         options = {"throughout": throughout or None, "discover": discover, "laws": laws or None}
         given = {name: value for name, value in options.items() if value is not None}
@@ -142,7 +142,7 @@ class Database(Design):
 
     def publish(self, url: str, *table_ids: str, schema: str | None = None) -> Publication:
         """Copy these tables, or all, to the database at an SQLAlchemy URL."""
-        from tablekit.api.publish import publish
+        from tablekit.api.stored.publish import publish
 
         with self._reading(*table_ids) as connection:
             return publish(connection, self.path, url, table_ids, schema)
