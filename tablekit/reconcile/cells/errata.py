@@ -79,7 +79,10 @@ def _clean(lattice: Lattice, panel: Panel, cell: int, value: float) -> str:
 
 def beside_print(lattice: Lattice, panel: Panel, cell: int, value: float) -> str:
     """An expected value, with enough digits to show how it differs from the print."""
-    first, last = int(magnitude(np.array(value))), int(panel.printed.last[cell])
+    first, last = (
+        int(magnitude(np.array(value))),
+        int(min(panel.printed.last[cell], panel.last[cell])),
+    )
     if not abs(panel.printed.number[cell] - value) < abs(value):
         last = first - _DIGITS + 1
     return _written(lattice, panel, cell, value, min(last, first - _DIGITS + 2) if value else 0)

@@ -50,6 +50,9 @@ def worked_otherwise(lattice: Lattice, found: Survey, cells: Ints) -> Bools:
     for values, sources in _workings(lattice, found, cells) if len(cells) else ():
         expected = replace(found.at_home, value=values, scatter=found.at_home.scatter[cells])
         follows = expected.agrees(found.middle[cells], found.unit[cells]) & ~excused
+        follows &= (
+            2 * np.abs(found.middle[cells] - values) < found.distance[cells] + found.unit[cells]
+        )
         for source in sources:
             cell = gather(source.by_place(), panel.home_row[cells], panel.home_column[cells])
             wrong = follows & (cell != NONE) & np.isin(source.status[cell], _AT_FAULT)

@@ -53,8 +53,11 @@ def judge_by_law(lattice: Lattice, panel: Panel, fit: Fit) -> None:
         good = ask_neighbours(lattice, found, good, usual)
     cells = np.flatnonzero(checked & ~good)
     good[cells] = rightly_rounded(found, cells, in_order[cells])
-    cells = np.flatnonzero(checked & ~good & (panel.finding == NONE))
-    good[cells] = worked_otherwise(lattice, found, cells)
+    doubted = ~good | ((found.distance > ONE_OFF * found.unit) & (not fit.is_empirical(panel)))
+    cells = np.flatnonzero(checked & doubted & (panel.finding == NONE))
+    good[cells] = (worked_otherwise(lattice, found, cells) | good[cells]) & (
+        panel.finding[cells] == NONE
+    )
     tolerance = fit.noise.tolerance(found.at_home.scatter, found.unit) - found.unit * ONE_OFF
     panel.status[checked & good & _could_fail(panel, tolerance)] = Status.PLAUSIBLE
     on_digit = np.abs(found.middle - panel.computed) <= HALF * found.unit

@@ -193,7 +193,8 @@ def _recompute_distant(found: Survey, wrong: Ints, usual: Format) -> None:
     cells = wrong[(panel.status[wrong] == Status.SUSPECT) & (panel.cause[wrong] != "inconsistent")]
     unit = np.fmin(found.unit[cells], power(usual.last[cells]))
     tolerance = found.fit.noise.tolerance(found.at_home.scatter[cells], unit)
-    cells = cells[~(found.distance[cells] < _FIRM * tolerance)]
+    explained = (panel.cause[cells] == "wrong-input") | panel.quantity.throughout
+    cells = cells[explained | ~(found.distance[cells] < _FIRM * tolerance)]
     own = np.where(np.isnan(found.middle), usual.last, panel.printed.last)
     panel.last[cells] = (usual.last if usual.uniform else np.minimum(usual.last, own))[cells]
     right = found.fit.law.written(panel.computed[cells], panel.last[cells])

@@ -23,10 +23,12 @@ def explain_regions(lattice: Lattice, found: Survey, regions: Sequence[Ints]) ->
     for cells in regions:
         # No regime is an island among cells that agree, but for a cap on a summit.
         island = is_island(found, cells) and np.ptp(panel.printed.number[cells]) != 0
+        # A law that is stated to be rough has no sharp edge for a few cells to mark.
+        rough = panel.quantity.approximate and not panel.quantity.inferred
         if line := _copied_line(found, cells):
             _report_copy(lattice, panel, cells, line)
         elif not (panel.quantity.throughout or island):
-            others.append(cells)
+            others += [cells] * (len(cells) >= LEAST_CELLS or not rough)
         elif len(cells) >= LEAST_CELLS:
             _report_drift(lattice, panel, cells)
     return others
@@ -75,8 +77,10 @@ def _off(panel: Panel, cells: Ints) -> Floats:
 
 def _worst(lattice: Lattice, panel: Panel, cells: Ints) -> str:
     cell = cells[np.argmax(np.nan_to_num(np.abs(_off(panel, cells)), posinf=0))]
+    line = panel.printed.line
+    start = f"The furthest off is in line {line[cell]}:" if np.ptp(line[cells]) else "There,"
     return (
-        f"{'The furthest off is in' if len(cells) > 1 else 'In'} line {panel.printed.line[cell]}: "
+        f"{start} "
         f"{messages.subject(lattice, panel, cell)} is {panel.printed.text[cell]}, and the law "
         f"gives {beside_print(lattice, panel, cell, panel.computed[cell])}."
     )
@@ -103,8 +107,9 @@ def keep_print(lattice: Lattice, found: Survey, regions: Sequence[Ints]) -> None
         message += ", as in another regime"
     message += (
         f". {_worst(lattice, panel, cells)} The print is kept there, unchecked. If the formula "
-        "does hold there, take its values with `review accept`, or declare it with --throughout."
+        "does hold there, take its values with `review accept`"
     )
+    message += "." if panel.quantity.approximate else ", or declare it with --throughout."
     finding = messages.finding_at(panel, cells[0], "region", "out-of-range", message, _SURE)
     panel.keep(cells, "out-of-range", lattice.report(finding))
 
@@ -133,7 +138,7 @@ def _range(lattice: Lattice, found: Survey, regions: Sequence[Ints]) -> str:
     )
     if not patches:
         return " and ".join(limits)
-    return f"{' and '.join(limits) or 'everywhere'} but for {messages.listing(boxes)}"
+    return f"{' and '.join(limits) or 'everywhere'}, except for {messages.listing(boxes)}"
 
 
 def _between(lattice: Lattice, name: str, values: Floats) -> str:
