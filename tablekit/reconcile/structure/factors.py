@@ -1,11 +1,12 @@
 """Whole columns and rows that leave the law together, by a constant factor or otherwise."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from tablekit.laws.expression import parse
 from tablekit.model.arrays import Bools, Floats, Ints
 from tablekit.model.audit import NONE, Scope
 from tablekit.reconcile import messages
@@ -13,8 +14,9 @@ from tablekit.reconcile.calibrate.agreement import Survey
 from tablekit.reconcile.structure.copies import copied_from
 from tablekit.reconcile.structure.keys.relabel import entries_of
 from tablekit.reconcile.structure.proposals import KEPT, Blame, Keep, Proposal
+from tablekit.reconcile.structure.rivals import off_alike
 from tablekit.reconcile.workspace import Lattice, Panel, groups
-from tablekit.text.formatting import shown
+from tablekit.text.formatting import shown, significant
 from tablekit.units.sizes import CONVERSIONS
 
 _LEAST_CELLS = 4
@@ -64,12 +66,12 @@ class _Factor:
     value: float
     does: str  # the conversion that it makes
     cells: Ints  # that it explains
-    precision: float  # relative
+    unmistakable: bool  # known closely, and not as near to a round factor such as 0.95
     certain: bool  # enough cells are far enough off to change them
 
     @property
     def named(self) -> bool:
-        converts = bool(self.does) and self.precision <= _NO_ACCIDENT
+        converts = bool(self.does) and self.unmistakable
         return self.certain and (converts or math.log10(abs(self.value)).is_integer())
 
 
@@ -120,6 +122,45 @@ def find_departures(lattice: Lattice, survey: Survey, scope: Scope) -> Iterator[
             yield Proposal(finding, (Keep(panel.name, band.disagreeing),))
 
 
+def find_list_rows(lattice: Lattice, found: Sequence[Survey]) -> Iterator[Proposal]:
+    """Lone rows of a list in which all results are off by one factor or by one amount."""
+    # A result that is worked from another shares its error.
+    found = [
+        s
+        for s in found
+        if s.panel.shape[1] == 1
+        and s.fit.noise.exact
+        and not (s.panel.quantity.throughout or s.panel.quantity.echo)
+        and parse(s.panel.quantity.formula or "").names.isdisjoint(lattice.panels)
+    ]
+    if len(found) < 2 or not all(s.wrong.any() for s in found):
+        return
+    places = [s.panel.by_place()[:, 0] for s in found]
+    readings = [
+        (s.at_home.value[at], s.middle[at], s.unit[at]) for s, at in zip(found, places, strict=True)
+    ]
+    law, middle, unit = np.swapaxes(readings, 0, 1)
+    failing, troubled = (
+        np.ones(len(lattice.page), dtype=bool),
+        np.zeros(len(lattice.page), dtype=bool),
+    )
+    for s, at in zip(found, places, strict=True):
+        failing &= (at != NONE) & s.wrong[at] & (s.panel.finding[at] == NONE) & ~_plain_slips(s, at)
+        troubled |= (at != NONE) & s.wrong[at]
+    rows = np.flatnonzero(failing & ~np.roll(troubled, 1) & ~np.roll(troubled, -1))
+    line = np.tile(np.arange(len(rows)), len(found))
+    alike = off_alike(law[:, rows].ravel(), middle[:, rows].ravel(), unit[:, rows].ravel(), line)
+    names = messages.listing(s.panel.name for s in found)
+    for row in rows[alike]:
+        kept = tuple(Keep(s.panel.name, at[[row]]) for s, at in zip(found, places, strict=True))
+        panel, cell = found[0].panel, places[0][row]
+        message = (
+            f"In line {panel.printed.line[cell]}, the values of {names} are all off the law alike, "
+            f"by {messages.span(middle[:, row] / law[:, row] - 1)}. {KEPT}"
+        )
+        yield Proposal(messages.finding_at(panel, cell, "row", "out-of-range", message, 0.8), kept)
+
+
 def _bands(lattice: Lattice, survey: Survey, scope: Scope) -> Iterator[_Band]:
     panel = survey.panel
     if not survey.wrong.any() or (panel.shape[1] == 1 and len(lattice.starts) == 1):
@@ -167,7 +208,9 @@ def _factor(survey: Survey, cells: Ints) -> _Factor | None:
         return None
     factor = float(np.average(ratio[near], weights=slack[near] ** -2))
     precision = float((slack[near] ** -2).sum() ** -0.5)
-    factor, does = name_factor(factor, 2 * precision / abs(factor))
+    measured, (factor, does) = factor, name_factor(factor, 2 * precision / abs(factor))
+    round_ = significant(measured, 2)
+    unrivalled = math.isclose(round_, factor) or abs(measured - round_) > 2 * precision
     scaled = np.abs(ratio - factor) <= slack
     distinct = np.median(abs(factor - 1) / slack[known]) >= _LEAST_CHANGE
     sharp = np.median(slack[known]) <= _MOST_SLACK * abs(factor)
@@ -175,7 +218,9 @@ def _factor(survey: Survey, cells: Ints) -> _Factor | None:
     if scaled.mean() < _SCALED_SHARE or not sharp or len(cells) < _LEAST_KEPT:
         return None
     certain = bool(distinct) and len(cells) >= _LEAST_CELLS
-    return _Factor(factor, does, cells, precision / abs(factor), certain)
+    return _Factor(
+        factor, does, cells, unrivalled and precision <= _NO_ACCIDENT * abs(factor), certain
+    )
 
 
 def _smooth(survey: Survey, cells: Ints) -> Bools:

@@ -26,7 +26,7 @@ _LEAST_REPEATS = {"row": 4, "column": 3}  # a pattern in fewer lines is often ch
 _MANY_LINES = 0.2  # of the cells lie in lines that disagree, before other readings are tried
 _WAYS = {"column": {-1: "to the left", 1: "to the right"}, "row": {-1: "up", 1: "down"}}
 _GLANCE = 60  # cells
-_HABIT = 0.02  # of a value; as far as another π or 1.852 for 1.85 moves it
+_HABIT = 0.02  # of a value; as far as 1.852 for 1.85, or a rounded key, moves it
 _OTHER_COLUMNS = 3  # that are tried as the key, as each costs a calibration
 
 
@@ -88,11 +88,12 @@ def find_alternate_lines(found: Survey) -> Iterator[Proposal]:
     """Every second, third or fourth row or column disagrees, as another quantity would."""
     panel = found.panel
     cells = np.flatnonzero(found.readable & (panel.finding == NONE))
-    if panel.quantity.throughout or not found.wrong[cells].any():
+    other = found.wrong & (found.distance > _HABIT * np.abs(found.middle))
+    if panel.quantity.throughout or not other[cells].any():
         return
     for along, position in (("row", panel.home_row), ("column", panel.home_column)):
         line = np.unique(position[cells], return_inverse=True)[1]
-        failing = np.bincount(line, found.wrong[cells]) >= _FAILING * np.bincount(line)
+        failing = np.bincount(line, other[cells]) >= _FAILING * np.bincount(line)
         for period, nth in _PERIODS.items():
             phase = np.arange(len(failing)) % period
             for first in range(period):

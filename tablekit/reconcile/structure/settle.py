@@ -12,7 +12,7 @@ from tablekit.reconcile.calibrate.agreement import surveys
 from tablekit.reconcile.calibrate.fit import Fit
 from tablekit.reconcile.structure.align import align, follow
 from tablekit.reconcile.structure.copies import find_swaps
-from tablekit.reconcile.structure.factors import find_departures, find_factors
+from tablekit.reconcile.structure.factors import find_departures, find_factors, find_list_rows
 from tablekit.reconcile.structure.fits import first_fits, in_order, refit
 from tablekit.reconcile.structure.keys.implied import find_implied_keys
 from tablekit.reconcile.structure.keys.lines import (
@@ -87,6 +87,7 @@ def _settle_lines(lattice: Lattice, fits: Mapping[str, Fit]) -> bool:
         blamed |= adopt(lattice, find_implied_keys(lattice, axis, found))
     for survey, scope in product(found, _LINES):
         blamed |= adopt(lattice, find_departures(lattice, survey, scope))
+    blamed |= adopt(lattice, find_list_rows(lattice, found))
     adopt(lattice, find_lines(lattice))
     return blamed
 

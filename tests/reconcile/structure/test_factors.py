@@ -1,5 +1,7 @@
 """A whole row or column that disagrees is changed only on evidence against it."""
 
+import math
+
 import pytest
 
 from tests.reconcile.helpers import BORES, LAW, check, loss, matrix
@@ -65,3 +67,23 @@ def test_a_row_that_lost_all_its_points_is_still_mended():
 def test_a_column_copied_from_the_next_is_recomputed():
     result = check(matrix(lambda q, d: loss(q, 63 if d == 75 else d)), LAW)
     assert (result.causes, result.at(2, 4).value) == (["copied-neighbour"], round(loss(5, 75), 3))
+
+
+def test_a_round_factor_is_not_taken_for_the_conversion_beside_it():
+    table = matrix(
+        lambda q, d: math.hypot(q, d) * (0.95 if d == 6 else 1),
+        range(10, 21),
+        range(1, 9),
+        "{:.1f}".format,
+    )
+    assert check(table, "J = sqrt(Q^2 + D^2)").statuses == {"confirmed", "unchecked"}
+
+
+@pytest.mark.parametrize(("factor", "status"), [(1.1, "unchecked"), (10, "corrected")])
+def test_a_row_of_a_list_whose_results_share_a_factor(factor, status):
+    rows = [
+        [str(x), *(f"{y * (factor if x == 9 else 1):.3f}" for y in (x**0.5, x**2 / 7, math.log(x)))]
+        for x in range(2, 20)
+    ]
+    result = check([["x", "a", "b", "c"], *rows], "a = sqrt(x)", "b = x^2/7", "c = log(x)")
+    assert result.count(status) == 3

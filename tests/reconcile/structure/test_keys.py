@@ -144,3 +144,11 @@ def test_no_factor_on_one_row_changes_its_key_or_its_values(seed):
     cells = check(table, LAW).audit.cells
     assert set(cells.inputs["Q"]) == set(range(10, 210, 10))
     assert (cells.value == cells.printed).all()
+
+
+def test_a_key_that_is_rightly_rounded_is_not_misread():
+    flows = (2.13, 2.71, 3.37, 4.09, 5.53, 6.41, 8.235, 9.77, 11.03, 12.59)
+    table = matrix(rows=flows, write="{:.5f}".format)
+    table[7][0] = "8.23"
+    result = check(table, LAW)
+    assert (result.at(8, 2).inputs["Q"], result.at(8, 2).value) == (8.23, float(table[7][1]))

@@ -22,11 +22,12 @@ _DIGITS = 4  # to which the implied key is shown
 def find_implied_keys(lattice: Lattice, axis: Axis, found: Sequence[Survey]) -> Iterator[Proposal]:
     """Either such a key or all its values are wrong, or the key is rounded; so both are kept."""
     name, order = axis.key.name, order_of(axis)
+    echoed = support(axis, [s for s in found if s.panel.quantity.echo])[1] > 0
     found = [s for s in found if s.fit.noise.exact and not s.panel.quantity.throughout]
     total, good = support(axis, found)
     failing = (total > 0) & (total - good >= _MOST * total)
     # Several in a row are a range in which the law does not hold.
-    alone = failing & ~order.beside(failing)
+    alone = failing & ~order.beside(failing) & ~echoed
     entries = np.flatnonzero(alone & (total > 1) & (axis.finding == NONE) & ~np.isnan(axis.value))
     if not len(entries):
         return

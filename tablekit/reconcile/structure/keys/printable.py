@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tablekit.model.arrays import Floats
-from tablekit.reconcile.calibrate.law import is_multiple, magnitude
+from tablekit.reconcile.calibrate.law import HALF, is_multiple, magnitude
 from tablekit.reconcile.structure.keys.relabel import finest_place
 from tablekit.reconcile.structure.keys.sequence import Order, same
 from tablekit.reconcile.structure.keys.witnesses import Witnesses, hear
@@ -36,6 +36,11 @@ class Candidate:
     def outweighs_print(self, order: Order, trusted: Floats, slip: bool, stepped: bool) -> bool:
         """Against a key that is in order, given whether a slip or an even step leads to it."""
         printed, place = float(self.axis.value[self.entry]), finest_place(np.array([self.value]))
+        if (
+            abs(self.value - printed) <= HALF * 10.0 ** self.axis.printed.last[self.entry]
+            and not stepped
+        ):
+            return False  # the print is a rounding of it
         if stepped:
             return slip or self._is_no_accident(place)
         if same(order.foretold[self.entry], np.array(printed)):
