@@ -154,7 +154,9 @@ def _groups(labels: list[str]) -> list[range]:
     size = starts[1] - starts[0]
     runs = [range(start, min(start + size, len(labels))) for start in starts]
     alike = len({tuple(labels[at] for at in run) for run in runs}) == 1
-    return runs if size > 1 and alike else []
+    # Panels of one table repeat too: the name of its row keys, then its column keys.
+    panels = size > 2 and not holds_numbers(first or "") and holds_numbers(labels[starts[0] + 1])
+    return runs if size > 1 and alike and not panels else []
 
 
 def _in_mid_gutter(
