@@ -91,7 +91,7 @@ def score(sheet: Sheet, result: Audit) -> Counter[str]:
                 right = keys == cell.keys and cells.value[index] == number(cell.right)
             # An invented tail that is given the law's value where it stands misleads nobody.
             vouched = status <= Status.RECOMPUTED
-            clean = f"{cells.value[index]:.{max(-cells.last[index], 0)}f}"
+            clean = f"{cells.value[index] / 10.0 ** cells.last[index]:.0f}e{cells.last[index]}"
             offered = keys == cell.keys and cells.proposal[index] == number(cell.right)
             outcome |= {
                 "repaired": wrong and right,

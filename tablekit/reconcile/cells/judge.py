@@ -26,6 +26,7 @@ from tablekit.reconcile.workspace import Lattice, Panel, gather
 _OUTNUMBERED = 3  # with so many larger errors to each, they are the small end of those
 _RARE = 0.01  # if no more of the cells than this are one off, it is a fault and not a habit
 _CAREFUL, _FIRM_CELLS = 0.7, 8  # this share of the good cells is within a unit, and so many
+_WEAKER, _WEAK = 10, 0.25  # times the usual tolerance, and this share of a value, is no check
 _REPLACING_CELLS = 4  # have to agree before a law may replace a number
 
 
@@ -41,39 +42,47 @@ def judge_by_law(lattice: Lattice, panel: Panel, fit: Fit) -> None:
     checked = _set_aside(lattice, panel) & ~np.isnan(panel.computed)
     usual = find_format(lattice, panel, panel.computed, found.agrees, fit.law)
     in_order = orderly(lattice, found)
-    exact = replaces(panel, fit)
-    # A number with fewer digits than the rest has to be a rounding, and gets no allowance.
-    short = (found.unit > power(usual.last)) & (usual.uniform and exact and not fit.law.step)
-    near = (
-        found.distance <= _one_off_allowance(found, checked & ~short, exact, in_order) * found.unit
-    )
-    rounded = found.distance <= HALF * (found.unit + power(usual.last))
-    good = np.where(short & (not usual.zeros_dropped), rounded, found.agrees | near)
-    if not fit.noise.exact:
-        good = ask_neighbours(lattice, found, good, usual)
-    cells = np.flatnonzero(checked & ~good)
-    good[cells] = rightly_rounded(found, cells, in_order[cells])
-    doubted = ~good | ((found.distance > ONE_OFF * found.unit) & (not fit.is_empirical(panel)))
-    cells = np.flatnonzero(checked & doubted & (panel.finding == NONE))
-    good[cells] = (worked_otherwise(lattice, found, cells) | good[cells]) & (
-        panel.finding[cells] == NONE
-    )
+    good = _find_good(lattice, found, checked, usual, in_order)
     tolerance = fit.noise.tolerance(found.at_home.scatter, found.unit) - found.unit * ONE_OFF
-    panel.status[checked & good & _could_fail(panel, tolerance)] = Status.PLAUSIBLE
+    panel.status[checked & good & (tolerance < _size(panel))] = Status.PLAUSIBLE
     on_digit = np.abs(found.middle - panel.computed) <= HALF * found.unit
     panel.status[checked & good & on_digit & (not fit.is_empirical(panel))] = Status.CONFIRMED
     panel.explain(np.flatnonzero(checked & good & (panel.finding != NONE)), "", NONE)
     wrong = checked & ~good
     find_repeats(lattice, found, np.flatnonzero(wrong & (panel.finding == NONE) & ~in_order))
     cells = np.flatnonzero(wrong & panel.placed)
-    if exact:
+    if replaces(panel, fit):
         mend_exactly(lattice, found, cells, usual)
     else:
-        mend_cautiously(
-            lattice, found, cells, usual, _settles_last_digit(lattice, found, checked & good)
-        )
+        firm = _settles_last_digit(lattice, found, checked & good)
+        mend_cautiously(lattice, found, cells, usual, firm)
     _offer_law(panel, fit, usual)
     judge_text(lattice, panel)
+
+
+def _find_good(
+    lattice: Lattice, found: Survey, checked: Bools, usual: Format, in_order: Bools
+) -> Bools:
+    panel, fit, unit = found.panel, found.fit, power(usual.last)
+    exact = replaces(panel, fit)
+    # A number with fewer digits than the rest has to be a rounding, and gets no allowance.
+    short = (found.unit > unit) & (usual.uniform and exact and not fit.law.step)
+    allowance = _one_off_allowance(found, checked & ~short, exact, in_order)
+    good = np.where(
+        short & (not usual.zeros_dropped),
+        found.distance <= HALF * (found.unit + unit),
+        found.agrees | (found.distance <= allowance * found.unit),
+    )
+    if not fit.noise.exact:
+        good = ask_neighbours(lattice, found, good, usual)
+    cells = np.flatnonzero(checked & ~good)
+    good[cells] = rightly_rounded(found, cells, in_order[cells])
+    # A value worked from a wrong input may still lie within the scatter.
+    doubted = ~good | ((found.distance > ONE_OFF * found.unit) & (not fit.is_empirical(panel)))
+    cells = np.flatnonzero(checked & doubted & (panel.finding == NONE))
+    good[cells] |= worked_otherwise(lattice, found, cells)
+    good[cells] &= panel.finding[cells] == NONE
+    return good
 
 
 def _offer_law(panel: Panel, fit: Fit, usual: Format) -> None:
@@ -85,11 +94,20 @@ def _offer_law(panel: Panel, fit: Fit, usual: Format) -> None:
     panel.proposal[kept] = fit.law.written(panel.computed[kept], usual.last[kept])
 
 
-def _could_fail(panel: Panel, tolerance: Floats) -> Bools:
-    """A check that would also pass a zero, or twice the value, is no check."""
-    size = np.abs(panel.printed.number)
-    known = size[np.isfinite(size)]
-    return np.asarray(tolerance < np.fmax(size, np.median(known) if len(known) else 0))
+def _size(panel: Panel) -> Floats:
+    """Of each value; near a change of sign, that of the step through it."""
+    number = panel.printed.number
+    step = np.abs(np.diff(number, prepend=np.nan, append=np.nan))
+    size = np.fmax(np.abs(number), np.fmin(step[1:], step[:-1]))
+    return np.fmax(size, power(panel.printed.last))
+
+
+def _could_fail(panel: Panel, trend: Trend) -> Bools:
+    """Whether the trend tests a cell at all, and not far more weakly than it does the others."""
+    share = OFF_TREND * (trend.sigma - power(panel.printed.last)) / _size(panel)
+    known = np.isfinite(trend.expected) & np.isfinite(share)
+    typical = np.median(share[known]) if known.any() else 0.0
+    return np.asarray(known & (share < np.clip(_WEAKER * typical, _WEAK, 1)))
 
 
 def _settles_last_digit(lattice: Lattice, found: Survey, good: Bools) -> bool:
@@ -106,9 +124,7 @@ def judge_by_trend(lattice: Lattice, panel: Panel, trend: Trend, vouched: Bools)
     """`vouched` cells are borne out by a law that reads them."""
     open_ = _set_aside(lattice, panel) & (panel.status == Status.UNCHECKED)
     readable, known = np.isfinite(panel.printed.number), np.isfinite(trend.expected)
-    tested = known & _could_fail(
-        panel, OFF_TREND * trend.sigma - power(panel.printed.last) * OFF_TREND
-    )
+    tested = _could_fail(panel, trend)
     wrong = open_ & known & ~vouched & (trend.off | ~readable)
     panel.status[open_ & readable & (tested | vouched) & ~wrong] = Status.PLAUSIBLE
     usual = find_format(lattice, panel, trend.expected, readable & ~wrong)

@@ -93,6 +93,13 @@ def test_a_cell_is_plausible_only_if_a_slipped_point_would_have_been_seen():
     assert clean.count("unchecked")
 
 
+def test_a_value_near_an_end_that_its_neighbours_cannot_test_is_not_plausible():
+    flows = [0.7, 1, 1.5, 2, 2.5, 3, 3.5, 4, 4.5, 5, 6, 7, 8, 9, 10, 12, 14, 16, 18, 20]
+    table = series(lambda q: 1.1 * q**1.9 + 0.3 * q, flows, "{:#.3g}".format)
+    table[2][1] = "1.86"
+    assert check(table).at(3, 2).status != "plausible"
+
+
 def test_an_odd_first_value_is_reported_and_kept():
     table = series(lambda age: 0.0064 if age == 0 else 2e-4 * 1.09**age, range(40), "{:.6f}".format)
     result = check(table)
