@@ -29,6 +29,9 @@ _TITLE = re.compile(r"(?:tab(?:le|lo|elle|leau|la|\.)|çizelge|جدول)(?:\s|$)
 _CONTINUED = re.compile(
     r"\bcont(?:inued|'d|d?\.)|\bconcluded|\bdevam|ادامه|^page \d", re.IGNORECASE
 )
+_PAGE_NUMBER = re.compile(
+    r"(?im)\b(?:page|pg|p\.|sayfa|seite)\s*\d+(?:\s*(?:of|/)\s*\d+)?|^\W*\d+\W*$"
+)
 
 
 @dataclass
@@ -99,6 +102,10 @@ def is_table(rows: Sequence[Row]) -> bool:
 def says_continued(text: str) -> bool:
     """Whether a title says that its table goes on from an earlier page."""
     return _CONTINUED.search(text) is not None
+
+
+def without_page_numbers(caption: str) -> str:
+    return _PAGE_NUMBER.sub("", caption)
 
 
 def is_title(text: str) -> bool:

@@ -66,6 +66,7 @@ class Entry(_Closed):
     subunits: dict[str, float] = field(default_factory=dict)  # how many make one of the unit before
     over: int = 1  # the columns over which an amount with subunits is spread
     carry: Literal["down", "across"] | None = None  # leading digits or units are printed once
+    carry_sign: bool = False  # a sign holds for the rows below, until another is printed
 
     @property
     def place(self) -> int | str | None:

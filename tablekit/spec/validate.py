@@ -112,7 +112,7 @@ def _check_notation(table: TableSpec, where: str, entry: Entry) -> None:
         entry.place is not None and entry.part is None and table.is_numeric(where.partition(".")[2])
     )
     plain = plain and not (isinstance(entry, KeySpec) and entry.header)
-    for key in ("subunits", "carry"):
+    for key in ("subunits", "carry", "carry_sign"):
         message = "goes with a `column` or a `row` of numbers, and no `part`."
         table.require(plain or not getattr(entry, key), f"{where}.{key}", message)
     sound = all(1 < count <= limits.CELLS for count in entry.subunits.values())

@@ -42,6 +42,8 @@ _FRACTION = re.compile(r"(?:(\d{1,6})[ -])?(\d{1,3}) ?[/⁄] ?([1-9]\d{0,2})")
 _SMALL_FRACTION = re.compile(rf"(\d{{0,6}})[ -]?([¼-¾⅐-⅞]|[{_RAISED}]{{1,2}}[/⁄][₁-₉][₀-₉]?)")
 # A negative logarithm keeps its mantissa positive: under a bar, or with ten added.
 _BARRED = re.compile("((?:\\d[\u0304\u0305]){1,2}|\\[=\\d\\])([.,][\\d ]+)")
+# Statistical tables count a run of noughts or nines: 0.0⁴393 is 0.0000393.
+_COUNTED_RUN = re.compile(r"(0?[.,])([09])([²³⁴-⁹₂-₉]) ?(\d+)")
 _LESS_TEN = re.compile(r"(\d\d?[.,]\d{3,}) ?- ?([12]0)")
 
 
@@ -94,6 +96,8 @@ def _unsigned(text: str, decimal: str) -> tuple[float, int] | None:
         return found
     if text == "∞":
         return math.inf, 0
+    if match := _COUNTED_RUN.fullmatch(text):
+        return _scaled(match[1] + match[2] * int(level(match[3])) + match[4], decimal, "0")
     if match := _BARE_POWER.fullmatch(text):
         return _scaled("1", decimal, match["caret"] or match["raised"])
     if match := _SCIENTIFIC.fullmatch(text):

@@ -20,7 +20,7 @@ def holds_keys(line: Line) -> bool:
     if 3 * sum(holds_numbers(word.text) for word in line) > 2 * len(line) - 3 and len(line) > 2:
         return True
     phrases = [join(phrase).text for phrase in into_phrases(line)]
-    shapes = Counter(re.sub(r"[\d.,/]+", "0", text) for text in phrases)
+    shapes = Counter(re.sub(r"[.,]?\d[\d.,/]*", "0", text) for text in phrases)
     shape, count = shapes.most_common(1)[0]
     return "0" in shape and count > 1 and 2 * count > len(phrases)
 
@@ -54,8 +54,9 @@ def header_rows(header: list[Line], columns: Columns, rules: Sequence[Word]) -> 
     labels = [join(stack) if stack else None for stack in stacks]
     clash = bool(rows) and any(a and b for a, b in zip(labels, rows[0], strict=True))
     if rows and (not clash or len(rows) == len(header)):  # no more rows than printed lines
-        rows[0] = [
-            join([a, b]) if a and b else a or b for a, b in zip(labels, rows[0], strict=True)
+        at = min(place or 0, len(rows) - 1) if clash else 0
+        rows[at] = [
+            join([a, b]) if a and b else a or b for a, b in zip(labels, rows[at], strict=True)
         ]
     elif any(labels):
         rows.insert(place or 0, labels)

@@ -9,7 +9,7 @@ from itertools import groupby, pairwise, takewhile
 from statistics import median
 
 from tablekit.model.grid import Box, Grid
-from tablekit.read.blocks import is_table, says_continued
+from tablekit.read.blocks import is_table, says_continued, without_page_numbers
 from tablekit.read.body import body_range, key_column, number_in, printed_alike
 from tablekit.read.geometry.tables import Placed
 from tablekit.read.grids import left_out, select_rows, with_notes
@@ -18,9 +18,6 @@ from tablekit.read.splits import with_group_keys
 from tablekit.text.numbers import holds_numbers
 
 _SAMPLE = 30  # rows that show which column holds the keys
-_PAGE_NUMBER = re.compile(
-    r"(?im)\b(?:page|p\.|sayfa|seite)\s*\d+(?:\s*(?:of|/)\s*\d+)?|^\W*\d+\W*$"
-)
 
 
 def as_grid(table: Placed, page: int, size: tuple[float, float], turn: float) -> Grid:
@@ -138,7 +135,7 @@ def _header_words(grid: Grid, stop: int) -> list[str]:
 
 
 def _numbers(caption: str) -> list[str]:
-    return re.findall(r"\d+", _PAGE_NUMBER.sub("", caption))
+    return re.findall(r"\d+", without_page_numbers(caption))
 
 
 def _keys(grid: Grid, column: int) -> list[float]:

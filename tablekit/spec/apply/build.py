@@ -117,10 +117,10 @@ def _unfolded(table: TableSpec, folds: Sequence[Records], decimal: str) -> Recor
         return series
     numbers = read_keys(series.column(keys[0]), decimal, keys[0].means).number
     across = np.argsort(np.concatenate([np.arange(len(fold)) for fold in folds]), kind="stable")
-    return series.taken(across) if _turns(numbers[across]) < _turns(numbers) else series
+    return series.taken(across) if turns(numbers[across]) < turns(numbers) else series
 
 
-def _turns(numbers: Floats) -> int:
+def turns(numbers: Floats) -> int:
     """How many steps run against the others."""
     steps = np.diff(numbers[np.isfinite(numbers)])
     return int(min((steps < 0).sum(), (steps > 0).sum()))

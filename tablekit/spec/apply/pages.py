@@ -31,6 +31,7 @@ from tablekit.spec.apply.printed import (
 )
 from tablekit.spec.apply.records import Records
 from tablekit.spec.apply.sheet import Sheet
+from tablekit.spec.apply.signs import with_carried_signs
 from tablekit.spec.fields import is_amount
 from tablekit.spec.schema import Entry, KeySpec, TableSpec, ValueSpec
 from tablekit.text.numbers import is_blank
@@ -141,7 +142,8 @@ def _row_key(table: TableSpec, name: str, records: Records, decimal: str) -> Pag
         amounts = change(read_amounts(_spread(records, key), key, decimal), np.ravel)
         return PageKey("row", with_meanings(amounts, records.column(key), key.means))
     fields = carry_down(records.column(key), _is_outer(table, name))
-    return printed_key(table, key, fields, decimal)
+    found = printed_key(table, key, fields, decimal)
+    return replace(found, printed=with_carried_signs(found.printed)) if key.carry_sign else found
 
 
 def _converted(
@@ -237,6 +239,8 @@ def _numbers(value: ValueSpec, spread: Sequence[Sheet], records: Records, decima
     if value.carry:
         leads = records.column(replace(value, column=value.lead)).text if value.lead else None
         printed = with_carried(printed, leads, value.carry == "across", decimal)
+    if value.carry_sign:
+        printed = with_carried_signs(printed)
     if value.places:
         printed = with_point(printed, value.places)
     return with_meanings(printed, spread[0], value.means)

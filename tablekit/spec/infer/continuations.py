@@ -12,8 +12,9 @@ from tablekit.errors import SpecError
 from tablekit.laws.expression import parse
 from tablekit.model.grid import Document
 from tablekit.model.table import Table
+from tablekit.read.blocks import says_continued, without_page_numbers
 from tablekit.spec.apply.build import build_table
-from tablekit.spec.fields import find_caption
+from tablekit.spec.fields import find_caption, has_words
 from tablekit.spec.infer.agreement import matching_share
 from tablekit.spec.infer.layout.keyrows import key_rows
 from tablekit.spec.infer.layout.view import View, view_of
@@ -71,8 +72,10 @@ def with_sequels(
             ) from None
         seen = seen or [_extent(first, 0)]
         extent = _extent(own, own.grid.lines[-len(grid.lines)])
-        if asked is None and not _goes_on(first, own, extent, seen):
-            break
+        if asked is None:
+            apart = _is_titled_apart(view, later) and not _obey_formulas(first, own)
+            if apart or not _goes_on(first, own, extent, seen):
+                break
         seen.append(extent)
         numbers.append(number)
         pages[len(pages) - headless :] = [page]
@@ -155,10 +158,21 @@ def _goes_on(first: Table, table: Table, extent: _Extent, seen: Sequence[_Extent
     peers = [other for other in seen if other.caption == extent.caption]
     shares = [(_share(extent.rows, p.rows), _share(extent.columns, p.columns)) for p in peers]
     lined_up = not shares or any(max(pair) >= _SAME for pair in shares)
-    if lined_up and all(min(pair) < _NEW for pair in shares):
+    same_axes = bool(extent.columns) == bool(seen[0].columns)
+    if lined_up and same_axes and all(min(pair) < _NEW for pair in shares):
         return True
     again = any(min(pair) >= _SAME for pair in shares)
-    return not again and min(matching_share(first), matching_share(table)) >= _DESCRIBED
+    return not again and _obey_formulas(first, table)
+
+
+def _obey_formulas(*tables: Table) -> bool:
+    return min(map(matching_share, tables)) >= _DESCRIBED
+
+
+def _is_titled_apart(view: View, later: View) -> bool:
+    """Whether a grid has a title of its own, and no header to show that it is more of the same."""
+    own = later.caption not in view.caption and has_words(without_page_numbers(later.caption))
+    return not later.head and own and not says_continued(later.caption)
 
 
 def _extent(table: Table, first_line: int) -> _Extent:

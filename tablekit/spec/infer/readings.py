@@ -27,6 +27,7 @@ from tablekit.spec.infer.notation.arguments import find_split, with_whole
 from tablekit.spec.infer.notation.digits import with_digits, with_leads
 from tablekit.spec.infer.notation.relations import with_relations
 from tablekit.spec.infer.notation.scales import with_scales
+from tablekit.spec.infer.notation.signs import with_signs_carried
 from tablekit.spec.infer.options import Options, start_values, table_id, variables
 from tablekit.spec.infer.restarts import Piece
 from tablekit.spec.schema import KeySpec, TableSpec
@@ -151,6 +152,8 @@ def _built(draft: Draft, view: View, document: Document, options: Options) -> Re
     spec, notes = draft.spec, draft.notes
     validate_table(spec)
     table = build_table(spec, document)
+    if (signed := with_signs_carried(spec, table)) is not spec:
+        spec, table = signed, build_table(signed, document)
     if split := find_split(table):
         spec = with_whole(spec, split, rename=not (options.cols or split.column in options.words))
         table = build_table(spec, document)

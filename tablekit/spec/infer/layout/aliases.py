@@ -126,7 +126,8 @@ def _choices(column: Column) -> list[str]:
     if len(title) > _NAME_LENGTH:
         words = title.split("_")
         names[:0] = ["_".join(words[:count]) for count in range(1, 4) if len(words[0]) > 2]
-    return list(filter(is_name, names))
+    # A header such as `1994 Male` over `qx` is no name as a whole.
+    return list(filter(is_name, names)) or list(filter(is_name, map(sanitize, heading.levels[-1:])))
 
 
 def short_name(title: str) -> str:

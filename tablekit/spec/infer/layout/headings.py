@@ -131,6 +131,7 @@ def unit_after(texts: Sequence[str]) -> str:
         opening = split_affixes(texts[0])  # after a space, they are ditto marks for its words
         unit = opening.after.rstrip(".") if opening and has_words(opening.after) else unit
     unit = re.sub(r" (?:nominal )?(?:pipe|size|bore|dia\.?|diameter)$", "", unit, flags=re.I)
+    unit = unit.removesuffix(".")
     known = unit in _SIGNS.values() or is_unit(unit, strict=False)
     return unit if known and count * 2 > len(texts) else ""
 

@@ -59,6 +59,7 @@ def matrix_plan(
     numeric = key_rows(view)
     rows = numeric or [_word_row(view, names, labels=not any(name in used for name in names))]
     main = max(rows, key=lambda row: (row.runs, row.symbol in names, not row.before, -row.row))
+    rows = [row for row in rows if not _is_stray(row, main)]
     words = [row for n, row in enumerate(view.head) if n not in {keys.row for keys in rows}]
     fold = _fold(view, main) if numeric else None
     cells = _cells(view, rows, main, words, fold)
@@ -118,6 +119,12 @@ def unheaded_plan(view: View) -> Plan | None:
         {"column": key},
         notes=(note,),
     )
+
+
+def _is_stray(row: KeyRow, main: KeyRow) -> bool:
+    """Whether a few numbers above the keys, such as a chart's, head no groups of them."""
+    sparse = 2 * len(row.filled) < len(main.filled) and not row.before
+    return sparse and row.row < main.row and main.distinct == main.runs
 
 
 def _title_of_keys(view: View, rows: Sequence[KeyRow], cells: _Cells) -> str:

@@ -8,11 +8,18 @@ from itertools import pairwise, zip_longest
 import numpy as np
 
 from tablekit.model.grid import Grid
-from tablekit.read.body import cell_at
+from tablekit.read.body import cell_at, leads_on
 from tablekit.spec.fields import is_rule, resembles_number
 from tablekit.spec.infer.layout.aliases import Column
 from tablekit.spec.infer.layout.headings import Heading, column_levels, heading_of, unit_after
-from tablekit.spec.infer.layout.view import View, is_ordered, numbers_in, numbers_per_field, padded
+from tablekit.spec.infer.layout.view import (
+    SAMPLE,
+    View,
+    is_ordered,
+    numbers_in,
+    numbers_per_field,
+    padded,
+)
 from tablekit.spec.schema import KeySpec
 from tablekit.text.numbers import is_blank
 
@@ -183,7 +190,7 @@ def _whole(headers: Sequence[str], period: int) -> bool:
 
 
 def _goes_on(view: View, period: int, headed: bool) -> bool:
-    """Whether the second fold's first column takes up the steps of the first.
+    """Whether the second fold takes up the steps of the first: in all columns, or exactly in one.
 
     Where only the first fold is `headed`, it is enough that the keys stay in order.
     """
@@ -194,8 +201,17 @@ def _goes_on(view: View, period: int, headed: bool) -> bool:
         return len(steps) > len(ours) and bool((steps > 0).all() or (steps < 0).all())
     if len(ours) < 3:
         return False
+    if all(_leads_into(view, view.first + at, view.first + at + period) for at in range(period)):
+        return True
     step = ours[1] - ours[0]
     down = math.isclose(theirs[0] - ours[-1], step)
     folds = (view.width - view.first) // period
     sideways = math.isclose((theirs[0] - ours[0]) * folds, step)
     return step != 0 and (down or sideways) and math.isclose(theirs[1] - theirs[0], step)
+
+
+def _leads_into(view: View, column: int, later: int) -> bool:
+    """Whether the foot of a column leads on to the top of a later one, in step with both."""
+    foot = [text for row in view.body[-SAMPLE:] if not is_blank(text := cell_at(row, column))][-2:]
+    series = [[text] for text in (*foot, *(cell_at(row, later) for row in view.top[:2]))]
+    return leads_on(series[:3], -1) and leads_on(series[1:], -1)

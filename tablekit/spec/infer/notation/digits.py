@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from tablekit.read.body import cell_at
+from tablekit.spec.apply.build import turns
 from tablekit.spec.apply.digits import carry, tail_of
 from tablekit.spec.infer.layout.aliases import Column
 from tablekit.spec.infer.layout.plan import Plan
@@ -143,7 +144,4 @@ def _width(texts: Sequence[str]) -> int:
 
 
 def _turns(texts: Sequence[str]) -> int:
-    """How many steps go against the others."""
-    numbers = numbers_in(texts)
-    steps = np.diff(numbers[np.isfinite(numbers)])
-    return int(min((steps > 0).sum(), (steps < 0).sum()))
+    return turns(numbers_in(texts))

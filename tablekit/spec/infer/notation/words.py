@@ -18,7 +18,7 @@ from tablekit.spec.fields import (
 from tablekit.spec.infer.layout.aliases import Column
 from tablekit.spec.infer.layout.plan import Plan
 from tablekit.spec.infer.layout.view import View, is_ordered, numbers_in
-from tablekit.text.numbers import parse_number
+from tablekit.text.numbers import looks_numeric, parse_number, strip_markup
 
 _END_ROWS = 12  # at each end of a table, where its keys may be special
 _DATED_ROWS = 500  # the sizes that a spreadsheet takes for dates are the small ones
@@ -61,11 +61,15 @@ def meanings(plan: Plan, column: Column) -> dict[str, float]:
 
 def header_meanings(texts: Sequence[str]) -> dict[str, float]:
     """The words in a series of keys that stand for infinity or for a fraction."""
-    found = {text: math.inf for text in texts if INFINITY.fullmatch(text) and text != "∞"}
+    found = {text: math.inf for text in texts if _is_infinity(text)}
     numbered = [at for at, text in enumerate(texts) if resembles_number(text)]
     after = [text for text in texts[numbered[-1] + 1 :] if text] if len(numbered) > 1 else []
-    found |= {text: math.inf for text in after[:1] if LIMIT.fullmatch(text)}
+    found |= {text: math.inf for text in after[:1] if LIMIT.fullmatch(strip_markup(text))}
     return found | _fractions(texts)
+
+
+def _is_infinity(text: str) -> bool:
+    return INFINITY.fullmatch(strip_markup(text)) is not None and not looks_numeric(text)
 
 
 def _fractions(texts: Sequence[str]) -> dict[str, float]:

@@ -1,0 +1,68 @@
+"""Habits of published tables, each in a small table of its own."""
+
+import math
+
+import pytest
+
+from tests.spec.helpers import cells, drafted, infer, lines, notes
+from tests.spec.infer.test_tables import html, matrix
+
+
+def fahrenheit(celsius):
+    return round(1.8 * celsius + 32, 1)
+
+
+def signed_once(numbers):
+    """The texts, with a sign only where it changes."""
+    changes = [n == 0 or (x > 0) != (numbers[n - 1] > 0) for n, x in enumerate(numbers)]
+    return [f"{x:+g}" if new else f"{abs(x):g}" for x, new in zip(numbers, changes, strict=True)]
+
+
+def test_a_sign_holds_until_another_is_printed():
+    degrees = list(range(-30, 60, 2))
+    columns = signed_once(degrees), signed_once([fahrenheit(c) for c in degrees])
+    table = drafted(lines(["C", "F"], *zip(*columns, strict=True)))
+    assert cells(table, "F") == {c: fahrenheit(c) for c in degrees}
+
+
+def test_a_few_lost_minus_signs_are_left_for_the_audit():
+    rows = [[c, abs(c * 3) if c in (-7, -6) else c * 3] for c in range(-9, 30)]
+    assert cells(infer(lines(["x", "y"], *rows)), "y")[-7] == 21
+
+
+def test_a_fold_without_a_header_shows_by_all_its_columns_going_on():
+    pairs = [(round(1 + 0.0061 * n + 2e-5 * n * n, 3), 2 * n) for n in range(1, 17)]
+    table = drafted(
+        lines(*([*pairs[n], *pairs[n + 6], *sum(pairs[n + 12 :][:1], ())] for n in range(6)))
+    )
+    assert cells(table, "c2") == dict(pairs)
+
+
+@pytest.mark.parametrize(("title", "count"), [("Ammonia", 4), ("Acid, continued", 8), ("", 8)])
+def test_rows_without_a_header_go_on_only_under_no_title_of_their_own(title, count):
+    rows = [[n, n * n + 0.5] for n in range(1, 9)]
+    book = html(("Acid", rows[:4]), (title, rows[4:]))
+    assert len(cells(infer(book, table="1", name="t.html"), "c2")) == count
+
+
+def test_a_matrix_does_not_continue_a_table_of_one_argument():
+    roots = [[x, *(f"{math.sqrt(x + u / 10):.4f}" for u in range(10))] for x in range(2, 7)]
+    other = matrix([20, 30, 40], [11, 13, 17, 19, 23, 29, 31, 37, 41, 43])
+    book = html(("Roots", [["d", *range(10)], *roots]), ("Products", other))
+    assert len(cells(infer(book, table="Products", name="t.html"), "value")) == 30
+
+
+def test_the_limit_of_students_t_may_be_set_in_bold():
+    text = lines(["df", "t"], [1, 6.314], [2, 2.920], [3, 2.353], ["**_z_**", 1.645])
+    assert cells(drafted(text), "t")[math.inf] == 1.645
+
+
+def test_a_few_numbers_above_the_column_keys_are_no_keys():
+    table = infer(lines(["", "", 0, 1], *matrix([1, 2, 3], [2, 3, 5, 7, 11])), rows="d", cols="w")
+    assert [key.name for key in table.info.keys] == ["d", "w"]
+    assert "Line 1" in notes(table)
+
+
+def test_a_header_that_begins_with_a_year_is_named_by_its_lowest_level():
+    text = lines(["", "1994 basic", "1994 loaded"], ["Age", "qx", "qy"], [1, 5, 6], [2, 7, 9])
+    assert cells(infer(text), "qy") == {1: 6, 2: 9}
