@@ -110,5 +110,5 @@ def test_parquet_is_typed_and_carries_units(tmp_path):
 
 def test_parquet_without_its_extra_says_what_to_install(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "pyarrow", None)
-    with pytest.raises(WriteError, match=r"tablekit\[parquet\]"):
+    with pytest.raises(WriteError, match=r"install .*\[parquet\]"):
         export_files([pipes()], tmp_path, "parquet")
