@@ -152,3 +152,9 @@ def test_a_key_that_is_rightly_rounded_is_not_misread():
     table[7][0] = "8.23"
     result = check(table, LAW)
     assert (result.at(8, 2).inputs["Q"], result.at(8, 2).value) == (8.23, float(table[7][1]))
+
+
+def test_keys_that_run_back_by_even_steps_are_not_mended_to_themselves():
+    steps = [*range(40, 10, -1), *range(50, 57)]
+    rows = [[f"{0.8956 + step / 1000:.4f}", f"{30 - 0.4 * step:.1f}"] for step in steps]
+    assert "misread-key" not in check([["x", "y"], *rows], rows="x").causes

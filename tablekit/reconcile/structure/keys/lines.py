@@ -8,6 +8,7 @@ from tablekit.model.arrays import Ints
 from tablekit.model.audit import NONE
 from tablekit.reconcile import messages
 from tablekit.reconcile.calibrate.agreement import Survey
+from tablekit.reconcile.calibrate.law import HALF
 from tablekit.reconcile.structure.keys.relabel import KINDS, is_slip, key_finding, rekey, support
 from tablekit.reconcile.structure.keys.sequence import Order, order_of, same
 from tablekit.reconcile.structure.proposals import Move, Proposal, Rekey
@@ -37,7 +38,8 @@ def find_skipped_steps(lattice: Lattice, axis: Axis, found: Sequence[Survey]) ->
     guesses = order.guesses
     for entry in np.flatnonzero(odd & same(guesses[:, 1:], guesses[:, :1]).all(axis=1)).tolist():
         value = significant(guesses[entry, 0], 12)
-        if is_slip(lattice, axis, entry, value):
+        rounded = abs(value - axis.value[entry]) <= HALF * 10.0 ** axis.printed.last[entry]
+        if not rounded and is_slip(lattice, axis, entry, value):
             why = "the keys on both sides go by even steps, and one slip makes the difference."
             yield rekey(lattice, axis, entry, value, why, 0.9)
 
