@@ -150,6 +150,12 @@ def inline(formula: Formula, constants: Mapping[str, float]) -> Formula:
     return formula.substitute({name: Formula(Number(value)) for name, value in constants.items()})
 
 
+def needs_padding(law: Law, sample: Sample) -> bool:
+    """Whether the zeros fill up numbers. Where the law itself gives them, they are digits."""
+    padded = sample.take(law.last(sample.number, sample.last) > sample.last)
+    return padded.matches(replace(law, padding=None)) < _PADDED_SHARE * padded.matches(law)
+
+
 def paddings(sample: Sample) -> list[Habit]:
     """The coarsest significant digits, and the coarsest fixed place, that most cells keep to."""
     sample = sample.take(sample.number != 0)

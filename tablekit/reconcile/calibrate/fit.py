@@ -19,6 +19,7 @@ from tablekit.reconcile.calibrate.conventions import (
     find_branch,
     find_habits,
     inline,
+    needs_padding,
     paddings,
     rounded_midway,
 )
@@ -241,6 +242,8 @@ def fit_law(
         stated = [constant.name for constant in lattice.table.info.constants]
         choices += [*([habit] for habit in extra), *arithmetic(given, free, stated)]
     law, habits = find_habits(given, free, sample, choices)
+    if law.padding and not needs_padding(law, sample):
+        law, habits = find_habits(given, free, sample, choices[1:])
     law = with_fractions(lattice, law, sample)
     law = refine(law, free, sample) if habits or law.fractions else law
     branch = find_branch(law, sample)

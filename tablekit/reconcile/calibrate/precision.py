@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
@@ -41,10 +41,9 @@ def find_format(
     """How the table would print the given values of its cells."""
     if law and law.step:
         return Format(np.full(len(panel), max(full_last(law.step, 0), _FINEST_LAST), np.int16), 1.0)
-    padding = law.padding if law else None
+    last = law.last(panel.printed.number, panel.printed.last) if law else panel.printed.last
     known = np.flatnonzero(good)
-    found = _learn(lattice, panel, known[choose(len(known), _SAMPLE)], slice(None), values)
-    return replace(found, last=np.maximum(found.last, padding.last(values))) if padding else found
+    return _learn(lattice, panel, known[choose(len(known), _SAMPLE)], slice(None), values, last)
 
 
 def denominators(texts: Texts, numbers: Floats) -> Ints:
@@ -75,24 +74,24 @@ def find_step(panel: Panel) -> float:
 
 def odd_length(lattice: Lattice, panel: Panel, cells: Ints) -> Bools:
     """Cells with more or fewer digits than the clear majority. They would distort a tolerance."""
-    found = _learn(lattice, panel, cells, cells, panel.printed.number)
+    found = _learn(lattice, panel, cells, cells, panel.printed.number, panel.printed.last)
     last = panel.printed.last[cells]
     odd = (last < found.last) | ((last > found.last) & (not found.zeros_dropped))
     return np.asarray(odd & (found.share >= _MAJORITY) & (len(cells) >= _ENOUGH))
 
 
 def _learn(
-    lattice: Lattice, panel: Panel, known: Ints, wanted: Ints | slice, values: Floats
+    lattice: Lattice, panel: Panel, known: Ints, wanted: Ints | slice, values: Floats, lasts: Ints
 ) -> Format:
     """The format of the wanted cells, from the known ones.
 
     It is fixed decimals or significant digits, for the whole quantity or by magnitude, column or
     row: whichever explains the known cells best.
     """
-    best = panel.printed.last[wanted]
+    best = lasts[wanted]
     if not len(known):
         return Format(best, 0.0)
-    last = panel.printed.last[known].astype(np.int64)
+    last = lasts[known].astype(np.int64)
     ends_in_zero = (last < 0) & is_multiple(panel.printed.number[known], last + 1)
     dropped = len(known) >= _ENOUGH and not ends_in_zero.any()
     best_score, share = -np.inf, 0.0

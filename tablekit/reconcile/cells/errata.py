@@ -92,7 +92,7 @@ def _report_cell(
     lattice: Lattice, panel: Panel, cell: int, expected: float, detail: str, witness: Witness
 ) -> None:
     text, status = panel.printed.text[cell], panel.status[cell]
-    corrected = _clean(lattice, panel, cell, panel.value[cell])
+    corrected = _clean(lattice, panel, cell, panel.value[cell]) * bool(status != Status.UNCHECKED)
     message = f"{messages.subject(lattice, panel, cell)} is printed as {text}"
     off = panel.printed.number[cell] / expected - 1
     if np.isfinite(expected):

@@ -26,7 +26,7 @@ from tablekit.reconcile.workspace import Lattice, Panel, gather
 _OUTNUMBERED = 3  # with so many larger errors to each, they are the small end of those
 _RARE = 0.01  # if no more of the cells than this are one off, it is a fault and not a habit
 _CAREFUL, _FIRM_CELLS = 0.7, 8  # this share of the good cells is within a unit, and so many
-_WEAKER, _WEAK = 10, 0.25  # times the usual tolerance, and this share of a value, is no check
+_WEAKER, _WEAK = 10, 0.2  # times the usual tolerance, and this share of a value, is no check
 _REPLACING_CELLS = 4  # have to agree before a law may replace a number
 
 

@@ -165,3 +165,18 @@ def test_a_claim_is_tested(within, causes, tmp_path):
     result = check_with_spec(matrix(), f"{SPEC}within = {within}", tmp_path)
     assert result.causes == causes
     assert all("−4% off" in finding.message for finding in result.findings)
+
+
+def test_products_that_happen_to_end_in_zeros_are_not_padded():
+    table = matrix(lambda q, d: q * d, [*range(2, 30, 2), 3, 5], (5, 10, 15, 20, 25), str)
+    table[-1][1], table[-1][5], table[-2][3] = "30", "130", "50"
+    result = check(table, "J = k*Q*D", fit="k")
+    assert result.at(17, 2).value == 25
+
+
+def test_a_repair_keeps_the_digits_that_small_values_have_in_a_table_of_tens():
+    table = matrix(lambda q, d: 90 * loss(q, d), write=lambda v: f"{round(v, -(v > 100)):.0f}")
+    right, table[12][6] = table[12][6], "7" + table[12][6][1:]
+    table[4][7], small = "81", table[4][7]
+    result = check(table, "J = 90*1.2e8*Q^1.85/D^4.87")
+    assert (result.at(13, 7).value, result.at(5, 8).value) == (float(right), float(small))
