@@ -1,20 +1,20 @@
 """An audit with the laws that were found, which says that they were, and how well they held."""
 
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
 
-from tablekit.discover.catalogue import Catalogue
-from tablekit.discover.factor_keys import without_factors
+from tablekit.discover.catalogue.families import Catalogue
 from tablekit.discover.pipeline import find_laws
+from tablekit.discover.separable.keys import reads_factors, without_factors
 from tablekit.model.audit import Audit, Status
-from tablekit.model.info import Inference, Quantity
+from tablekit.model.info import Quantity
 from tablekit.model.table import Table
 from tablekit.reconcile import reconcile
 from tablekit.text.formatting import plural
 
-# Findings which say that a given formula is not the one that made the table.
-_AMISS = ("wrong-formula", "formula-gap")
+_BLIND_SPOT = "It cannot see a whole row or column that is off alike."
 
 
 def reconcile_unaided(table: Table, catalogue: Catalogue | None = None) -> Audit:
@@ -23,81 +23,68 @@ def reconcile_unaided(table: Table, catalogue: Catalogue | None = None) -> Audit
 
 
 def _audit(table: Table, catalogue: Catalogue | None) -> Audit:
-    lawful = find_laws(table, catalogue)
-    audit = reconcile(lawful)
-    # A law that the whole table does not bear out is no finding: nobody claimed it.
-    found = {q.name for q in table.info.quantities if not q.formula}
-    while failed := [
-        q.name
-        for q in lawful.info.quantities
-        if q.name in found and q.formula and not _held(audit, q)
-    ]:
-        quantities = tuple(
-            given if given.name in failed else own
-            for given, own in zip(table.info.quantities, lawful.info.quantities, strict=True)
-        )
-        lawful = replace(lawful, info=replace(lawful.info, quantities=quantities))
-        audit = reconcile(without_factors(lawful))
-    quantities = tuple(_counted(audit, quantity) for quantity in audit.info.quantities)
-    calibrations = dict(audit.calibrations)
-    for quantity in quantities:
-        if quantity.inferred and _held(audit, quantity):
-            own = calibrations[quantity.name]
-            summary = f"Inferred from the numbers: {_described(audit, quantity)}. {own.summary}"
-            calibrations[quantity.name] = replace(own, summary=summary)
-    return replace(
-        audit, info=replace(audit.info, quantities=quantities), calibrations=calibrations
+    lawless = {quantity.name for quantity in table.info.quantities if not quantity.formula}
+    table = find_laws(table, catalogue)
+    while True:
+        audit = reconcile(table)
+        found = [q for q in table.info.quantities if q.formula and q.name in lawless]
+        # A law that the whole table does not bear out is no finding: nobody claimed it.
+        if not (failed := [q.name for q in found if not _held(audit, q)]):
+            return _announced(audit)
+        table = without_factors(_without_formulas(table, failed))
+
+
+def _without_formulas(table: Table, names: Collection[str]) -> Table:
+    quantities = tuple(
+        replace(q, formula=None, approximate=False, inferred=None) if q.name in names else q
+        for q in table.info.quantities
     )
+    return replace(table, info=replace(table.info, quantities=quantities))
 
 
 def _held(audit: Audit, quantity: Quantity) -> bool:
     return audit.calibrations[quantity.name].kind in ("exact", "approximate")
 
 
-def _counted(audit: Audit, quantity: Quantity) -> Quantity:
-    if not (quantity.inferred and _held(audit, quantity)):
-        return quantity
-    cells = audit.cells
-    own = (cells.quantity == audit.info.quantities.index(quantity)) & (
-        cells.status != Status.SPURIOUS
-    )
-    agreeing = np.count_nonzero(
-        own & (cells.status <= Status.PLAUSIBLE) & ~np.isnan(cells.computed)
-    )
-    counts = replace(quantity.inferred, agreeing=int(agreeing), tested=int(np.count_nonzero(own)))
-    return replace(quantity, inferred=counts)
+def _announced(audit: Audit) -> Audit:
+    """With each inferred law's cells counted, and the law stated where its check is described."""
+    cells, calibrations, quantities = audit.cells, dict(audit.calibrations), []
+    for index, quantity in enumerate(audit.info.quantities):
+        if quantity.inferred and _held(audit, quantity):
+            own = (cells.quantity == index) & (cells.status != Status.SPURIOUS)
+            good = own & (cells.status <= Status.PLAUSIBLE) & ~np.isnan(cells.computed)
+            how = replace(quantity.inferred, agreeing=int(good.sum()), tested=int(own.sum()))
+            quantity, checked = replace(quantity, inferred=how), calibrations[quantity.name]
+            summary = f"Inferred from the numbers: {_described(audit, quantity)} {checked.summary}"
+            summary += f" {_BLIND_SPOT}" * reads_factors(quantity)
+            calibrations[quantity.name] = replace(checked, summary=summary)
+        quantities.append(quantity)
+    info = replace(audit.info, quantities=tuple(quantities))
+    return replace(audit, info=info, calibrations=calibrations)
 
 
 def _described(audit: Audit, quantity: Quantity) -> str:
-    how, exact = quantity.inferred or Inference(), audit.calibrations[quantity.name].kind == "exact"
-    text = f"{quantity.name} {'=' if exact else '≈'} {quantity.formula}"
+    """The law and its evidence, in two sentences; "" if none was found."""
+    if not (how := quantity.inferred):
+        return ""
+    exact = audit.calibrations[quantity.name].kind == "exact"
+    law = f"{quantity.name} {'=' if exact else '≈'} {quantity.formula}"
     if how.name:
-        text += f", in the form of {how.name}" + (f" ({how.citation})" if how.citation else "")
-    text += f". {how.agreeing:,} of {plural(how.tested, 'value')} bear it out"
-    return text + (", as a trend and not an exact law" if quantity.approximate else "")
+        law += f", in the form of {how.name} ({how.citation})" if how.citation else f" ({how.name})"
+    trend = ", as a trend and not an exact law" * quantity.approximate
+    return f"{law}. {how.agreeing:,} of {plural(how.tested, 'value')} bear it out{trend}."
 
 
 def _with_suggestions(table: Table, audit: Audit, catalogue: Catalogue | None) -> Audit:
-    doubted = {finding.quantity for finding in audit.findings if finding.cause in _AMISS}
+    findings = list(audit.findings)
     wrong = {
-        q.name
-        for q in table.info.quantities
-        if q.formula and q.name in doubted and not _held(audit, q)
+        f.quantity: at for at, f in enumerate(findings) if f.cause == "wrong-formula" and f.quantity
     }
     if not wrong:
         return audit
-    stripped = tuple(
-        replace(q, formula=None, approximate=False) if q.name in wrong else q
-        for q in table.info.quantities
-    )
-    other = _audit(
-        replace(table, info=replace(table.info, quantities=stripped, claims=())), catalogue
-    )
-    findings = list(audit.findings)
-    for index, finding in enumerate(findings):
-        if finding.cause in _AMISS and finding.quantity in wrong:
-            quantity = other.info.quantity(finding.quantity)
-            if quantity.inferred:
-                message = f"{finding.message} The numbers suggest {_described(other, quantity)}."
-                findings[index] = replace(finding, message=message)
+    other = _audit(_without_formulas(table, wrong), catalogue)
+    for name, at in wrong.items():
+        if law := _described(other, other.info.quantity(name)):
+            message = f"{findings[at].message} The numbers suggest {law}"
+            findings[at] = replace(findings[at], message=message)
     return replace(audit, findings=tuple(findings))

@@ -4,17 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from tablekit.discover.catalogue import Catalogue, hinted, load_catalogue
-from tablekit.discover.factor_keys import with_factors, without_factors
-from tablekit.discover.scenes import key_arguments, placings
+from tablekit.discover.catalogue.families import Catalogue, hinted, load_catalogue
+from tablekit.discover.fit.trial import Printing
+from tablekit.discover.sampling.scenes import key_arguments, placings
+from tablekit.discover.sampling.sheet import Sheet, sheet_of
 from tablekit.discover.search import Effort, Search, better
-from tablekit.discover.sheet import Sheet, sheet_of
-from tablekit.discover.trial import Printing
+from tablekit.discover.separable.keys import with_factors, without_factors
 from tablekit.laws.expression import parse
 from tablekit.model.info import Inference, Key, Quantity, TableInfo
 from tablekit.model.table import Table
 from tablekit.reconcile.calibrate.law import choose, magnitude
 
+_PLAIN = 4.0  # digits; no relation between columns is shorter than a law that costs so little
 _LEAST_CELLS = 5  # with distinct values; fewer could not bear out any law
 # A list may have many measured columns, and each costs a search in vain. After each of these counts
 # of them, the effort goes down a step.
@@ -70,7 +71,9 @@ def _search(
     placed = placings(sheet, quantity.keys)
     found = search.by_keys(placed)
     settled = bool(found and found.ends_search)
-    if not settled and not sheet.is_matrix:
+    if not sheet.is_matrix and not (found and settled and found.cost <= _PLAIN):
+        # Even where the keys give a column, its authors may have taken the square of another.
+        search = replace(search, effort=min(effort, Effort.DIRECT)) if settled else search
         found = better(found, search.by_columns(_may_read(info, quantity, sheet)))
     if sheet.is_matrix and (found is None or found.trend or not found.to_digit):
         split = with_factors(table, quantity, sheet, placed)

@@ -4,17 +4,17 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
-from itertools import combinations
+from itertools import combinations, islice
 
 import numpy as np
 
-from tablekit.discover import terms
-from tablekit.discover.catalogue import Catalogue
-from tablekit.discover.fitting import Guess, guesses
-from tablekit.discover.scenes import POINTS, Scene, joined, key_arguments, named
-from tablekit.discover.sheet import Sheet
-from tablekit.discover.trial import Found, Printing, try_guess
-from tablekit.discover.writing import digits_of
+from tablekit.discover.catalogue.families import Catalogue
+from tablekit.discover.fit import terms
+from tablekit.discover.fit.guesses import Guess, guesses
+from tablekit.discover.fit.trial import Found, Printing, is_disguise, try_guess
+from tablekit.discover.fit.writing import digits_of
+from tablekit.discover.sampling.scenes import POINTS, Scene, joined, key_arguments, named
+from tablekit.discover.sampling.sheet import Sheet
 from tablekit.model.info import Quantity, TableInfo
 from tablekit.reconcile.calibrate.law import power
 from tablekit.text.formatting import significant
@@ -22,6 +22,7 @@ from tablekit.text.formatting import significant
 _SCENES, _WIDER_SCENES = 3, 2  # that get the catalogue, and the searches for terms
 # Digits behind the best guess from which another is not worth trying, before and after a success.
 _ALSO_RAN, _OUTRUN = 8.0, 2.0
+_TIE = 0.05  # digits
 _CLEARLY = 2.0  # digits; among so many forms, one follows the rounding that much better by luck
 
 
@@ -91,7 +92,8 @@ class Search:
         for round_ in rounds:
             lengths = ((round(self._length(guess), 1), guess) for guess in round_)
             ranked = sorted(lengths, key=lambda pair: pair[0])
-            for length, guess in ranked[: self.effort + 1]:
+            genuine = (pair for pair in ranked if not is_disguise(pair[1]))
+            for length, guess in islice(genuine, self.effort + 1):
                 if length <= min(ranked[0][0] + _ALSO_RAN, to_beat):
                     found = try_guess(guess, self.printing)
                     best = better(best, found)
@@ -114,11 +116,13 @@ class Search:
 
 
 def better(one: Found | None, other: Found | None) -> Found | None:
-    """The simpler law, or the first of equals, unless the other leaves clearly less to be said."""
+    """An exact known law, else the simpler, else the first, unless the other is clearly shorter."""
     if one is None or other is None:
         return one or other
-    simple, elaborate = (other, one) if other.cost < one.cost - 0.05 else (one, other)
-    return elaborate if elaborate.length < simple.length - _CLEARLY else simple
+    doubtful = [found.trend or not found.family.is_known for found in (one, other)]
+    if (doubtful[1], other.cost + _TIE) < (doubtful[0], one.cost):
+        one, other = other, one
+    return other if other.length < one.length - _CLEARLY else one
 
 
 def _powers(scene: Scene) -> Iterator[Guess]:

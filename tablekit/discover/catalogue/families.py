@@ -9,11 +9,11 @@ from functools import cache
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from tablekit.discover.forms import Form, form_of
+from tablekit.discover.catalogue.forms import Form, form_of
 from tablekit.errors import SpecError, TablekitError, suggest
 from tablekit.laws.expression import Formula, parse
 
-_FOLDER = Path(__file__).parent / "laws"
+_FOLDER = Path(__file__).parent
 _AS_PRINTED = (parse("x"),)
 _SETTINGS = {
     "name": str, "citation": str, "formula": str | list, "inputs": list | dict, "start": dict,
@@ -65,10 +65,10 @@ def hinted(catalogue: Catalogue, text: str) -> Catalogue:
     )
 
 
-def general_family(name: str, text: str, inputs: Iterable[str], cost: float) -> Family:
+def general_family(text: str, inputs: Iterable[str], cost: float) -> Family:
     """For a formula that a search has put together. It is linear in its constants."""
     formula, readings = parse(text), dict.fromkeys(inputs, _AS_PRINTED)
-    family = Family(name, formula, _form(formula, readings), readings, cost=cost)
+    family = Family("", formula, _form(formula, readings), readings, cost=cost)
     return replace(family, is_known=cost == SIMPLE, is_expected=cost == SIMPLE)
 
 
@@ -149,7 +149,8 @@ def _families(entry: Any, kinds: Mapping[str, Readings], own: bool) -> Iterator[
         # A cited law with constants to search for is often a general form in disguise.
         disguise = cost == _CITED and bool(searched)
         yield Family(
-            entry["name"],
+            # A general form's name would often be wrong once a constant is nought or one.
+            entry["name"] if own or entry.get("citation") else "",
             formula,
             _form(formula, [*inputs, *searched]),
             inputs,

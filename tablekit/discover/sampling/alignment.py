@@ -7,7 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from tablekit.discover.sheet import Sheet
+from tablekit.discover.sampling.sheet import Sheet
 from tablekit.model.arrays import Floats, Ints
 
 _REACH = 5  # either way, so that two rows may be ten columns apart

@@ -5,9 +5,9 @@ from copy import deepcopy
 
 import numpy as np
 
-from tablekit.discover.calibration import WITHIN
-from tablekit.discover.forms import Link
-from tablekit.discover.sheet import Sheet
+from tablekit.discover.catalogue.forms import Link
+from tablekit.discover.fit.calibration import WITHIN
+from tablekit.discover.sampling.sheet import Sheet
 from tablekit.model.arrays import Bools, Floats
 from tablekit.reconcile.calibrate.law import HALF
 

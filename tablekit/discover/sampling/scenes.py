@@ -7,8 +7,8 @@ from itertools import islice, product
 
 import numpy as np
 
-from tablekit.discover.alignment import smoothest_shifts
-from tablekit.discover.sheet import Sheet
+from tablekit.discover.sampling.alignment import smoothest_shifts
+from tablekit.discover.sampling.sheet import Sheet
 from tablekit.laws.expression import Formula, parse
 from tablekit.laws.tree import Name
 from tablekit.model.arrays import Bools, Floats, Ints

@@ -9,12 +9,14 @@ from itertools import product
 
 import numpy as np
 
-from tablekit.discover.calibration import WITHIN
-from tablekit.discover.fitting import ROUNDING
+from tablekit.discover.catalogue.forms import LOGARITHM, PLAIN
+from tablekit.discover.fit.calibration import WITHIN
+from tablekit.discover.fit.guesses import ROUNDING
 from tablekit.model.arrays import Floats, Ints
 from tablekit.reconcile.calibrate.law import HALF
 
 _NOISE = 2.0  # standard deviations; a smaller term of a polynomial is not worth stating
+_SAME = 1e-12  # a relative difference that is only the noise of double precision
 _MOST_TERMS = 36
 # From one degree to the next, the terms of a smooth curve shrink about so much. A series that
 # stops dead, as a true polynomial does, is credited with the terms that were to be expected.
@@ -42,6 +44,23 @@ def fitted_digits(slopes: Floats) -> float:
     """The digits to which cells fix some constants, from their change with each, relatively."""
     known = np.abs(np.diag(np.linalg.qr(slopes, mode="r")))
     return float(np.log10(np.fmax(known, 10)).sum())
+
+
+def mimics(values: Floats, within: Floats, arguments: Sequence[Floats]) -> bool:
+    """Whether a law is no straight line or product of powers, but as good as one: sin near 0."""
+    close = False
+    for link, own in ((PLAIN, values), (LOGARITHM, np.abs(values))):
+        columns = np.array([np.ones_like(values), *map(link.forward, arguments)]).T
+        linked, weight = link.forward(own), 1 / (within * link.slope(own))
+        known = np.isfinite(columns.sum(axis=1) * linked * weight)
+        if known.mean() > 2 / 3:
+            gap = np.abs(
+                _projection(columns[known], linked[known], weight[known])[0] - linked[known]
+            )
+            if gap.max() <= _SAME * np.abs(linked[known]).max():
+                return False
+            close |= bool((gap * weight[known]).max() < 1)
+    return close
 
 
 def _axes(arguments: Sequence[Floats]) -> Iterator[list[Floats]]:
@@ -87,7 +106,7 @@ def _bends(values: Floats, slopes: Floats, arguments: Sequence[Floats]) -> Float
 
 def _projection(columns: Floats, errors: Floats, weight: Floats) -> tuple[Floats, int]:
     scaled = columns / (np.abs(columns * weight[:, None]).max(axis=0) + 1e-300)
-    solved, _, rank, _ = np.linalg.lstsq(scaled * weight[:, None], errors * weight, rcond=1e-9)
+    solved, _, rank, _ = np.linalg.lstsq(scaled * weight[:, None], errors * weight, rcond=1e-12)
     return scaled @ solved, int(rank)
 
 

@@ -102,7 +102,7 @@ def _product(left: Node, right: Node) -> Node:
         return Call("neg", (right,))
     if isinstance(left, Call) and left.function == "/" and not isinstance(right, Number):
         above, below = left.arguments
-        if not isinstance(below, Number):
+        if above == _ONE or not isinstance(below, Number):
             return Call("/", (_simplest("*", (above, right)), below))
     if isinstance(right, Call) and right.function in ("*", "/"):
         first = _simplest("*", (left, right.arguments[0]))

@@ -12,9 +12,9 @@ from itertools import permutations, product
 
 import numpy as np
 
-from tablekit.discover.catalogue import Family
-from tablekit.discover.forms import LOGARITHM, Form
-from tablekit.discover.scenes import Arguments, Scene
+from tablekit.discover.catalogue.families import Family
+from tablekit.discover.catalogue.forms import LOGARITHM, Form
+from tablekit.discover.sampling.scenes import Arguments, Scene
 from tablekit.laws.expression import Formula
 from tablekit.laws.tree import Name
 from tablekit.model.arrays import Floats

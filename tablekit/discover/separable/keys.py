@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tablekit.discover.forms import LOGARITHM
-from tablekit.discover.separable import Factors, extend, find_factors
-from tablekit.discover.sheet import Sheet, sheet_of
+from tablekit.discover.catalogue.forms import LOGARITHM
+from tablekit.discover.sampling.sheet import Sheet, sheet_of
+from tablekit.discover.separable.factors import Factors, extend, find_factors
 from tablekit.laws.expression import parse
 from tablekit.model.arrays import Floats
 from tablekit.model.info import Inference, Key, Quantity
@@ -52,6 +52,10 @@ def with_factors(
     if len(sheet.number) < sum(len(p.values[quantity.name].text) for p in table.pages):
         factors = extend(factors, sheet_of(table, quantity.name, whole=True), table.info.decimal)
     return _factored(table, factors, down[0], across[0], length) if factors else None
+
+
+def reads_factors(quantity: Quantity) -> bool:
+    return all(map(_NAME.fullmatch, parse(quantity.formula or "x").names))
 
 
 def without_factors(table: Table) -> Table:

@@ -5,15 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from tablekit.discover.alignment import shifts_towards
-from tablekit.discover.fitting import ROUNDING, Guess, Target
-from tablekit.discover.sheet import Sheet
-from tablekit.discover.writing import digits_of
+from tablekit.discover.fit.guesses import ROUNDING, Guess, Target
+from tablekit.discover.fit.writing import digits_of
+from tablekit.discover.sampling.alignment import shifts_towards
+from tablekit.discover.sampling.sheet import Sheet
 from tablekit.model.arrays import Floats, Ints
 from tablekit.reconcile.calibrate.constants import least_squares
 from tablekit.reconcile.calibrate.law import HALF, Law, Sample, choose, power
 from tablekit.reconcile.calibrate.noise import NEAR_TIE
 from tablekit.reconcile.calibrate.snapping import roundest, snap_exact
+from tablekit.text.formatting import significant
 
 # Cells taken at random, and those with the most digits, which fix a constant best and would be
 # the first to be missed if they had no say in it.
@@ -115,6 +116,11 @@ def snapped(law: Law, rounded: Law, good: Sample) -> Law:
             break
         option = snap_exact(rounded if count < len(longest) else law, longest[:count], good)
         best = min(best, option, key=lambda each: burden(each, good))
+    for name in longest:  # a factor may be a division by a round number
+        if value := best.constants[name]:
+            divisors = (significant(1 / value, digits) for digits in (1, 2, 3))
+            options = [best.with_constants({name: 1 / divisor}) for divisor in divisors]
+            best = min([best, *options], key=lambda each: burden(each, good))
     return best
 
 

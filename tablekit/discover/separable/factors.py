@@ -10,11 +10,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tablekit.discover.alignment import along, offsets, shifts_towards
-from tablekit.discover.calibration import WITHIN
-from tablekit.discover.forms import LOGARITHM, PLAIN, Link
-from tablekit.discover.sheet import Sheet
-from tablekit.discover.two_way import TwoWay, medians
+from tablekit.discover.catalogue.forms import LOGARITHM, PLAIN, Link
+from tablekit.discover.fit.calibration import WITHIN
+from tablekit.discover.sampling.alignment import along, offsets, shifts_towards
+from tablekit.discover.sampling.sheet import Sheet
+from tablekit.discover.separable.two_way import TwoWay, medians
 from tablekit.model.arrays import Bools, Floats
 from tablekit.reconcile.calibrate.law import ONE_OFF
 from tablekit.reconcile.slips import originals

@@ -11,10 +11,10 @@ from itertools import combinations, product
 
 import numpy as np
 
-from tablekit.discover.catalogue import SIMPLE, Family, general_family
-from tablekit.discover.fitting import Target, subsets
-from tablekit.discover.forms import LINKS, LOGARITHM, Link
-from tablekit.discover.scenes import Scene
+from tablekit.discover.catalogue.families import SIMPLE, Family, general_family
+from tablekit.discover.catalogue.forms import LINKS, LOGARITHM, Link
+from tablekit.discover.fit.guesses import Target, subsets
+from tablekit.discover.sampling.scenes import Scene
 from tablekit.laws.expression import parse
 from tablekit.model.arrays import Floats, Ints
 from tablekit.reconcile.calibrate.law import power
@@ -38,7 +38,7 @@ _DEPENDENT = 1e-13  # a term with no more of its own than this is made of those 
 
 def product_of_powers(count: int) -> Family:
     factors = "*".join(f"{name}^p{name}" for name in _NAMES[:count])
-    return general_family("a power law", f"k*{factors}", _NAMES[:count], SIMPLE)
+    return general_family(f"k*{factors}", _NAMES[:count], SIMPLE)
 
 
 def sums_of_powers(scene: Scene) -> Iterator[Family]:
@@ -110,7 +110,7 @@ def _search(scene: Scene, terms: Sequence[str], values: Floats, most: int) -> It
                 text = _text(link, [terms[at - 1] for at in chosen])
                 found[text] = SIMPLE + math.log10(len(LINKS) * math.comb(len(terms), len(chosen)))
     for text, cost in found.items():
-        yield general_family("", text, _NAMES[: len(scene.arguments)], cost)
+        yield general_family(text, _NAMES[: len(scene.arguments)], cost)
 
 
 def _sets(cells: Ints, most: int) -> Iterator[tuple[Ints, int]]:

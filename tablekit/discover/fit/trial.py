@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tablekit.discover import calibration, evidence
-from tablekit.discover.calibration import WITHIN, slopes_of
-from tablekit.discover.catalogue import Family
-from tablekit.discover.fitting import ROUNDING, Guess, Target
-from tablekit.discover.scenes import Arguments
-from tablekit.discover.sheet import Sheet
-from tablekit.discover.writing import digits_of, written
+from tablekit.discover.catalogue.families import SIMPLE, Family
+from tablekit.discover.fit import calibration, evidence
+from tablekit.discover.fit.calibration import WITHIN, slopes_of
+from tablekit.discover.fit.guesses import ROUNDING, Guess, Target
+from tablekit.discover.fit.writing import digits_of, written
+from tablekit.discover.sampling.scenes import Arguments
+from tablekit.discover.sampling.sheet import Sheet
 from tablekit.laws.expression import Formula
 from tablekit.model.arrays import Bools, Floats
 from tablekit.reconcile.calibrate.law import ONE_OFF, Law, Sample, power
@@ -21,6 +21,8 @@ from tablekit.reconcile.slips import find_slip
 _LEAST_SHARE = 0.5  # of the printed cells bear a law out
 _SPARE = 3  # cells that bear it out, beyond one for each constant that was fitted
 _ON_DIGIT = 0.9  # of the cells within one and a half units are within a half, under an exact law
+_NARROW, _NARROW_SHARE = 10.0, 0.15  # units; slips do not put so many of the cells so little off
+_UNSCALED = 1e-3  # a scale this near to one was not needed to make a law fit
 _NEAR_SHARE = 0.4  # a guess that gives fewer of its points will not come to give most cells
 # Of its fitted value, a cell decides more if the others do not predict it, or have no say in it.
 _OWN_SHARE, _ALL_ITS_OWN = 0.9, 0.9995
@@ -31,8 +33,9 @@ _OVERWHELMING = 20.0  # from here on, one narrow miss in a corner is a slip and 
 _AS_SHORT = -1.5  # a formula that gives the digits but saves none is still a fair trend
 # Digits charged for the first, second, … constant: among many forms with many constants, one is
 # bound to follow any smooth table better than a polynomial does.
-_SUPPLE = (0, 0, 1, *[2.5] * 9)
+_SUPPLE = (0, 0, 1, *[3.5] * 9)
 _COLUMN = 1.5  # digits to say which of the other columns a law reads
+_LEAST_RANGE = 20  # standard deviations; values that change by less fit any form
 _MOST_SCATTER = 0.005  # beyond this, a cell's neighbours check it as well as a trend does
 _DRIFT = 5.0  # F statistic from which errors are a pattern; chance passes it once in a thousand
 _GROSS = 30  # units; almost any smaller miss looks like a slip in the last digits
@@ -73,6 +76,17 @@ class Printing:
     decimal: str
 
 
+def is_disguise(guess: Guess) -> bool:
+    """Whether a plainer form gives the same values. A wrong name is worse than none."""
+    points = guess.scene.points
+    values = np.broadcast_to(guess.law.evaluate(points.env), points.number.shape)
+    within = power(points.last) / 2 + 2 * guess.scatter * np.abs(values)
+    fixed = all(abs(value - 1) < _UNSCALED for value in guess.law.constants.values())
+    return not (fixed or guess.family.cost <= SIMPLE) and evidence.mimics(
+        values, within, guess.scene.values
+    )
+
+
 def try_guess(guess: Guess, printing: Printing) -> Found | None:
     # With more constants than this, some form always comes within any scatter.
     simple = len(guess.law.constants) <= len(guess.scene.arguments) + 1 + guess.family.is_known
@@ -96,15 +110,15 @@ class _Trial:
 
     def to_digit(self, fitted: Law) -> Found | None:
         sample, unit = self.sample, power(self.sample.last)
+        options = []
         for truncated in (False, True):
             law = calibration.tightened(fitted, sample, truncated)
-            distance = np.abs(sample.errors(law))
-            near, hit = distance <= ONE_OFF, distance <= WITHIN + NEAR_TIE
-            if self._enough(hit) and hit.sum() >= _ON_DIGIT * near.sum() - 1:
-                break
-        else:
+            hit = np.abs(sample.errors(law)) <= WITHIN + NEAR_TIE
+            if self._enough(hit) and self._is_sharp(law, hit):
+                options.append((calibration.rounder(law, sample, hit / ROUNDING), law, hit))
+        if not options:
             return None
-        rounded = calibration.rounder(law, sample, hit / ROUNDING)
+        rounded, law, hit = min(options, key=lambda option: self._burden(option[0]))
         if not self._weigh(rounded, hit, ROUNDING * unit):  # before the dearer last digits
             return None
         law = calibration.snapped(law, rounded, sample.take(hit))
@@ -160,6 +174,13 @@ class _Trial:
     def _reads_columns(self) -> bool:
         return bool(self.guess.law.formula.names & self.printing.columns)
 
+    def _is_sharp(self, law: Law, hit: Bools) -> bool:
+        """Whether the cells are either right or well off. Scatter leaves many in between."""
+        distance = np.abs(self.sample.errors(law))
+        narrow = np.count_nonzero(~hit & (distance <= _NARROW))
+        on_digit = hit.sum() >= _ON_DIGIT * np.sum(distance <= ONE_OFF) - 1
+        return bool(on_digit and narrow <= max(_NARROW_SHARE * len(hit), 2))
+
     def _predicts(self, slopes: Floats) -> bool:
         """Whether the good cells follow from each other, and not from their own part in the fit."""
         shares = calibration.leverage(slopes)
@@ -202,7 +223,7 @@ class _Trial:
         """None if a smooth curve is clearly the shorter way to state the good cells."""
         values = np.broadcast_to(law.evaluate(self.sample.env), good.shape)
         told = good & (np.abs(values) > sigma)  # a nought has no logarithm
-        if told.sum() < _SPARE or not np.ptp(values[told]):
+        if told.sum() < _SPARE or np.ptp(values[told]) < _LEAST_RANGE * np.median(sigma[told]):
             return None
         kept, unit = self.sample.take(told), power(self.sample.last)
         smooth = evidence.smooth_digits(values[told], sigma[told], self._arguments(law, kept))
@@ -223,15 +244,8 @@ class _Trial:
         left = np.where(good, np.log10(sigma / unit / ROUNDING), misses).mean() * self._share
         left += (1 - self._share) * np.log10(np.median(target.size))
         length = cost + stated + float(left * self.printing.sheet.readable.sum())
-        return Found(
-            self.guess.family,
-            written(law),
-            cost + stated,
-            length,
-            saving,
-            int(good.sum()),
-            len(good),
-        )
+        counts = int(good.sum()), len(good)
+        return Found(self.guess.family, written(law), cost + stated, length, saving, *counts)
 
     def _misses_edge(self, law: Law, reach: float) -> bool:
         """Whether it misses a cell beyond all that bear it out, and no slip explains that."""

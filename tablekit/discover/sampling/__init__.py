@@ -1,0 +1,1 @@
+"""Where to look: a quantity's cells go in, and guesses at their places and arguments come out."""
