@@ -10,7 +10,7 @@ from tablekit.read.images import open_image, render_page
 from tablekit.read.ocr.layers import check_layer
 from tablekit.read.ocr.survey import survey
 from tablekit.read.ocr.tables import read_tables
-from tablekit.read.source import Progress, Source
+from tablekit.read.source import Source
 
 
 def read(source: Source) -> Document:
@@ -24,10 +24,6 @@ def read(source: Source) -> Document:
         grids += scan_page(render_page(data, number, name), number, name)
         source.progress(done, len(numbers))
     return Document(name, "scan", join_continued(grids), image_data=data)
-
-
-def read_scan(data: bytes, name: str, progress: Progress) -> Document:
-    return read(Source(data, name, progress=progress))
 
 
 def scan_page(picture: Image.Image, number: int, name: str) -> list[Grid]:

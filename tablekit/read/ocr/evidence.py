@@ -21,7 +21,7 @@ _POINT_GAP, _DIGIT_GAP = 1.25, 1.7  # pitches between two digits; a point takes 
 _BEYOND = 1.2  # pitches from a number's end, within which a faint glyph may belong to it
 _BEAM = 40
 _UNLIKELY = math.log(2 * _FLOOR)
-_SECOND_OPINION = 0.5  # the general model's weight; it is surer than it has cause to be
+_SECOND_OPINION = 0.35  # the general model's weight; it is surer than it has cause to be
 
 
 @dataclass(frozen=True)
@@ -97,7 +97,7 @@ def gather(token: Token, signs: dict[Glyph, Floats]) -> Evidence:
         marks = (glyph.sign in MARKS) + (after.sign in MARKS)
         gap = (after.x - glyph.x) / pitch + marks / 4
         if gap > _DIGIT_GAP:
-            places.append(_place(_LOST, _any_of(DIGITS + ".")))
+            places += [_place(_LOST, _any_of(DIGITS + "."))] * round(gap - 0.8)
         elif gap > _POINT_GAP and not marks:
             places.append(_place(_LOST, _any_of(MARKS)))
     return Evidence(np.array(places))

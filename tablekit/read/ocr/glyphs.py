@@ -1,7 +1,7 @@
 """The glyphs of each run of type, as the figure network sees them."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from statistics import median
 
@@ -24,6 +24,9 @@ _CLOSEST = 0.42  # pitches between two glyphs; a point stands 0.75 from a digit
 _ALONG = 20 * GLYPH  # digits this near on one line have one pitch
 _WIDER = 1.2  # than the pitch of the lines around
 _FIGURES = DIGITS + figures.FRACTIONS
+_FINE = 0.5  # pixels between the places at which peaks are sought
+_DOT = 0.35  # of a tall glyph's height; a point or a dash is lower
+_OWN_BLOT = 12  # raises the odds of a point or a dash where such a blot stands
 _MARGIN = GLYPH  # shown to the network at each end of a run
 # A size, and pixels by which the line is lowered. Each view errs in its own way.
 _VIEWS = ((1.0, 0.0), (0.89, 0.7), (1.12, -0.7))
@@ -65,10 +68,12 @@ def find_glyphs(page: Unruled, runs: Sequence[Run]) -> list[Line]:
     lines = []
     for run in runs:
         size = float(np.clip(run.size, *_SIZES))
-        lines.append(Line(run, _USUAL_PITCH * size, _look(ink, run, _TALL / size, _VIEWS[:1])))
+        lines.append(
+            Line(run, _USUAL_PITCH * size, _look(page, ink, run, _TALL / size, _VIEWS[:1]))
+        )
     numeric = [at for at, line in enumerate(lines) if any(g.sign in _FIGURES for g in line.glyphs)]
     for at, pitch in zip(numeric, _pitches([lines[at] for at in numeric]), strict=True):
-        lines[at] = Line(runs[at], pitch, _look(ink, runs[at], figures.PITCH / pitch, _VIEWS))
+        lines[at] = Line(runs[at], pitch, _look(page, ink, runs[at], figures.PITCH / pitch, _VIEWS))
     return lines
 
 
@@ -94,35 +99,65 @@ def _pitches(lines: Sequence[Line]) -> Iterator[float]:
 
 
 def _look(
-    ink: Image.Image, run: Run, scale: float, views: Sequence[tuple[float, float]]
+    page: Unruled, ink: Image.Image, run: Run, scale: float, views: Sequence[tuple[float, float]]
 ) -> list[Glyph]:
     """The glyphs of a run, by the mean of the network's answers to some views of it."""
     start, stop = run.left - _MARGIN, run.right + _MARGIN
-    seen = []
-    for size, drop in views:
-        half = HEIGHT / 2 / (scale * size)
-        top = run.y - half - drop / scale
-        width = STEP * round((stop - start) * scale * size / STEP)
-        area = ink.crop((start, int(top) - 1, stop, int(top + 2 * half) + 2))
-        box = (0, top - int(top) + 1, stop - start, top - int(top) + 1 + 2 * half)
-        picture = np.asarray(area.resize((width, HEIGHT), Image.Resampling.HAMMING, box))
-        seen.append(figures.respond(picture.clip(0, 1)))
-    places = np.arange(run.left, run.right, 0.5, float)
+    seen = [_view(ink, start, stop, run.y - drop / scale, scale * size) for size, drop in views]
 
-    def sampled(values: Levels, at: Floats) -> Levels:
-        steps = (at - start) / (stop - start) * len(values) - 0.5
-        below = steps.astype(int)
-        share = (steps - below).astype(np.float32).reshape(-1, *[1] * (values.ndim - 1))
-        mixed: Levels = values[below] * (1 - share) + values[below + 1] * share
-        return mixed
+    def mean(answers: Iterable[Levels], x: Floats) -> Levels:
+        return np.asarray(np.mean([_at(each, (x - start) / (stop - start)) for each in answers], 0))
 
-    centre = np.mean([sampled(view.centre, places) for view in seen], axis=0)
-    closest = max(2 * _CLOSEST * figures.PITCH / scale, 1)
-    peaks, _ = find_peaks(centre, _FAINT, distance=closest, prominence=_FAINT / 2)
+    places = np.arange(run.left, run.right, _FINE, float)
+    centre = mean((view.centre for view in seen), places)
+    closest = _CLOSEST * figures.PITCH / scale
+    peaks, _ = find_peaks(centre, _FAINT, distance=max(closest / _FINE, 1), prominence=_FAINT / 2)
     # The middle of a peak's bulk is steadier than its top.
-    reach = np.arange(-int(closest / 2), int(closest / 2) + 1)
-    around = np.clip(peaks[:, None] + reach, 0, len(places) - 1)
+    half = int(closest / _FINE / 2)
+    around = np.clip(peaks[:, None] + np.arange(-half, half + 1), 0, len(places) - 1)
     x = (places[around] * centre[around]).sum(axis=1) / centre[around].sum(axis=1)
-    signs = np.mean([sampled(view.signs, x) for view in seen], axis=0)
-    traits = np.mean([sampled(view.traits, x) for view in seen], axis=0)
-    return [Glyph(*parts) for parts in zip(x.tolist(), centre[peaks], signs, traits, strict=True)]
+    # A point or a hyphen is so small that its peak may be low, or lost in that of the next digit.
+    dots = _dots(page, run)
+    apart = np.abs(dots[:, None] - x)
+    blotted = (apart < closest / 2).any(axis=0)
+    extra = dots[(apart >= closest).all(axis=1)]
+    found = zip(
+        (x := np.append(x, extra)).tolist(),
+        np.append(centre[peaks], np.interp(extra, places, centre)).tolist(),
+        mean((view.signs for view in seen), x),
+        mean((view.traits for view in seen), x),
+        strict=True,
+    )
+    glyphs = []
+    for at, glyph in enumerate(Glyph(*parts) for parts in found):
+        if glyph.sign in ".,-" and (at >= len(peaks) or blotted[at]) and glyph.presence > _FAINT:
+            odds = _OWN_BLOT * glyph.presence
+            glyphs.append(replace(glyph, presence=odds / (odds + 1 - glyph.presence)))
+        elif at < len(peaks):
+            glyphs.append(glyph)
+    return sorted(glyphs, key=lambda glyph: glyph.x)
+
+
+def _view(ink: Image.Image, start: int, stop: int, y: float, scale: float) -> figures.Response:
+    half = HEIGHT / 2 / scale
+    top = int(y - half) - 1
+    area = ink.crop((start, top, stop, int(y + half) + 2))
+    size = (STEP * round((stop - start) * scale / STEP), HEIGHT)
+    box = (0, y - half - top, stop - start, y + half - top)
+    return figures.respond(np.asarray(area.resize(size, Image.Resampling.HAMMING, box)).clip(0, 1))
+
+
+def _at(answers: Levels, shares: Floats) -> Levels:
+    """The network's answers at some shares of the way along its picture."""
+    steps = shares * len(answers) - 0.5
+    below = steps.astype(int).clip(0, len(answers) - 2)
+    share = (steps - below).astype(np.float32).reshape(-1, *[1] * (answers.ndim - 1))
+    mixed: Levels = answers[below] * (1 - share) + answers[below + 1] * share
+    return mixed
+
+
+def _dots(page: Unruled, run: Run) -> Floats:
+    """The middles of the low blots on a run's line."""
+    left, top, right, bottom = page.blots.T
+    low = (bottom - top < _DOT * run.size) & (np.abs((top + bottom) / 2 - run.y) < run.size * 0.6)
+    return np.asarray((left + right)[low & (left >= run.left) & (right <= run.right)] / 2)

@@ -12,6 +12,7 @@ from tablekit.read.ocr.rules import Unruled
 
 # Lengths are in pixels of a cleaned page.
 SAME_LINE = GLYPH / 2  # the most by which the ridges of one line differ
+_LONE = 0.8 * GLYPH  # the same for a lone glyph, such as an old-style 7 that hangs from its line
 _REACH = GLYPH  # to each side of a run, within which its signs and points lie
 _SMALLEST_GLYPH = 0.38 * GLYPH  # a lower blot is a point, a dash or a speck
 _CRACK = GLYPH // 3  # the most that is lost from the middle of a worn glyph
@@ -53,7 +54,8 @@ def find_runs(page: Unruled) -> list[Run]:
         for number in range(owner.max() + 1):
             own = owner == number
             left, right = int(boxes[own, 0].min()), int(boxes[own, 2].max())
-            level = np.abs(ridge - np.average(ridge[own], weights=width[own])) < SAME_LINE
+            within = SAME_LINE if right - left > GLYPH else _LONE
+            level = np.abs(ridge - np.average(ridge[own], weights=width[own])) < within
             near = own | (level & (x > left - _ALONG) & (x < right + _ALONG))
             y = float(np.average(ridge[near], weights=width[near]))
             yield Run(left, right, y, _tall(height[near], width[near]))

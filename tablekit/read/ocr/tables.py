@@ -10,7 +10,7 @@ from tablekit.read.geometry.words import Word
 from tablekit.read.ocr.formats import Reading
 from tablekit.read.ocr.survey import Survey
 from tablekit.read.ocr.words import read_words
-from tablekit.text.numbers import looks_numeric
+from tablekit.text.numbers import holds_numbers, looks_numeric
 
 _SUREST = 0.999  # a confidence of 1 is kept for text that was not read from a picture
 _POOR = 0.05  # with a larger share of doubtful numbers, some of the sure ones are wrong too
@@ -26,7 +26,7 @@ def read_tables(survey: Survey, number: int) -> list[Grid]:
     if dirt := {word for table in tables for word in _dirt(table, words)}:
         tables = find_tables([word for word in words if word not in dirt], survey.page.rules)
     grids = []
-    for table in tables:
+    for table in filter(_has_columns, tables):
         grid = as_grid(table, number, survey.size, survey.turn)
         boxes = dict(grid.boxes)
         for (row, at), box in grid.boxes.items():
@@ -54,6 +54,13 @@ def noted(grid: Grid, number: int) -> Grid:
         "doubtful. Check them with a formula, or scan the page again in grey at 300 dpi."
     )
     return replace(grid, notes=(*grid.notes, note))
+
+
+def _has_columns(table: Placed) -> bool:
+    """Whether its numbers stand under one another, unlike those of a formula or a drawing."""
+    body = table.texts[table.header :]
+    counts = [sum(map(holds_numbers, column)) for column in zip(*body, strict=True)]
+    return len(body) < 2 or sum(count - 1 for count in counts if count) > 1
 
 
 def _parts(cell: Word, words: Mapping[Word, Reading]) -> list[Word]:

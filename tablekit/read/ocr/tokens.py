@@ -18,7 +18,7 @@ MARKS = ".,"
 # Lengths are in pitches, between the middles of two glyphs.
 _HALF_WIDTHS = {".": 0.35, ",": 0.35, "-": 0.65, LETTER: 0.6} | dict.fromkeys(FRACTIONS, 0.85)
 _SPACE = 0.36  # between their edges; any more parts two tokens
-_LOST_POINT = 2.15  # two digits this close may be of one number, even in a typewriter's font
+_LOST_GLYPHS = 2.8  # two digits this close may be of one number, which lost a point and a thin 1
 _BEFORE_DIGIT = {".": 1.3, ",": 1.3, "-": 1.9}  # further off, it is a leader or a blank's dash
 _LEADER = 2.6  # between two dots of a leader
 _MAJORITY = 2  # times as many lines must say so, to overrule a line's own spacing
@@ -150,7 +150,7 @@ def _voted(tokens: list[Token], spans: Floats, gutters: Floats) -> Bools:
         if one is other:
             cuts.append(one.numeric and parted > _MAJORITY * max(over, 0.5))
         else:
-            close = b.x - a.x < _LOST_POINT * line.pitch and (one.numeric or other.numeric)
+            close = b.x - a.x < _LOST_GLYPHS * line.pitch and (one.numeric or other.numeric)
             cuts.append(not (close and over > _MAJORITY * max(parted, 0.5)))
     return np.array(cuts, bool)
 

@@ -11,7 +11,7 @@ from tablekit.read.ocr.glyphs import Glyph
 
 _FEWEST = 4  # glyphs of a digit; with fewer, the page has no say on it
 _SHRINKAGE = 0.3  # of the spread towards a sphere, since there are few glyphs for so many traits
-_TEMPER = 0.1  # the traits are far from independent, so their sum overstates the evidence
+_TEMPER = 0.25  # the traits are far from independent, so their sum overstates the evidence
 _WEIGHT = 0.5  # of the page's vote, against the network's own view
 _ROUNDS = 2
 
