@@ -8,7 +8,7 @@ import numpy as np
 
 from benchmarks.scans import type as types
 from benchmarks.scans.type import BASELINE, BODY, FIGURE, stamp, trimmed
-from tablekit.read.ocr.figures import DIGITS, FRACTIONS, HEIGHT, LETTER, SIGNS, STEP
+from tablekit.read.ocr.models.figures import DIGITS, FRACTIONS, HEIGHT, LETTER, SIGNS, STEP
 from tests.read.printing import PROSE
 
 WIDTH = 224  # pixels of a line, as the network sees it

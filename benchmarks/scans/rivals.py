@@ -20,8 +20,8 @@ from tablekit.read.geometry.pages import as_grid
 from tablekit.read.geometry.tables import find_tables
 from tablekit.read.geometry.words import Word
 from tablekit.read.images import render_page
-from tablekit.read.ocr.cleaning import clean
-from tablekit.read.ocr.rules import without_rules
+from tablekit.read.ocr.page.cleaning import clean
+from tablekit.read.ocr.page.rules import without_rules
 from tests.read import printing
 
 

@@ -3,7 +3,7 @@
     pip install jax optax
     python -m benchmarks.scans.train [STEPS]
 
-No scan of a real page is used. The layers are those of `tablekit.read.ocr.figures.respond`.
+No scan of a real page is used. The layers are those of `tablekit.read.ocr.models.figures.respond`.
 """
 
 import sys
@@ -17,7 +17,7 @@ import numpy as np
 import optax
 
 from benchmarks.scans.lines import example
-from tablekit.read.ocr import figures
+from tablekit.read.ocr.models import figures
 
 KERNELS = [
     (3, 3, 1, 16),

@@ -11,7 +11,7 @@ from tablekit.model.audit import NONE, Audit, Finding, Status
 from tablekit.model.causes import SLIPS
 from tablekit.model.grid import Box
 from tablekit.read.images import render_page
-from tablekit.read.ocr.figures import SIGNS
+from tablekit.read.ocr.models.figures import SIGNS
 from tablekit.read.ocr.survey import Survey, survey
 from tablekit.reread.findings import with_findings
 from tablekit.reread.places import scanned_boxes, slack

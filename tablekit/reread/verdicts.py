@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from tablekit.model.audit import Origin
-from tablekit.read.ocr.evidence import Evidence
+from tablekit.read.ocr.numbers.evidence import Evidence
 from tablekit.text.formatting import format_number
 from tablekit.text.numbers import parse_number
 
 # In nats by which the picture prefers another number to the expected one. A compositor sets one
 # particular wrong number in one cell of some thousands, so the odds are even between these two.
-_MISREAD_BELOW = 6.0
+_MISREAD_BELOW = 5.0
 _MISPRINT_ABOVE = 7.5
 
 

@@ -19,7 +19,7 @@ pytestmark = needs_ocr
 LAW = "Q = 1.838*b*h^1.5"
 RIGHT = [["h", "2", "3", "4", "5"]]
 RIGHT += [[str(h), *(f"{1.838 * b * h**1.5:.2f}" for b in range(2, 6))] for h in range(2, 11)]
-PAGE = changed(RIGHT, {"61.65": "67.65"})  # a misprint
+PAGE = changed(RIGHT, {"61.65": "61.95"})  # a misprint
 
 
 @cache
@@ -52,12 +52,12 @@ def cell(result, text):
 
 def test_a_misreading_is_told_from_a_misprint_and_is_no_erratum():
     result = audit({"108.05": "103.05"})
-    assert origins(result) == {"67.65": "misprint", "103.05": "misreading"}
+    assert origins(result) == {"61.95": "misprint", "103.05": "misreading"}
     at = cell(result, "103.05")
     assert (result.cells.status[at], result.cells.value[at]) == (Status.CORRECTED, 108.05)
     assert "the page shows 108.05" in result.findings[result.cells.finding[at]].message
     items = [item for _, line in errata(result).lines for item in line if item.kind != "note"]
-    assert [(item.printed, item.clean) for item in items] == [("67.65", "61.65")]
+    assert [(item.printed, item.clean) for item in items] == [("61.95", "61.65")]
 
 
 def test_a_misread_key():
@@ -66,12 +66,12 @@ def test_a_misread_key():
 
 def test_each_cell_cites_its_own_finding_when_a_group_is_mixed():
     texts = [row[1 + 3 * index % 4] for index, row in enumerate(PAGE[1:])]
-    texts[texts.index("67.65")] = "14.70"
+    texts = [text for text in (*texts, "124.77") if text != "61.95"]
     wrong = {text: text[:-2] + str((int(text[-2]) + 5) % 10) + text[-1] for text in texts}
     result = audit(wrong)
     for text, origin in {
         **dict.fromkeys(wrong.values(), "misreading"),
-        "67.65": "misprint",
+        "61.95": "misprint",
     }.items():
         assert result.findings[result.cells.finding[cell(result, text)]].origin == origin
     assert sum(f.cell_count for f in result.findings if f.origin) == len(wrong) + 1
@@ -102,4 +102,4 @@ def test_check_goes_back_to_a_picture_only(tmp_path, kind, origin):
     typeset = pdf_of(lambda canvas: write(canvas, PAGE), SIZE)
     file.write_bytes(typeset if kind == "pdf" else document().image_data)
     findings = audit_source(file, None, {"rows": "h", "cols": "b", "formula": LAW})[0].findings
-    assert [f.origin for f in findings if f.printed_text == "67.65"] == [origin]
+    assert [f.origin for f in findings if f.printed_text == "61.95"] == [origin]

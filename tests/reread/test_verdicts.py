@@ -1,6 +1,6 @@
 import pytest
 
-from tablekit.read.ocr.evidence import gather
+from tablekit.read.ocr.numbers.evidence import gather
 from tablekit.reread.verdicts import Expected, Verdict, weigh
 from tests.read.ocr.glyphs import tokens
 

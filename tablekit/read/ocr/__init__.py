@@ -1,4 +1,9 @@
-"""Words from a picture of a page. The recognition model comes with the optional `ocr` extra."""
+"""A picture of a page goes in, and grids come out whose boxes say how surely each cell was read.
+
+`survey` finds the numbers on a page and the evidence on them. `words` reads them and their `text`,
+and `tables` makes the grids; `layers` checks a PDF's own text instead. The general model comes
+with the optional `ocr` extra.
+"""
 
 from importlib.util import find_spec
 

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from tablekit.model.grid import SURE, Grid
-from tablekit.read.ocr.formats import Reading
+from tablekit.read.ocr.numbers.formats import Reading
+from tablekit.read.ocr.page.tokens import Token
 from tablekit.read.ocr.survey import Survey
 from tablekit.read.ocr.tables import noted, rated, read_tables
-from tablekit.read.ocr.tokens import Token
 from tablekit.read.ocr.words import read_numbers
 from tablekit.text.numbers import looks_numeric, normalize
 

@@ -1,7 +1,9 @@
 """A page as the figure network sees it: where its numbers stand, and the evidence on each."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
+from statistics import mean
 
 import numpy as np
 from PIL import Image
@@ -9,20 +11,22 @@ from PIL import Image
 from tablekit.model.arrays import Floats
 from tablekit.model.grid import Box
 from tablekit.read.images import moved
-from tablekit.read.ocr.cleaning import Grey, clean
-from tablekit.read.ocr.columns import in_columns, sort_tokens
-from tablekit.read.ocr.evidence import Evidence, candidates, gather
-from tablekit.read.ocr.glyphs import Glyph, find_glyphs
-from tablekit.read.ocr.model import recognize
-from tablekit.read.ocr.rules import Unruled, without_rules
-from tablekit.read.ocr.runs import find_runs
+from tablekit.read.ocr.models.figures import DIGITS
+from tablekit.read.ocr.models.general import recognize
+from tablekit.read.ocr.numbers.evidence import Evidence, candidates, gather
+from tablekit.read.ocr.numbers.voting import vote
+from tablekit.read.ocr.page.cleaning import Grey, clean
+from tablekit.read.ocr.page.columns import in_columns, sort_tokens
+from tablekit.read.ocr.page.glyphs import Glyph, find_glyphs
+from tablekit.read.ocr.page.rules import Unruled, without_rules
+from tablekit.read.ocr.page.runs import find_runs
+from tablekit.read.ocr.page.tokens import Token, find_tokens
 from tablekit.read.ocr.text import piece_of
-from tablekit.read.ocr.tokens import Token, find_tokens
-from tablekit.read.ocr.voting import vote
 
-_CLEAR = 0.9  # the chance of its sign, for a glyph to count as clear
-_LEGIBLE = 0.4  # of the glyphs are clear even on a poor page, if it is the right way up
-_PROBES = 8  # tokens read both ways up
+_TELLING = "23457"  # upside down, these look like no digit
+_TELLING_SHARE = 0.15  # a third of a page's digits are clearly such; upside down, a twentieth
+_CLEAR = 0.9  # the chance of a clear character
+_PROBES = 8
 
 
 @dataclass(frozen=True)
@@ -75,39 +79,52 @@ def survey(picture: Image.Image) -> Survey | None:
 
 @lru_cache(maxsize=1)  # an audit comes back to the page that was just read
 def _survey(pixels: bytes, size: tuple[int, int]) -> Survey | None:
-    picture, tried = Image.frombytes("L", size, pixels), []
-    for crosswise in (False, True):  # in clogged type, columns may look like lines
-        if (cleaned := clean(picture, crosswise)) is None:
-            return None
-        page, turn = without_rules(cleaned.grey), cleaned.turn
-        lines = _tokens(page)
-        if _is_upside_down(page, [token for line in lines for token in line]):
-            page, turn = without_rules(cleaned.grey[::-1, ::-1].copy()), turn + 180
-            lines = _tokens(page)
-        glyphs = (g for line in lines for token in line if token.numeric for g in token.glyphs)
-        clear = [glyph.signs.max() > _CLEAR for glyph in glyphs]
-        tried.append((sum(clear), page, turn, lines))
-        if sum(clear) >= _LEGIBLE * len(clear):
+    tried = []
+    for way in _ways_up(Image.frombytes("L", size, pixels)):
+        tried.append(way)
+        if way.telling > _TELLING_SHARE * len(way.digits) + 1 or _is_legible(way):
             break
-    _, page, turn, lines = max(tried, key=lambda attempt: attempt[0])
-    numbers, text = sort_tokens(lines, page.ink)
+    else:
+        if not tried:
+            return None
+        way = max(tried, key=lambda way: way.telling)
+    numbers, text = sort_tokens(way.lines, way.page.ink)
     columns = dict(zip(numbers, in_columns(numbers, numbers), strict=True))
-    return Survey(page, size, turn, lines, set(text), columns) if numbers else None
+    return Survey(way.page, size, way.turn, way.lines, set(text), columns) if numbers else None
 
 
-def _tokens(page: Unruled) -> list[list[Token]]:
-    return find_tokens(find_glyphs(page, find_runs(page)), page.walls)
+@dataclass(frozen=True)
+class _Way:
+    """A page one way up."""
+
+    page: Unruled
+    turn: float
+    lines: list[list[Token]]
+
+    @cached_property
+    def digits(self) -> list[Glyph]:
+        numbers = (token for line in self.lines for token in line if token.numeric)
+        return [glyph for token in numbers for glyph in token.glyphs if glyph.sign in DIGITS]
+
+    @property
+    def telling(self) -> int:
+        return sum(glyph.sign in _TELLING and glyph.signs.max() > _CLEAR for glyph in self.digits)
 
 
-def _is_upside_down(page: Unruled, tokens: list[Token]) -> bool:
-    """Whether the general model is surer of the text when it is turned over."""
-    tokens = [token for token in tokens if 2 < len(token.glyphs) < 10]
+def _ways_up(picture: Image.Image) -> Iterator[_Way]:
+    """The four ways, the likeliest first. In clogged type, columns may look like lines."""
+    for crosswise in (False, True):
+        if (cleaned := clean(picture, crosswise)) is None:
+            return
+        for turns in (0, 2):
+            page = without_rules(np.ascontiguousarray(np.rot90(cleaned.grey, turns)))
+            lines = find_tokens(find_glyphs(page, find_runs(page)), page.walls)
+            yield _Way(page, cleaned.turn + 90 * turns, lines)
+
+
+def _is_legible(way: _Way) -> bool:
+    """Whether the general model is sure of some words, for a page that has few telling digits."""
+    tokens = [token for line in way.lines for token in line if 2 < len(token.glyphs) < 10]
     probes = tokens[:: len(tokens) // _PROBES + 1]
-    pictures = [piece_of(page, token).picture(page) for token in probes]
-
-    def doubt(turns: int) -> float:
-        turned = (np.ascontiguousarray(np.rot90(picture, turns)) for picture in pictures)
-        return sum(1 - recognize(picture).confidence for picture in turned)
-
-    as_is = doubt(0)
-    return as_is > 0.1 * len(pictures) and doubt(2) < 0.6 * as_is
+    sure = [recognize(piece_of(way.page, token).picture(way.page)).confidence for token in probes]
+    return bool(sure) and mean(sure) > _CLEAR

@@ -7,7 +7,7 @@ from tablekit.model.grid import Box, Grid
 from tablekit.read.geometry.pages import as_grid
 from tablekit.read.geometry.tables import Placed, find_tables
 from tablekit.read.geometry.words import Word
-from tablekit.read.ocr.formats import Reading
+from tablekit.read.ocr.numbers.formats import Reading
 from tablekit.read.ocr.survey import Survey
 from tablekit.read.ocr.words import read_words
 from tablekit.text.numbers import holds_numbers, looks_numeric

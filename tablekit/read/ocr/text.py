@@ -10,11 +10,11 @@ from scipy import ndimage
 
 from tablekit.model.arrays import Ints
 from tablekit.read.geometry.words import Word
-from tablekit.read.ocr.cleaning import GLYPH, Grey, blots
-from tablekit.read.ocr.model import Letter, recognize
-from tablekit.read.ocr.rules import THIN, Unruled
-from tablekit.read.ocr.runs import Run
-from tablekit.read.ocr.tokens import Token
+from tablekit.read.ocr.models.general import Letter, recognize
+from tablekit.read.ocr.page.cleaning import GLYPH, Grey, blots
+from tablekit.read.ocr.page.rules import THIN, Unruled
+from tablekit.read.ocr.page.runs import Run
+from tablekit.read.ocr.page.tokens import Token
 from tablekit.text.numbers import normalize
 
 # Lengths are in pixels of a cleaned page.
@@ -59,7 +59,7 @@ def piece_of(page: Unruled, token: Token) -> Piece:
 def phrases(
     page: Unruled, line: Sequence[Token], text: Set[Token], numbers: Set[Token]
 ) -> list[Piece]:
-    """The stretches of a line's text between its numbers and rules, without leaders at their ends."""
+    """The stretches of a line's text between its numbers and rules, without their leaders."""
     if not line:
         return []
     run = line[0].line.run

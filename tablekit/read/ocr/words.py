@@ -6,14 +6,14 @@ from statistics import median
 import numpy as np
 
 from tablekit.read.geometry.words import Word
-from tablekit.read.ocr.cleaning import GLYPH
-from tablekit.read.ocr.figures import LETTER, SIGNS
-from tablekit.read.ocr.formats import Reading, decode
-from tablekit.read.ocr.model import Spelling, cost, recognize
-from tablekit.read.ocr.runs import SAME_LINE
+from tablekit.read.ocr.models.figures import LETTER, SIGNS
+from tablekit.read.ocr.models.general import Spelling, cost, recognize
+from tablekit.read.ocr.numbers.formats import Reading, decode
+from tablekit.read.ocr.page.cleaning import GLYPH
+from tablekit.read.ocr.page.runs import SAME_LINE
+from tablekit.read.ocr.page.tokens import Token
 from tablekit.read.ocr.survey import Survey
 from tablekit.read.ocr.text import Piece, phrases, piece_of, read_piece
-from tablekit.read.ocr.tokens import Token
 
 _EM = 1.9  # pitches; a digit is a little over half an em wide
 _HEAD = 32 * GLYPH  # above a column of numbers, within which its header and titles stand

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from tablekit.read.ocr.columns import in_columns
-from tablekit.read.ocr.evidence import gather
-from tablekit.read.ocr.figures import SIGNS
-from tablekit.read.ocr.formats import decode
-from tablekit.read.ocr.glyphs import Glyph, Line
-from tablekit.read.ocr.runs import Run
-from tablekit.read.ocr.tokens import find_tokens
+from tablekit.read.ocr.models.figures import SIGNS
+from tablekit.read.ocr.numbers.evidence import gather
+from tablekit.read.ocr.numbers.formats import decode
+from tablekit.read.ocr.page.columns import in_columns
+from tablekit.read.ocr.page.glyphs import Glyph, Line
+from tablekit.read.ocr.page.runs import Run
+from tablekit.read.ocr.page.tokens import find_tokens
 
 PITCH = 14
 NO_WALLS = np.zeros((2000, 2000), bool)

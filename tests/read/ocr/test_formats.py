@@ -6,9 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tablekit.model.grid import SURE
-from tablekit.read.ocr.evidence import gather
-from tablekit.read.ocr.model import Spelling
-from tablekit.read.ocr.voting import vote
+from tablekit.read.ocr.models.general import Spelling
+from tablekit.read.ocr.numbers.evidence import gather
+from tablekit.read.ocr.numbers.voting import vote
 from tests.read.ocr.glyphs import glyph, readings, tokens
 
 

@@ -97,7 +97,7 @@ def test_leading_points_between_broken_rules_at_150_dpi():
     def rules(canvas):
         rng = np.random.default_rng(1)
         canvas.setLineWidth(0.5)
-        for x in (48, 69, 90, 111, 132, 153, 174, 195):
+        for x in (50, 66, 92, 108, 134, 150, 176, 192):
             for top in rng.uniform(25, 135, 7):
                 canvas.line(x, top, x, top - rng.choice([1, 4, 7, 18]))
 

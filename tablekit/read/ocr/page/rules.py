@@ -8,7 +8,7 @@ from scipy import ndimage
 from tablekit.errors import LimitError
 from tablekit.model.arrays import Bools, Ints
 from tablekit.read.geometry.words import Word
-from tablekit.read.ocr.cleaning import GLYPH, Grey, blots, ink_of
+from tablekit.read.ocr.page.cleaning import GLYPH, Grey, blots, ink_of
 
 _MOST_BLOTS = 100_000  # ten times the glyphs of a crowded page; more is noise or a photograph
 

@@ -10,11 +10,11 @@ from PIL import Image
 from scipy.signal import find_peaks
 
 from tablekit.model.arrays import Floats
-from tablekit.read.ocr import figures
-from tablekit.read.ocr.cleaning import GLYPH
-from tablekit.read.ocr.figures import DIGITS, HEIGHT, SIGNS, STEP, Levels
-from tablekit.read.ocr.rules import Unruled
-from tablekit.read.ocr.runs import SAME_LINE, Run
+from tablekit.read.ocr.models import figures
+from tablekit.read.ocr.models.figures import DIGITS, HEIGHT, SIGNS, STEP, Levels
+from tablekit.read.ocr.page.cleaning import GLYPH
+from tablekit.read.ocr.page.rules import Unruled
+from tablekit.read.ocr.page.runs import SAME_LINE, Run
 
 _TALL = 13.0  # pixels that a tall glyph is high, in the middle of the range that the network knows
 _USUAL_PITCH = 0.72  # of a tall glyph's height

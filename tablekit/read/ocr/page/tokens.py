@@ -8,9 +8,9 @@ from itertools import pairwise
 import numpy as np
 
 from tablekit.model.arrays import Bools, Floats
-from tablekit.read.ocr.cleaning import GLYPH
-from tablekit.read.ocr.figures import DIGITS, FRACTIONS, LETTER
-from tablekit.read.ocr.glyphs import Glyph, Line
+from tablekit.read.ocr.models.figures import DIGITS, FRACTIONS, LETTER
+from tablekit.read.ocr.page.cleaning import GLYPH
+from tablekit.read.ocr.page.glyphs import Glyph, Line
 
 COLUMN = 16 * GLYPH  # up and down, within which numbers show what a column is like
 MARKS = ".,"

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.special import softmax
 
 from tablekit.model.arrays import Floats
-from tablekit.read.ocr.figures import DIGITS
-from tablekit.read.ocr.glyphs import Glyph
+from tablekit.read.ocr.models.figures import DIGITS
+from tablekit.read.ocr.page.glyphs import Glyph
 
 _FEWEST = 4  # glyphs of a digit; with fewer, the page has no say on it
 _SHRINKAGE = 0.3  # of the spread towards a sphere, since there are few glyphs for so many traits

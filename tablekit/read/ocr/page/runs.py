@@ -7,8 +7,8 @@ import numpy as np
 from scipy import ndimage
 
 from tablekit.model.arrays import Floats, Ints
-from tablekit.read.ocr.cleaning import GLYPH, blots
-from tablekit.read.ocr.rules import Unruled
+from tablekit.read.ocr.page.cleaning import GLYPH, blots
+from tablekit.read.ocr.page.rules import Unruled
 
 # Lengths are in pixels of a cleaned page.
 SAME_LINE = GLYPH / 2  # the most by which the ridges of one line differ

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from tablekit.model.arrays import Floats
-from tablekit.read.ocr.figures import DIGITS, LETTER, SIGNS
-from tablekit.read.ocr.glyphs import Glyph
-from tablekit.read.ocr.model import Spelling
-from tablekit.read.ocr.tokens import MARKS, Token
+from tablekit.read.ocr.models.figures import DIGITS, LETTER, SIGNS
+from tablekit.read.ocr.models.general import Spelling
+from tablekit.read.ocr.page.glyphs import Glyph
+from tablekit.read.ocr.page.tokens import MARKS, Token
 
 _FLOOR = 1e-4  # the chance of what the network rules out; also of a glyph that left no trace
 _BOLDER = 2.0  # the power of the odds that a glyph is there; a mean over views blurs them

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from tablekit.model.arrays import Bools, Floats
-from tablekit.read.ocr.figures import DIGITS, LETTER
-from tablekit.read.ocr.rules import THIN
-from tablekit.read.ocr.runs import SAME_LINE
-from tablekit.read.ocr.tokens import COLUMN, Token
+from tablekit.read.ocr.models.figures import DIGITS, LETTER
+from tablekit.read.ocr.page.rules import THIN
+from tablekit.read.ocr.page.runs import SAME_LINE
+from tablekit.read.ocr.page.tokens import COLUMN, Token
 
 _WORDY = 1.5  # letters to each digit, in a label or a sentence
 _WORD_SPACE = 0.7  # pitches; a stroke further from a word is rather a bit of a rule
@@ -45,7 +45,7 @@ def sort_tokens(lines: Sequence[Sequence[Token]], ink: Bools) -> tuple[list[Toke
     text: list[Token] = []
     for token, column in zip(tokens, in_columns(tokens, plain), strict=True):
         if token in thin and token not in in_sentence:
-            if len(column) > 1 and (np.abs(solid - token.y) < SAME_LINE / 2).any():
+            if len(column) > 1 and (np.abs(solid - token.y) < SAME_LINE).any():
                 (numbers if token.numeric else text).append(token)
         elif token in in_sentence or LETTER in token.text:
             tried = token not in in_sentence and _among_numbers(token, column, figured)
@@ -87,7 +87,7 @@ def _aligned(token: Token, column: Sequence[Token]) -> int:
 
 def _is_thin(token: Token, ink: Bools) -> bool:
     """Whether a token is one upright stroke, as a 1 or a bit of a rule is."""
-    if len(token.glyphs) > 1:
+    if token.text not in ("1", LETTER):
         return False
     y, half = int(token.y), int(token.line.run.size / 2)
     area = ink[max(y - half, 0) : y + half, max(int(token.left), 0) : int(token.right)]

@@ -20,7 +20,7 @@ from PIL import Image
 from tablekit.errors import ReadError
 from tablekit.model.arrays import Floats, Ints
 from tablekit.read.ocr import HOW_TO_INSTALL
-from tablekit.read.ocr.cleaning import Grey
+from tablekit.read.ocr.page.cleaning import Grey
 from tablekit.text.numbers import normalize
 
 _HEIGHT = 48  # pixels, as the model takes them

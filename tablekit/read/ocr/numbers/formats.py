@@ -7,9 +7,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
-from tablekit.read.ocr.figures import FRACTIONS
-from tablekit.read.ocr.runs import SAME_LINE
-from tablekit.read.ocr.tokens import Token
+from tablekit.read.ocr.models.figures import FRACTIONS
+from tablekit.read.ocr.page.runs import SAME_LINE
+from tablekit.read.ocr.page.tokens import Token
 
 _NUMBER = re.compile(
     rf"(-?)(\d*|\d{{1,3}}(?:,\d{{3}})+(?=\.|$)|\d{{1,3}}(?:\.\d{{3}})+(?=,|$))"

@@ -1,0 +1,1 @@
+"""A picture goes in, and tokens come out: cleaning, rules, runs, glyphs, tokens, columns."""
