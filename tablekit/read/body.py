@@ -1,5 +1,6 @@
 """Where a grid's header ends and its numeric body begins."""
 
+import re
 from collections.abc import Sequence
 from itertools import islice, pairwise
 from math import isnan
@@ -14,6 +15,7 @@ _MOST_KEY_ROWS = 4  # header rows of numbers, such as outside diameter, wall and
 _SHORT_KEY = 2  # characters; a longer text that is no number labels a row of the header
 _STEP = 4.0  # by this factor the step from one row to the next may differ from the step after it
 _OFTEN_BLANK = 0.3  # with this share of keys blank, a key serves several lines
+_SETTING = re.compile(r"[^\W\d]\w* ?= ?(?:[-−]?[.,]?\d[\d.,/]*|∞)(?: ?[^\s\d=]{1,8})?")
 
 
 def is_numeric_row(row: Row) -> bool:
@@ -26,6 +28,11 @@ def is_numeric_row(row: Row) -> bool:
         return first is not None
     cells = [first, *islice(filled, _SAMPLE)]
     return 3 * sum(map(holds_numbers, cells)) >= len(cells)
+
+
+def is_setting(text: str) -> bool:
+    """Whether a text gives one variable its number, as the heading `D = 80 mm` does."""
+    return _SETTING.fullmatch(text) is not None
 
 
 def body_range(rows: Sequence[Row]) -> range:

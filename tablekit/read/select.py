@@ -1,6 +1,7 @@
 """Choosing among a file's grids, and among its pages."""
 
 import re
+import unicodedata
 from collections.abc import Callable
 
 from tablekit.errors import ReadError, suggest
@@ -63,10 +64,12 @@ def pages_of(grid: Grid) -> list[int]:
 
 def _test(document: Document, by: str, wanted: str) -> Callable[[Grid], object]:
     if by == "caption":
-        # `Table 1` is neither `Table 12` nor `Table 1.2`.
-        words = r"\s+".join(map(re.escape, wanted.split()))
-        pattern = re.compile(rf"(?<!\w){words}(?!\w|[.-]\d)", re.IGNORECASE)
-        return lambda grid: pattern.search(f"{grid.caption}\n{grid.sheet}")
+        # `Table 1` is neither `Table 12` nor `Table 1.2`, but a last word may be cut short.
+        words = r"[\s_*]+".join(map(re.escape, _unaccented(wanted).split()))
+        numbered = re.search(r"(?:\d|\b[ivxlc]+|\b\w)$", wanted, re.IGNORECASE)
+        end = r"(?![^\W_]|[.-]\d)" if numbered else ""
+        pattern = re.compile(rf"(?<![^\W_]){words}{end}", re.IGNORECASE)
+        return lambda grid: pattern.search(_unaccented(f"{grid.caption}\n{grid.sheet}"))
     if by == "sheet":
         sheets = {grid.sheet.casefold(): grid.sheet for grid in document.grids if grid.sheet}
         if wanted.casefold() not in sheets:
@@ -79,3 +82,7 @@ def _test(document: Document, by: str, wanted: str) -> Callable[[Grid], object]:
     if by == "page":
         return lambda grid: any(page in part for page in pages_of(grid) for part in ranges)
     return lambda grid: any(grid.lines[0] < p.stop and p.start <= grid.lines[-1] for p in ranges)
+
+
+def _unaccented(text: str) -> str:
+    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))

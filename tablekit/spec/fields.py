@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tablekit.model.arrays import Bools, Texts
+from tablekit.read.body import is_setting
 from tablekit.text.numbers import holds_numbers, is_blank, looks_numeric, normalize, strip_markup
 
 DITTO = frozenset({'"', "''", "”", "″", "〃", ",,", "„", "do", "do.", "Do.", "ditto"})
@@ -16,6 +17,8 @@ LIMIT = re.compile(r"[∞(]* ?(?:z[*∗]?|normal|large) ?[()∞]*|∞ ?[(=] ?z\)
 
 _LONGEST = 60  # characters; a longer field is a sentence, whatever digits it holds
 _UNIT_LETTERS = 4  # after a number, as in `25 inch`; more letters make it a phrase
+
+_SETTING_FIELDS = 12  # from the left, among which the heading of a section stands
 
 _FRACTIONS = "¼-¾⅐-⅞"
 # A number within words. It takes in look-alike letters, so that `6O mm` is garbled and not 6.
@@ -28,6 +31,7 @@ _GARBLED = re.compile(r"[\W_]*(?:\d|[OolIS]+[.,]\w|[OolIS]+\d[\d.,])")
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _DATE = re.compile(r"(?=.*\d)(\d\d?|{0})-(\d\d?|{0})".format("|".join(_MONTHS)), re.IGNORECASE)
 _SPELT = re.compile(r"-?\d*[.,]\d+(?: [a-z.]{1,12}){1,3}")
+_GAUGE = re.compile(r"([0O]{2,7})|([1-7])/0")
 _RULE = re.compile(r"[-=_+:| ]*")
 _LETTER = re.compile(r"(?![OolIS])[^\W\d_]")
 _WORD = re.compile(r"[^\W\d_]{2}")
@@ -46,7 +50,7 @@ def resembles_number(text: str) -> bool:
     """Whether it is a number, several, one with a short unit, or a garbled one such as `1O.5`."""
     if not text or len(text) > _LONGEST:
         return False
-    if holds_numbers(text) or date_numbers(text):
+    if holds_numbers(text) or date_numbers(text) or gauge_noughts(text):
         return True
     text = strip_markup(text)
     garbled = _GARBLED.match(text) and any(map(str.isdecimal, text))
@@ -78,6 +82,12 @@ def date_numbers(text: str) -> tuple[int, int] | None:
         return None
     one, other = (int(w) if w.isdigit() else _MONTHS.index(w.lower()) + 1 for w in match.groups())
     return min(one, other), max(one, other)
+
+
+def gauge_noughts(text: str) -> int:
+    """The noughts of a wire gauge such as `000`, `OOO` or `3/0`; else 0."""
+    match = _GAUGE.fullmatch(text)
+    return len(match[1] or "") or int(match[2]) if match else 0
 
 
 def has_words(text: str) -> bool:
@@ -114,6 +124,14 @@ def split_affixes(text: str) -> Affixed | None:
         return None
     before = name.strip() + equals + rest[: span.start].strip(" ≥≤<>≈~")
     return Affixed(before, rest[span], rest[span.stop :].strip())
+
+
+def setting_in(row: Sequence[str]) -> str:
+    """The row's text if it only sets a variable, as `n = 3` does; else ""."""
+    if not any("=" in text for text in row[:_SETTING_FIELDS]):
+        return ""
+    text = " ".join(dict.fromkeys(filter(None, map(strip_markup, row))))
+    return text if is_setting(text) else ""
 
 
 def find_caption(text: str, words: str) -> tuple[str, str, int] | None:

@@ -170,8 +170,10 @@ def _check_key(table: TableSpec, name: str, key: KeySpec, earlier: Collection[st
 
 
 def _check_given(table: TableSpec, where: str, key: KeySpec) -> None:
-    agrees = key.per is None or (key.given is not None and key.per == key.along)
-    table.require(agrees, f"{where}.per", "goes with a `given` list for a key not printed.")
+    sectioned = key.caption and key.per == "row"
+    agrees = key.per is None or sectioned or (key.given is not None and key.per == key.along)
+    message = 'goes with a `given` list for a key not printed, or as "row" with a `caption`.'
+    table.require(agrees, f"{where}.per", message)
     if key.given is None:
         return
     given = key.given if isinstance(key.given, tuple) else (key.given,)

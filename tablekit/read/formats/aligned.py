@@ -23,7 +23,7 @@ _LONG = 2_000  # lines; a longer file of equal rows is a program's output, and i
 
 _BARS = str.maketrans(dict.fromkeys("│┃║¦‖", "|") | dict.fromkeys("\0\f\u00a0", " "))
 _RULE = re.compile(r"[+|]?(?:[-=_~]{3,}|[\u2500-\u257f]+)(?:[-=_~+\u2500-\u257f]*)")
-_LEADER = re.compile(r"\.{3,}|(?<!\S)\.(?: \.){2,}")
+_LEADER = re.compile(r"^\s*```\w*|\.{3,}|(?<!\S)\.(?: \.){2,}")
 _SLOT = re.compile(r"[^|]+")
 _WORD = re.compile(r"\S+")
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from statistics import median
 
+from tablekit.read.body import is_setting
 from tablekit.read.geometry.columns import rough_columns
 from tablekit.read.geometry.words import (
     SAME_LINE,
@@ -234,7 +235,8 @@ def _is_alone(page: Page, line: Line, neighbour: Line) -> bool:
 def _as_cells(phrase: Line) -> Line:
     """A phrase as one word if it is a label, and as its words if they may be cells."""
     wordy = sum(any(map(str.isalpha, word.text)) and not word.text[0].isdigit() for word in phrase)
-    return [join(phrase)] if 2 * wordy >= len(phrase) else phrase
+    whole = join(phrase)
+    return [whole] if 2 * wordy >= len(phrase) or is_setting(whole.text) else phrase
 
 
 def _strips(phrases: list[Line]) -> list[list[Line]]:

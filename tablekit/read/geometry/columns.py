@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from tablekit.read.body import is_setting
 from tablekit.read.geometry.words import SPACE, Line, Word, em_of
 from tablekit.text.numbers import looks_numeric
 
@@ -73,6 +74,12 @@ def rough_columns(lines: Sequence[Line]) -> Columns:
     return columns
 
 
+def counts_columns(line: Line, columns: Columns) -> bool:
+    """Whether a line only numbers the columns, the first included: 1, 2, 3."""
+    counted = [word.text.strip("()") for word in line] == [str(n + 1) for n in range(len(line))]
+    return counted and len(line) == len(columns) > 2 and columns.nearest(line[0]) == 0
+
+
 def divide_between_tables(lines: Sequence[Line]) -> float | None:
     """The place between two tables that stand side by side with their rows out of step."""
     columns = rough_columns(lines)
@@ -86,6 +93,8 @@ def divide_between_tables(lines: Sequence[Line]) -> float | None:
 
 def find_columns(lines: Sequence[Line]) -> Columns:
     """The columns of a body, with no number cut in two."""
+    # The heading of a section may stand out to the left, or between two columns.
+    lines = [line for line in lines if len(line) > 1 or not is_setting(line[0].text)] or lines
     columns = rough_columns(lines)
     em = em_of(lines)
     rows = [columns.sort(line) for line in lines]

@@ -6,7 +6,7 @@ from statistics import median
 
 from tablekit.read.body import Row, is_numeric_row, key_column, leads_on, number_in, runs_one_way
 from tablekit.read.geometry.bodies import LONG_REACH, Page, extent, fill_body
-from tablekit.read.geometry.columns import find_columns, rough_columns
+from tablekit.read.geometry.columns import counts_columns, find_columns, rough_columns
 from tablekit.read.geometry.words import Line, into_lines, into_phrases, middle
 from tablekit.read.splits import starts_again
 from tablekit.text.numbers import holds_numbers
@@ -67,6 +67,8 @@ def heads(page: Page, body: list[Line], following: list[Line]) -> bool:
     between = page.between(middle(body[-1]) + em / 2, top - em / 2)
     labels = into_lines(word for word in between if left < word.x < right)
     keys = [word.text for word in body[-1]]
+    if len(body) == 1 and counts_columns(body[0], columns):
+        return True
     if len(keys) < 2 or any(line[0].left <= columns.rights[0] for line in body):
         return False
     if following[0][0].left > columns.rights[0]:

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from tablekit.read.blocks import is_title
+from tablekit.read.body import is_setting
 from tablekit.read.geometry.bodies import Page
-from tablekit.read.geometry.columns import Columns
+from tablekit.read.geometry.columns import Columns, counts_columns
 from tablekit.read.geometry.labels import Cells, header_rows, holds_keys
 from tablekit.read.geometry.words import (
     SAME_LINE,
@@ -22,10 +23,11 @@ from tablekit.text.numbers import holds_numbers
 FIRST_STEP = 4.2  # from a body up to its header, across a rule and blank lines
 _STEP = 2.6  # from one line of a header to the next, across a rule
 _STACKED = 1.5  # a lone word this close above a header is the top line of a label
+_NEARER = 0.6  # of the step below a line; a rule or a blank line doubles that
 _TITLE_STEP = 5.0
 _MOST_LINES = 12
 _TITLE_LINES = 4
-_LONGEST_TITLE = 10  # lines, if the first says `Table 7`
+_LONGEST_TITLE = 20  # lines with a legend, if the first says `Table 7`
 _SAMPLE = 30  # rows that show which columns hold numbers
 _NUMERAL = re.compile(r"[-−–+<>]?[\d.,/]*\d[\d.,/]*(?: ?(?:[-–]|to) ?[\d.,/]+)?[*%]?|[-–—.]+")
 _STUB = 3  # columns; a text that runs from the left edge over more is a title
@@ -65,6 +67,10 @@ def read_head(
             break
         header.insert(0, lines.pop())
         below = middle(header[0])
+    if _goes_with_title(lines, header):
+        lines.append(header.pop(0))
+        below = middle(header[0])
+    header = [line for line in header if not counts_columns(line, columns)]
     _add_empty_columns(columns, header)
     titles = _titles(lines, below, em)
     return Head(
@@ -136,13 +142,27 @@ def _lines_above(
     return sorted(lines.values(), key=middle)
 
 
+def _goes_with_title(lines: list[Line], header: list[Line]) -> bool:
+    """Whether the header's top line is one phrase, far nearer to the text above than below."""
+    if (
+        not lines
+        or len(header) < 2
+        or max(len(into_phrases(ln)) for ln in (lines[-1], header[0])) > 1
+    ):
+        return False
+    above, own, below = map(middle, (lines[-1], *header[:2]))
+    return own - above < _NEARER * (below - own)
+
+
 def _opens_section(lines: list[Line], columns: Columns) -> bool:
     """Whether the lowest line is the name of a first section, with the header above it."""
     if len(lines) < 2 or len(into_phrases(lines[-1])) > 1:
         return False
     label = join(lines[-1])
     wide = len(columns.under(label.left, label.right)) > 1
-    return wide and len(into_phrases(lines[-2])) > max(1, len(columns) / 2)
+    return (wide or is_setting(label.text)) and len(into_phrases(lines[-2])) > max(
+        1, len(columns) / 2
+    )
 
 
 def _is_header(lines: list[Line], columns: Columns, header: list[Line], step: float) -> bool:
@@ -162,7 +182,10 @@ def _is_header(lines: list[Line], columns: Columns, header: list[Line], step: fl
         return not (from_edge and long)
     if from_edge and re.search(r"= ?\d", text):
         return False  # the title of one of a family, such as `k = 2`
-    if not wide and (step <= _STACKED or not header):
+    if _lies_under_keys(lines, columns):
+        return True
+    cornerless = from_edge and all(own[0].left > columns.rights[0] for own in header)
+    if not wide and (step <= _STACKED or not header or cornerless):
         return True
     # A label over several columns, or a title? A label is centred over the values, not over the
     # table, or else has more of the header above it.
@@ -182,6 +205,14 @@ def _is_header(lines: list[Line], columns: Columns, header: list[Line], step: fl
     upper = [join(phrase) for phrase in into_phrases(lines[-2])]
     over_keys = columns.under(upper[0].left, upper[0].right) == range(1)
     return over_keys and bool(wide or len(upper) > 1)
+
+
+def _lies_under_keys(lines: list[Line], columns: Columns) -> bool:
+    """Whether a number heads each column of values, right above the lowest line."""
+    if len(lines) < 2 or middle(lines[-1]) - middle(lines[-2]) > _STACKED * lines[-1][0].em:
+        return False
+    homes = [columns.nearest(word) for word in lines[-2] if holds_numbers(word.text)]
+    return len(homes) > 2 and homes == list(range(1, len(columns)))
 
 
 def _add_empty_columns(columns: Columns, header: list[Line]) -> None:

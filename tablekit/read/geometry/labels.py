@@ -12,6 +12,7 @@ from tablekit.text.numbers import holds_numbers
 Cells: TypeAlias = list[Word | None]  # a word that covers several columns stands in each
 
 _SUBLABEL = 3  # words
+_FLUSH = 0.1
 _OFF_CENTRE = 1.5  # a label is centred over cells, whose padding the columns do not show
 
 
@@ -32,13 +33,14 @@ def header_rows(header: list[Line], columns: Columns, rules: Sequence[Word]) -> 
     place = None  # of the row of stacked labels, counted from the bottom
     own_corners = sum(map(holds_keys, header)) > 1  # each row of keys then has its own name
     for line in reversed(header):
-        below = [
-            stack[0].text if stack else next((c.text for r in rows if (c := r[at])), "")
+        lower = [
+            stack[0] if stack else next((c for r in rows if (c := r[at])), None)
             for at, stack in enumerate(stacks)
         ]
+        below = [word.text if word else "" for word in lower]
         keys = holds_keys(line)
         row: Cells = [None] * len(columns)
-        for word, covered in _widened(_place(line, columns, below, keys), columns, below, rules):
+        for word, covered in _widened(_place(line, columns, lower, keys), columns, below, rules):
             if len(covered) > 1 or (
                 keys and (covered.start or own_corners or holds_numbers(word.text))
             ):
@@ -63,20 +65,24 @@ def header_rows(header: list[Line], columns: Columns, rules: Sequence[Word]) -> 
     return rows[::-1]
 
 
-def _place(line: Line, columns: Columns, below: list[str], keys: bool) -> list[tuple[Word, range]]:
+def _place(line: Line, columns: Columns, lower: Cells, keys: bool) -> list[tuple[Word, range]]:
     """Each label of a header line, with the columns that it stands over."""
+    below = [word.text if word else "" for word in lower]
     labels: list[Word] = []
     for phrase in into_phrases(line):
         whole = join(phrase)
         covered = columns.under(whole.left, whole.right)
         numbers = sum(holds_numbers(word.text) for word in phrase)
+        parts = {at: join(cell) for at, cell in enumerate(columns.sort(phrase)) if cell}
+        flush = len(parts) > 1 and all(_is_flush(part, lower[at]) for at, part in parts.items())
         if len(covered) > 1 and (
-            sum(bool(below[at]) for at in covered) < 2 or (keys and numbers > 1)
+            sum(bool(below[at]) for at in covered) < 2 or (keys and numbers > 1) or flush
         ):
-            labels += [join(cell) for cell in columns.sort(phrase) if cell]
+            labels += parts.values()
         else:
             labels.append(whole)
-    groups = _groups(below)
+    # What tells groups of columns apart differs from one to the next.
+    groups = [] if len({label.text for label in labels}) == 1 < len(labels) else _groups(below)
     homes = [columns.nearest(label) for label in labels]
     if len(labels) == len(columns):
         homes = list(range(len(columns)))  # right even if each stands off to one side
@@ -93,6 +99,11 @@ def _place(line: Line, columns: Columns, below: list[str], keys: bool) -> list[t
             covered = range(min(free), max(free) + 1) if home in free else range(home, home + 1)
         placed.append((label, covered))
     return placed
+
+
+def _is_flush(word: Word, lower: Word | None) -> bool:
+    """Whether a word begins just where the label under it does, as a line of that label would."""
+    return lower is not None and abs(word.left - lower.left) < _FLUSH * word.em
 
 
 def _widened(

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 
 from tablekit.errors import SpecError
 from tablekit.model.grid import Box, Document, Grid
-from tablekit.spec.apply.sheet import Sheet
+from tablekit.read.body import is_setting
+from tablekit.spec.apply.sheet import Sheet, join
 from tablekit.spec.fields import is_rule, resembles_number
 from tablekit.spec.schema import TableSpec, parse_range, parse_ranges
 
@@ -168,7 +169,9 @@ def _above(whole: Grid, line: int, caption: str, lined: bool) -> Sheet:
         if sum(map(resembles_number, whole.rows[row])) > 1:
             break
         rows.append(row)
-    return _sheet(whole, rows)
+    # The heading of a first section counts as caption, though it stands under the header.
+    headings = [[text] for text in caption.splitlines()[-1:] if is_setting(text)]
+    return join([_sheet(whole, rows), Sheet.of(headings, [line] * len(headings))])
 
 
 def _subgrid(grid: Grid, rows: Sequence[int]) -> Grid:

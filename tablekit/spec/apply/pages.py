@@ -30,6 +30,7 @@ from tablekit.spec.apply.printed import (
     with_meanings,
 )
 from tablekit.spec.apply.records import Records
+from tablekit.spec.apply.sections import read_sections
 from tablekit.spec.apply.sheet import Sheet
 from tablekit.spec.apply.signs import with_carried_signs
 from tablekit.spec.fields import is_amount
@@ -136,6 +137,10 @@ def _is_outer(table: TableSpec, name: str) -> bool:
 
 def _row_key(table: TableSpec, name: str, records: Records, decimal: str) -> PageKey:
     key = table.keys[name]
+    if key.caption:
+        return PageKey(
+            "row", read_sections(key.caption, records.layers[0], records.captions, decimal)
+        )
     if key.place is None:
         return given_key(key, len(records), "rows")
     if key.subunits:

@@ -8,6 +8,7 @@ import numpy as np
 from tablekit.errors import SpecError
 from tablekit.model.arrays import Bools
 from tablekit.spec.apply.blocks import Block
+from tablekit.spec.apply.sections import headings_in
 from tablekit.spec.apply.sheet import Sheet, join
 from tablekit.spec.fields import has_words, is_amount, plainly_numeric, resembles_number
 from tablekit.spec.schema import Entry, KeySpec, TableSpec, ValueSpec
@@ -64,7 +65,8 @@ def merge(parts: Sequence[Records]) -> Records:
     """The parts of one series, one after the other."""
     layers = tuple(join(layer) for layer in zip(*(part.layers for part in parts), strict=True))
     first, last = min(p.first_line for p in parts), max(p.last_line for p in parts)
-    return replace(parts[0], layers=layers, first_line=first, last_line=last)
+    captions = tuple(sheet for part in parts for sheet in part.captions)
+    return replace(parts[0], layers=layers, captions=captions, first_line=first, last_line=last)
 
 
 def _body_entries(table: TableSpec) -> list[Entry]:
@@ -112,6 +114,8 @@ def _data_rows(table: TableSpec, head: Sheet, body: Sheet) -> Bools:
             data[row] = any(text in known or is_amount(text) for text in fields)
             if table.lines_per_row > 1 and not any(map(has_words, fields)):
                 data[row] = True  # a line of dashes keeps the lines of a row in step
+    if sections := [key.caption for key in table.keys_along("row").values() if key.caption]:
+        data &= ~headings_in(body, sections)
     for header in head.text:
         data[_equal_rows(body, header)] = False
     for row in np.flatnonzero(np.isin(body.text, table.skip).any(axis=1)) if table.skip else ():

@@ -87,7 +87,8 @@ def _keys(naming: Naming, names: dict[Column, str]) -> dict[str, KeySpec]:
             places = {column.position: own for column, own in names.items()}
             key = replace(key, formula=parse(key.formula).rename(places).text)
         keys[name] = key if key.label else replace(key, means=header_meanings(texts))
-    return keys | naming.captions
+    sections = {name: key for name, key in naming.captions.items() if key.per == "row"}
+    return sections | keys | naming.captions
 
 
 def _entry(plan: Plan, column: Column, key: bool = False) -> dict[str, Any]:

@@ -185,7 +185,7 @@ def _extent(table: Table, first_line: int) -> _Extent:
             own = [page.keys[name] for name in names if page.keys[name].along == along]
             values = [(k.printed.number if k.labels is None else k.labels).tolist() for k in own]
             for at, point in enumerate(zip(*values, strict=True)):
-                new = along != "row" or own[0].printed.line[at] >= first_line
+                new = along != "row" or own[-1].printed.line[at] >= first_line
                 if new and all(value == value for value in point):
                     found.add(point)
         return found

@@ -19,7 +19,7 @@ from tablekit.spec.infer.agreement import CLOSE, gap
 from tablekit.spec.infer.compose import Draft, compose
 from tablekit.spec.infer.layout.binding import Naming, bind
 from tablekit.spec.infer.layout.keyrows import key_rows
-from tablekit.spec.infer.layout.matrix import matrix_plan, mirrored_plan, unheaded_plan
+from tablekit.spec.infer.layout.matrix import matrix_plan, mirrored_plan, unheaded_plans
 from tablekit.spec.infer.layout.plan import Plan, across, list_plan
 from tablekit.spec.infer.layout.view import View, view_of
 from tablekit.spec.infer.notation.amounts import with_amounts, with_degrees
@@ -107,7 +107,12 @@ def _layouts(view: View, piece: Piece, options: Options) -> Iterator[tuple[Plan,
         yield mirrored_plan(view, columns, known), False
         return
     if columns:
+        yield from ((plan, True) for plan in unheaded_plans(view, next(iter(columns))))
         yield matrix_plan(view, columns, known, words), False
+        # Of rows such as `one tail` and `two tails`, the formula tells which is meant.
+        for row in key_rows(view)[1:] if len(columns) == 1 else ():
+            if row.runs == key_rows(view)[0].runs:
+                yield matrix_plan(view, columns, known, words, row), False
         return
     if turned := across(view, piece.grid):
         yield list_plan(turned, known), False
@@ -118,8 +123,8 @@ def _layouts(view: View, piece: Piece, options: Options) -> Iterator[tuple[Plan,
         yield plan, not wanted
         if wanted:
             return
-    elif counted := unheaded_plan(view):
-        yield counted, True
+    else:
+        yield from ((plan, True) for plan in unheaded_plans(view, "column"))
     yield list_plan(view, known), False
 
 

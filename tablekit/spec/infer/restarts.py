@@ -29,7 +29,7 @@ class Piece:
 
 def pieces_of(number: int, grid: Grid) -> list[Piece]:
     view = view_of(grid)
-    starts = _restarts(view)
+    starts = [] if view.section else _restarts(view)
     if not starts:
         return [Piece(number, grid)]
     index = {id(row): at for at, row in enumerate(grid.rows)}

@@ -66,3 +66,60 @@ def test_a_few_numbers_above_the_column_keys_are_no_keys():
 def test_a_header_that_begins_with_a_year_is_named_by_its_lowest_level():
     text = lines(["", "1994 basic", "1994 loaded"], ["Age", "qx", "qy"], [1, 5, 6], [2, 7, 9])
     assert cells(infer(text), "qy") == {1: 6, 2: 9}
+
+
+def binomial(n, x, p):
+    return round(math.comb(n, x) * p**x * (1 - p) ** (n - x), 4)
+
+
+CHANCES = (0.1, 0.25, 0.5)
+BINOMIAL = {(n, x, p): binomial(n, x, p) for n in (2, 3, 4) for x in range(n + 1) for p in CHANCES}
+
+
+@pytest.mark.parametrize("name", ["t.tsv", "t.txt"])
+@pytest.mark.parametrize("options", [{}, {"rows": "trials,x", "cols": "p"}])
+def test_headings_of_sections_are_an_outer_key(name, options):
+    rows = [["x", *CHANCES]]
+    for n in (2, 3, 4):
+        rows += [[f"n = {n}"], *([x, *(binomial(n, x, p) for p in CHANCES)] for x in range(n + 1))]
+    aligned = "".join("".join(f"{cell!s:10}" for cell in row) + "\n" for row in rows)
+    table = drafted(lines(*rows) if name == "t.tsv" else aligned, name=name, **options)
+    assert cells(table, "value") == BINOMIAL
+    assert notes(table) == ""
+
+
+def test_a_list_may_have_sections():
+    rows = [["D = 20 mm"], [1, 3.5], [2, 7.5], [3, 9.5], ["D = 25 mm"], [1, 2.5], [2, 4.5]]
+    found = cells(drafted(lines(["Q", "J"], *rows)), "J")
+    assert found == {(20, 1): 3.5, (20, 2): 7.5, (20, 3): 9.5, (25, 1): 2.5, (25, 2): 4.5}
+
+
+def test_the_formula_tells_which_row_of_column_keys_it_means():
+    rows = [
+        ["one tail", 1, 2, 4],
+        ["two tails", 2, 4, 8],
+        *([n, 2 * n, 4 * n, 8 * n] for n in (3, 5, 7)),
+    ]
+    table = drafted(lines(*rows), "y = n*a", rows="n", cols="a")
+    assert cells(table, "y")[7, 8] == 56
+
+
+def test_a_fold_whose_headers_differ_by_a_plural():
+    rows = [[n, 3 * n, n + 4, 3 * n + 12] for n in range(1, 5)]
+    table = drafted(lines(["Gram", "Ounces", "Grams", "Ounces"], *rows))
+    assert cells(table, "Ounces") == {n: 3 * n for n in range(1, 9)}
+
+
+def test_gauges_typed_with_the_letter_o_may_run_across():
+    gauges = ["OOOO", "OOO", "OO", *range(9)]
+    sizes = [round(0.46 * 0.89**n, 4) for n in range(12)]
+    assert cells(drafted(lines(gauges, sizes)), "c2") == dict(zip(range(-3, 9), sizes, strict=True))
+
+
+def test_unheaded_columns_may_count_in_parts_of_the_step_and_have_proportional_parts():
+    def sine(angle):
+        return round(math.sin(math.radians(angle)), 4)
+
+    rows = [[d, *(f"{sine(d + t / 10):.4f}" for t in range(10)), 3, 6, 9] for d in range(10, 15)]
+    table = drafted(lines(*rows), "s = sin(radians(d + t))", rows="d", cols="t")
+    assert cells(table, "s")[12, 0.7] == sine(12.7)

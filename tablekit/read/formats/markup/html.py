@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from lxml import etree
@@ -22,7 +23,9 @@ from tablekit.text.numbers import holds_numbers
 if TYPE_CHECKING:
     from lxml.etree import _Element as Element  # lxml's documented name for the type
 
-_BLOCKS = {"br", "p", "div", "li", "tr", "td", "th", "hr", "h1", "h2", "h3", "h4", "h5", "h6"}
+_TITLES = 3  # blocks of text above a table that may be its caption
+_HEADINGS = {"h1", "h2", "h3", "h4", "h5", "h6"}
+_BLOCKS = {"br", "p", "div", "li", "tr", "td", "th", "hr", *_HEADINGS}
 _UNSEEN = {"script", "style", "template", "head", "annotation"}
 _CONDITIONAL = re.compile(r"@media[^{]*\{(?:[^{}]*\{[^{}]*\})*|/\*.*?\*/", re.DOTALL)
 _SELECTOR = re.compile(r"(\w*)([.#][\w-]+)")
@@ -89,6 +92,9 @@ class _Page:
         if element.tag == "pre":
             lines = split_lines("".join(map(str, element.itertext())).removeprefix("\n"))
             grids = list(read_text(lines, self._name).grids)
+            if grids and not is_title(grids[0].caption):
+                caption = f"{self._caption(element)}\n{grids[0].caption}".strip()
+                grids[0] = replace(grids[0], caption=caption)
         else:
             grids = self._layout.grids(self._rows(element), self._caption(element))
             rows = (row for row in element.iter("tr") if self._look(row) == "absent")
@@ -169,15 +175,16 @@ class _Page:
         return "\n".join(titles)
 
     def _titles_before(self, node: "Element") -> str:
-        """The paragraph before a node, and the one before that if it is a table's number."""
+        """The paragraph before a node, and the headings or the table's number before that."""
         titles: list[str] = []
         for before in node.itersiblings(preceding=True):
             if next(before.iter("table", "pre"), None) is not None:
                 break
             if text := "" if self._look(before) == "absent" else self._text(before):
-                if len(text) > TITLE_LENGTH or (titles and not is_title(text)):
+                heading = is_title(text) or text.isupper() or before.tag in _HEADINGS
+                if len(text) > TITLE_LENGTH or (titles and not heading):
                     break
                 titles.insert(0, text)
-                if is_title(text):
+                if is_title(text) or len(titles) == _TITLES:
                     break
         return "\n".join(titles)

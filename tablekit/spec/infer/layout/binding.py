@@ -49,7 +49,7 @@ class Naming:
         return replace(self, columns=self.columns | columns)
 
     def is_taken(self, name: str) -> bool:
-        return name in (*self.columns, *self.constants, *self.plan.headers)
+        return name in (*self.columns, *self.constants, *self.plan.headers, *self.captions)
 
 
 def bind(plan: Plan, options: Options) -> Naming:
@@ -63,7 +63,7 @@ def bind(plan: Plan, options: Options) -> Naming:
         if left in naming.equations:
             raise FormulaError(f"Two formulas give {left}. Each column has one law.")
         naming.equations[left] = _unquoted(right, naming)
-    _bind_rows(naming, list(variables(options.rows)))
+    _bind_rows(naming, _bind_section(naming, list(variables(options.rows))))
     for name in [*naming.equations, *naming.reads()]:
         _bind_name(naming, name)
     _bind_by_elimination(naming)
@@ -97,6 +97,19 @@ def _unquoted(text: str, naming: Naming) -> str:
     return _QUOTED.sub(named, text)
 
 
+def _bind_section(naming: Naming, rows: list[str]) -> list[str]:
+    """Name the key that heads sections, as printed or else as the first of too many `rows`."""
+    printed = naming.plan.view.section
+    if not printed:
+        return rows
+    name = sanitize(printed)
+    if name not in rows and len(rows) > len(naming.plan.columns):
+        name = rows[0]
+    name = name if is_name(name) and not naming.is_taken(name) else "section"
+    naming.captions[name] = KeySpec(caption=f"{printed}=", per="row")
+    return [other for other in rows if other != name]
+
+
 def _bind_rows(naming: Naming, names: Sequence[str]) -> None:
     """Each name of `--rows` is the column with that header, else the next one from the left."""
     for typed in names:
@@ -118,7 +131,7 @@ def _bind_rows(naming: Naming, names: Sequence[str]) -> None:
 
 def _bind_name(naming: Naming, name: str) -> None:
     defined = name in naming.equations
-    if name in naming.constants or name in naming.plan.headers:
+    if name in naming.constants or name in naming.plan.headers or name in naming.captions:
         if defined:
             raise FormulaError(f"A formula gives {name}, which is a key or a constant.")
         return

@@ -101,7 +101,11 @@ def _is_regular(numbers: Floats) -> bool:
 
 
 def _tell_apart(plan: Plan, keys: Sequence[Column]) -> bool:
-    if plan.lines_per_row > 1 or any(key.notation.get("subunits") for key in keys):
+    if (
+        plan.lines_per_row > 1
+        or plan.view.section
+        or any(key.notation.get("subunits") for key in keys)
+    ):
         return True
     columns = [_texts(plan, key) for key in keys]
     rows = [row for row in plan.view.body if sum(map(bool, row)) > 1] if "" in columns[0] else None

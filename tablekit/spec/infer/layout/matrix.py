@@ -47,9 +47,16 @@ class _Cells:
 
 
 def matrix_plan(
-    view: View, names: Mapping[str, str], known: Sequence[str], used: Collection[str]
+    view: View,
+    names: Mapping[str, str],
+    known: Sequence[str],
+    used: Collection[str],
+    lead: KeyRow | None = None,
 ) -> Plan:
-    """`names` are the column variables with their units; `used` are the words of the formulas."""
+    """`names` are the column variables with their units; `used` are the words of the formulas.
+
+    `lead` is the header row that the others follow, by default the fullest.
+    """
     notes = []
     if not key_rows(view) and len(view.body) > 1 and _starts_with_keys(view):
         view = view.lowered()
@@ -58,7 +65,9 @@ def matrix_plan(
             notes.append(f"The row that starts {', '.join(top[:3])} is taken as the header.")
     numeric = key_rows(view)
     rows = numeric or [_word_row(view, names, labels=not any(name in used for name in names))]
-    main = max(rows, key=lambda row: (row.runs, row.symbol in names, not row.before, -row.row))
+    main = lead or max(
+        rows, key=lambda row: (row.runs, row.symbol in names, not row.before, -row.row)
+    )
     rows = [row for row in rows if not _is_stray(row, main)]
     words = [row for n, row in enumerate(view.head) if n not in {keys.row for keys in rows}]
     fold = _fold(view, main) if numeric else None
@@ -104,21 +113,27 @@ def mirrored_plan(view: View, names: Mapping[str, str], known: Sequence[str]) ->
     return Plan(view, columns, [Column(0, Heading(), "value", span=f"1-{last}")], {name: key})
 
 
-def unheaded_plan(view: View) -> Plan | None:
-    """Many columns of numbers with no header, as a matrix whose columns count from 0."""
+def unheaded_plans(view: View, name: str) -> Iterator[Plan]:
+    """Many columns of numbers with no header, as a matrix whose columns count from 0.
+
+    They count in ones, or else in parts of the step between rows.
+    """
     columns = range(view.first + 1, view.width)
-    if view.head or len(columns) not in _COUNTED or any(view.kind(c) != "number" for c in columns):
-        return None
-    key = KeySpec(given=tuple(map(float, range(len(columns)))), per="column")
-    lane = Column(columns[0], Heading(), "value", span=f"{columns[0] + 1}-")
-    note = f"The unheaded columns go on from one another, so they count 0 to {len(columns) - 1}."
-    return Plan(
-        view,
-        list(columns_at(view, view.first, Heading(), 1)),
-        [lane],
-        {"column": key},
-        notes=(note,),
-    )
+    if view.head or len(view.top) < 2 or any(view.kind(c) != "number" for c in columns):
+        return
+    whole = [all(map(str.isdigit, view.sample(c))) for c in columns]
+    # Proportional parts are whole numbers after the decimals.
+    count = whole.index(True) if any(whole) and not whole[0] else len(columns)
+    if count not in _COUNTED:
+        return
+    end = columns[count - 1] + 1 if count < len(columns) else ""
+    lane = Column(columns[0], Heading(), "value", span=f"{columns[0] + 1}-{end}")
+    side = [c for at in (view.first, *columns[count:]) for c in columns_at(view, at, Heading(), 1)]
+    stride = np.median(abs(np.diff(numbers_in([cell_at(row, view.first) for row in view.top]))))
+    for step in (1.0, float(stride) / count) if stride > 0 else (1.0,):
+        given = tuple(float(f"{n * step:.9g}") for n in range(count))
+        note = f"The unheaded columns go on from one another, so they count 0 to {given[-1]:g}."
+        yield Plan(view, side, [lane], {name: KeySpec(given=given, per="column")}, notes=(note,))
 
 
 def _is_stray(row: KeyRow, main: KeyRow) -> bool:

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from difflib import SequenceMatcher
 from itertools import pairwise, zip_longest
 
 import numpy as np
 
 from tablekit.model.grid import Grid
 from tablekit.read.body import cell_at, leads_on
-from tablekit.spec.fields import is_rule, resembles_number
+from tablekit.spec.fields import gauge_noughts, is_rule, resembles_number
 from tablekit.spec.infer.layout.aliases import Column
 from tablekit.spec.infer.layout.headings import Heading, column_levels, heading_of, unit_after
 from tablekit.spec.infer.layout.view import (
@@ -25,6 +26,7 @@ from tablekit.text.numbers import is_blank
 
 _MOST_SERIES = 40  # rows of a table that runs across the page
 _LONG_ROW = 3  # times as many columns as rows; a list is seldom so flat
+_ALIKE = 0.85  # of their letters; `Gram` and `Grams` share more, `Male` and `Female` less
 _NAMED = 8  # columns in one note
 _MOST_LINES = 4  # that one row is taken to have
 _FEWEST_ROWS = 2  # of several lines each, to show that the pattern is one
@@ -66,10 +68,10 @@ def _runs_across(rows: Sequence[Sequence[str]]) -> bool:
     """Whether a few long rows with no names have their keys in the first."""
     if len(rows[0]) < _LONG_ROW * len(rows) or not all(map(resembles_number, rows[0])):
         return False
-    steps = np.diff(numbers_in(rows[0]))
+    steps = np.diff(numbers_in([text for text in rows[0] if not gauge_noughts(text)]))
     down = np.diff(numbers_in([row[0] for row in rows]))
     keyed_down = len(down) > 1 and np.allclose(down, down[0])
-    return not keyed_down and bool((steps > 0).all() or (steps < 0).all())
+    return not keyed_down and len(steps) > 0 and bool((steps > 0).all() or (steps < 0).all())
 
 
 def list_plan(view: View, names: Sequence[str]) -> Plan:
@@ -179,9 +181,19 @@ def _fold(view: View, levels: Sequence[Sequence[str]]) -> int | None:
             # One misread header among many does not undo the pattern.
             if varied and sum(same) >= len(same) - len(same) // 5 and _whole(headers, period):
                 return period
+            if _ends_alike(levels[view.first :], period) and _goes_on(view, period, headed=True):
+                return period
         elif len(headers) % period == 0 and _goes_on(view, period, any(headers)):
             return period
     return None
+
+
+def _ends_alike(levels: Sequence[Sequence[str]], period: int) -> bool:
+    """Whether the lowest headers repeat, but for a plural or a shortened word."""
+    lowest = [next(filter(None, reversed(texts)), "").casefold() for texts in levels]
+    pairs = zip(lowest, lowest[period:], strict=False)
+    alike = all(SequenceMatcher(None, *pair).ratio() >= _ALIKE for pair in pairs)
+    return alike and len(set(lowest[:period])) > 1 and len(lowest) % period == 0
 
 
 def _whole(headers: Sequence[str], period: int) -> bool:

@@ -17,6 +17,7 @@ from tablekit.spec.fields import (
     is_amount,
     is_rule,
     resembles_number,
+    setting_in,
     split_affixes,
 )
 from tablekit.text.numbers import (
@@ -30,6 +31,7 @@ from tablekit.text.numbers import (
 SAMPLE = 120  # rows or fields that show what a column is like
 DIAGONAL = "╲"
 _TOP = 50  # rows among which a header may have rules
+_SECTIONED = 2_000  # rows within which a second section begins
 _ORDERED = 0.9  # share of the steps that go one way; a misread key turns one of them
 _STEP = 4.0  # by this factor the step from one row to the next may differ from the step after it
 _GARBLED_KEY = re.compile(r"[-OolIS.,\d]{1,6}")
@@ -43,6 +45,7 @@ class View:
     caption: str = ""
     transposed: bool = False
     mirrored: bool = False  # a matrix whose row keys stand on the right
+    section: str = ""  # the variable that headings such as `n = 3` set for the rows under them
 
     @cached_property
     def top(self) -> list[Sequence[str]]:
@@ -101,13 +104,16 @@ class View:
     def lowered(self) -> "View":
         """With the first row of the body taken into the header."""
         head = [*self.head, padded(self.body[0], self.width)]
-        return View(head, self.body[1:], self.width, self.caption, self.transposed)
+        return replace(self, head=head, body=self.body[1:])
 
 
 def view_of(grid: Grid) -> View:
     rows = grid.rows
     if any(map(is_rule, rows[:_TOP])):
         rows = [row for row in rows[:_TOP] if not is_rule(row)] + list(rows[_TOP:])
+    section = _section(rows, grid.caption)
+    if section:
+        rows = [row for row in rows if _variable(row) != section]
     width = max(map(len, rows), default=0)
     start = body_range(rows).start
     key = key_column(rows[start : start + SAMPLE]) or 0
@@ -117,12 +123,27 @@ def view_of(grid: Grid) -> View:
         or _is_spelt_out(rows, start - 1)
     ):
         start -= 1
-    view = View([padded(row, width) for row in rows[:start]], rows[start:], width, grid.caption)
+    head = [padded(row, width) for row in rows[:start]]
+    view = View(head, rows[start:], width, grid.caption, section=section)
     if _has_keys_on_right(view):
         return replace(view.lowered(), mirrored=True)
     if _numbers_its_columns(view):
-        return View([*view.head, [""] * width], view.body[1:], width, grid.caption)
+        return replace(view, head=[*view.head, [""] * width], body=view.body[1:])
     return view
+
+
+def _section(rows: Sequence[Sequence[str]], caption: str) -> str:
+    """The variable that a heading sets between rows of numbers, and another above the first."""
+    names = [_variable(row) for row in rows[:_SECTIONED]]
+    if not any(names):
+        return ""
+    start = body_range([row for row, name in zip(rows, names, strict=False) if not name]).start
+    name = names[start] or _variable(caption.splitlines()[-1:])
+    return name if name and name in names[start + 1 :] and name not in names[:start] else ""
+
+
+def _variable(row: Sequence[str]) -> str:
+    return setting_in(row).partition("=")[0].strip()
 
 
 def numbers_in(texts: Sequence[str]) -> Floats:

@@ -11,6 +11,7 @@ from tablekit.spec.fields import (
     INFINITY,
     LIMIT,
     date_numbers,
+    gauge_noughts,
     has_words,
     resembles_number,
     split_affixes,
@@ -23,7 +24,6 @@ from tablekit.text.numbers import looks_numeric, parse_number, strip_markup
 _END_ROWS = 12  # at each end of a table, where its keys may be special
 _DATED_ROWS = 500  # the sizes that a spreadsheet takes for dates are the small ones
 _DATED_COLUMNS = 50
-_GAUGE = re.compile(r"(0{2,7})|([1-7])/0")
 _DENOMINATORS = (2, 4, 8, 16, 32, 64)
 _TOTAL = re.compile(
     r"(?:grand )?(?:totals?|sum|summe|toplam|totale|somme|mean|average|[Σ∑])\W*", re.I
@@ -48,7 +48,7 @@ def meanings(plan: Plan, column: Column) -> dict[str, float]:
         return _fractions(
             [text for row in body[:_DATED_ROWS] for text in row[column.index : _DATED_COLUMNS]]
         )
-    zeros = {t: len(m[1] or "") or int(m[2]) for t in sorted(ends) if (m := _GAUGE.fullmatch(t))}
+    zeros = {text: count for text in sorted(ends) if (count := gauge_noughts(text))}
     gauged = not column.notation and ({"0", "1/0"} & set(ends) or len(zeros) > 1)
     gauges = {text: 1.0 - count for text, count in zeros.items()} if gauged else {}
     if gauges and column.index != plan.view.first:  # among values, 00 may be a slip
@@ -56,7 +56,7 @@ def meanings(plan: Plan, column: Column) -> dict[str, float]:
         counted = np.array([gauges.get(text, parse_number(text)[0]) for text in texts])
         distinct = len(set(texts)) == len(texts)
         gauges = gauges if distinct and is_ordered(counted) else {}
-    return gauges | header_meanings(ends) | _fractions(dated)
+    return header_meanings(ends) | gauges | _fractions(dated)
 
 
 def header_meanings(texts: Sequence[str]) -> dict[str, float]:

@@ -1,0 +1,108 @@
+"""Headers and titles as books set them in plain text."""
+
+import pytest
+
+from tablekit.errors import ReadError
+from tablekit.read import read_bytes
+from tablekit.read.select import select_grids
+from tests.read.reading import cells, grids, tables
+
+
+def test_the_second_line_of_a_title_is_no_label():
+    (grid,) = grids("""
+             TABLE OF THE YIELD FROM
+                 A TON OF ORE.
+  -------+--------+--------+--------+-------
+   Grams | Ounces | Pounds | Grains | Cents
+  -------+--------+--------+--------+-------
+     1   |  0.3   |  1.1   |  15    |  2.5
+     2   |  0.6   |  2.2   |  31    |  5.0
+""")
+    assert grid.rows[0] == ["Grams", "Ounces", "Pounds", "Grains", "Cents"]
+    assert grid.caption.endswith("A TON OF ORE.")
+
+
+def test_one_word_at_the_start_of_each_fold_is_a_line_of_its_label():
+    (rows,) = tables("""
+   Size  |       |        |  Size  |       |
+  inches | Round | Square | inches | Round | Square
+ --------|-------|--------|--------|-------|-------
+     1   |  2.7  |   3.4  |    3   |  24.2 |  30.8
+     2   | 10.7  |  13.7  |    4   |  43.0 |  54.7
+""")
+    assert rows[0] == ["Size inches", "Round", "Square"] * 2
+
+
+def test_labels_that_one_space_parts_keep_to_their_columns():
+    (rows,) = tables("""
+Specific Weight    Weight
+Gravity. a foot    a yard
+
+  1.0     62.35    1,684
+  2.0    124.70    3,367
+""")
+    assert rows[0] == ["Specific Gravity.", "Weight a foot", "Weight a yard"]
+
+
+def test_a_line_that_numbers_the_columns_does_not_cut_the_header_off():
+    assert tables("""
+   Ratio | Gauge | Heat
+  -------+-------+------
+     1   |   2   |   3
+  -------+-------+------
+         |  Lbs. | Deg.
+    .50  |  42.  | 822.
+    .44  |  50.  | 846.
+    .40  |  55.  | 868.
+""") == [cells("Ratio|Gauge Lbs.|Heat Deg.\n.50|42.|822.\n.44|50.|846.\n.40|55.|868.")]
+
+
+def test_a_caption_between_two_rows_of_keys_loses_neither():
+    (rows,) = tables("""
+          Level for a test of one tail
+        .10      .05      .025     .01
+          Level for a test of two tails
+ df     .20      .10      .05      .02
+  1    0.951    0.988    0.997    0.999
+  2    0.800    0.900    0.950    0.980
+  3    0.687    0.805    0.878    0.934
+""")
+    assert [row[1] for row in rows if row[1].startswith(".")] == [".10", ".20"]
+
+
+def test_the_corner_may_stand_above_a_rule_over_the_keys():
+    (rows,) = tables(
+        """
+| BAR.|_______________________|
+|     |  46°  |  48°  |  50°  |
+|_____|_______|_______|_______|
+|28.4 | 0.979 | 0.974 | 0.970 |
+|28.5 | 0.983 | 0.978 | 0.973 |
+""".replace("| BAR.|_______________________|", "| BAR.|\n|     |_______________________|")
+    )
+    assert rows[0] == ["BAR.", "46°", "48°", "50°"]
+
+
+def test_the_fence_of_a_code_block_is_no_header():
+    assert tables("```\n1    0.5\n2    0.7\n3    0.8\n```\n") == [cells("1|0.5\n2|0.7\n3|0.8")]
+
+
+ROWS = "x    y\n1    0.5\n2    0.7\n3    0.8\n"
+LEGEND = "".join(f"[{letter}] What this column means.\n" for letter in "ABCDEFGHIJKL")
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (f"TABLE III.--CLEARANCES\n\n{LEGEND}\n{ROWS}", "Table III"),
+        (f"_Degrees_ _Baumé_ compared\n\n{ROWS}", "degrees baum"),
+        (f"<h2>Appendix A</h2><p>Of gases.</p><pre>{ROWS}</pre>", "Appendix A"),
+    ],
+)
+def test_a_table_is_found_by_the_title_that_a_reader_sees(text, words):
+    assert select_grids(read_bytes(text.encode(), "book"), words) == [1]
+
+
+def test_a_tables_number_is_not_cut_short():
+    with pytest.raises(ReadError, match="none with 'Table II'"):
+        select_grids(read_bytes(f"TABLE III.\n\n{ROWS}".encode(), "book"), "Table II")
