@@ -100,14 +100,18 @@ def _vouch(panel: Panel, cells: Ints) -> None:
 
 def _doubt(lattice: Lattice, panel: Panel, claim: Claim, cell: int, right: float) -> None:
     """One cell against a reference that the rest bear out. A reference replaces no number."""
-    if panel.finding[cell] != NONE:
+    earlier = int(panel.finding[cell])
+    undecided = earlier != NONE and panel.status[cell] == Status.UNCHECKED
+    if earlier != NONE and not (undecided and lattice.findings[earlier].scope == "cell"):
         return
     last = int(panel.last[cell])
     message = (
         f"{messages.subject(lattice, panel, cell)} is printed as {panel.printed.text[cell]}, but "
         f"{claim.says} gives {format_number(right, last - 1)}, and the other values follow it."
     )
-    finding = lattice.report(messages.finding_at(panel, cell, "cell", "unexplained", message))
+    found = messages.finding_at(panel, cell, "cell", "unexplained", message)
+    finding = earlier if undecided else lattice.report(found)
+    lattice.findings[finding] = found
     panel.settle(np.array([cell]), Status.SUSPECT)
     panel.explain(np.array([cell]), "unexplained", finding)
     panel.proposal[cell] = round(right, -last)

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 import tablekit
-from tests.store.plain import dump, rows
+from tests.store.plain import content, rows
 
 ROOT = Path(__file__).parents[2]
 CLEAN = ROOT / "data" / "clean"
@@ -56,11 +56,11 @@ def test_data_clean_is_up_to_date(run, tmp_path):
 
 def test_a_rebuild_by_the_command_gives_the_same_content_with_its_decisions(db_copy):
     tablekit.open(db_copy).review.keep("pvc-pn10", {"Q": 8, "D": 110})
-    before = dump(db_copy)
+    before = content(db_copy)
     command = [sys.executable, "-m", "tablekit", "build", "--db", db_copy, "--format", "json"]
     summary = json.loads(subprocess.check_output(command, cwd=ROOT))
     assert {row["table_id"]: row["confirmed"] for row in summary}["ayadi-annex"] == 2624
-    assert dump(db_copy) == before
+    assert content(db_copy) == before
 
 
 def test_the_public_tables_have_their_keys_and_quantities(run):
