@@ -178,6 +178,8 @@ class Lattice:
 def gather(values: NDArray[T], row: Ints, column: Ints) -> NDArray[T]:
     """Index an array that broadcasts to the lattice."""
     rows, columns = values.shape
+    if row.shape == column.shape and (rows == 1) != (columns == 1):
+        return values.ravel().take(column if rows == 1 else row, mode="wrap")
     return np.broadcast_to(values[row % rows, column % columns], row.shape)
 
 

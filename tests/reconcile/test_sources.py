@@ -150,3 +150,8 @@ def test_a_line_of_velocities_copied_from_the_one_above_is_recomputed(rows):
     assert {cell["cause"] for cell in cells} == {"repeated-row"}
     for cell in cells:
         assert cell["value"] == round(6 / 3600 / (math.pi * (cell["D"] / 1000) ** 2 / 4), 2)
+
+
+def test_a_chance_slip_in_two_digits_gives_way_to_the_law(rows):
+    [cell] = rows("cells", "pump-cast-iron", "line = 82 AND quantity = 'V' AND printed = 0.35")
+    assert cell["value"] == round(720 / 3600 / (math.pi * 0.35**2), 2)

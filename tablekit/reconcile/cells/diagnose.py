@@ -25,6 +25,7 @@ _SLIPLESS = 0.35  # of the errors in the last digit look like no slip at all
 _NO_SLIP = 0.3  # the likelihood of an error that no slip explains
 _TAIL = 20.0  # standard deviations out to which an error may just be an unusually large scatter
 _OTHER_FORMAT = 0.03  # for an original with other decimals than the table prints
+_FEW_UNITS = 10
 _WITHIN = 3.0  # standard deviations
 _UNRIVALLED = 0.9  # the best original's share among all the originals
 
@@ -152,6 +153,10 @@ def likely_slips(
         weight, value, own, slip = max(weights, key=lambda option: option[0])
         total = sum(option[0] for option in weights)
         found.confidence[index] = min(weight / (total + other), 0.99)
+        # A miss of a few units can be read as almost any slip, and one that adds a digit is idle.
+        idle = own < panel.printed.last[cell] and distance[index] < _FEW_UNITS * unit[index]
+        if idle and found.confidence[index] < _NAMED:
+            continue
         if found.confidence[index] >= _PROPOSED and weight >= _NAMED * total:
             panel.proposal[cell], panel.last[cell] = value, own
         if found.confidence[index] >= _NAMED and weight >= _UNRIVALLED * total:

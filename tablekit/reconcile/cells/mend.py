@@ -35,6 +35,7 @@ _ROUGH_REACH, _SURE_IF_ROUGH = (
 # One intermediate result cut to four figures puts a lone value up to this share off. That is
 # excused only where the last digit is noise anyway, and within so many of its tolerances.
 _FOUR_FIGURES, _LONG_TAIL = 0.001, 5.0
+_FEW_DIGITS = 2
 _OTHER_ROUNDING = 0.01  # the chance of a coincidence below which that second try counts
 _FIRM = (
     1.25  # tolerances; a cell nearer than this may be the tail of the scatter, and is not replaced
@@ -166,6 +167,10 @@ def mend_cautiously(
         slips.slips[index] = copy_slip(sides[index])
         slips.confidence[index] = min(1 - 10.0 ** (1.5 - digits[index]), SURE)
         panel.proposal[cells[index]] = np.nan
+    # In two digits a slip is easily found, so there it has to give the law's own value.
+    missing = np.abs(panel.proposal[cells] - panel.computed[cells]) > HALF * found.unit[cells]
+    for index in np.flatnonzero(missing & (digits <= _FEW_DIGITS) & ~copies & firm):
+        slips.slips[index] = None
     slight = alone & (slips.causes == "") & _within_working(found, cells)
     panel.settle(cells[slight], Status.PLAUSIBLE, panel.printed.number[cells[slight]])
     panel.last[cells[slight]] = panel.printed.last[cells[slight]]

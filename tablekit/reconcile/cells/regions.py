@@ -127,7 +127,7 @@ def is_island(found: Survey, cells: Ints) -> bool:
 def _drifting(misses: _Misses, clear: Bools) -> Bools:
     change = misses.change[:4]
     linked = (change < _ALIKE) & ~(clear & clear[misses.around[:4]])
-    if np.count_nonzero(linked) < 2 * (LEAST_CELLS - 1):
+    if np.count_nonzero(linked) < 2 * (LEAST_CELLS - 1) or linked.sum(axis=0).max() < 2:
         return np.zeros(len(clear), dtype=bool)
     label = misses.components(linked)
     size = np.bincount(label)
