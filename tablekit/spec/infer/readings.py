@@ -112,7 +112,7 @@ def _layouts(view: View, piece: Piece, options: Options) -> Iterator[tuple[Plan,
         # Of rows such as `one tail` and `two tails`, the formula tells which is meant.
         for row in key_rows(view)[1:] if len(columns) == 1 else ():
             if row.runs == key_rows(view)[0].runs:
-                yield matrix_plan(view, columns, known, words, row), False
+                yield matrix_plan(view, columns, known, words, row.row), False
         return
     if turned := across(view, piece.grid):
         yield list_plan(turned, known), False

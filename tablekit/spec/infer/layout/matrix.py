@@ -51,7 +51,7 @@ def matrix_plan(
     names: Mapping[str, str],
     known: Sequence[str],
     used: Collection[str],
-    lead: KeyRow | None = None,
+    lead: int | None = None,
 ) -> Plan:
     """`names` are the column variables with their units; `used` are the words of the formulas.
 
@@ -65,8 +65,9 @@ def matrix_plan(
             notes.append(f"The row that starts {', '.join(top[:3])} is taken as the header.")
     numeric = key_rows(view)
     rows = numeric or [_word_row(view, names, labels=not any(name in used for name in names))]
-    main = lead or max(
-        rows, key=lambda row: (row.runs, row.symbol in names, not row.before, -row.row)
+    main = max(
+        rows,
+        key=lambda row: (row.row == lead, row.runs, row.symbol in names, not row.before, -row.row),
     )
     rows = [row for row in rows if not _is_stray(row, main)]
     words = [row for n, row in enumerate(view.head) if n not in {keys.row for keys in rows}]
