@@ -1,6 +1,9 @@
 """Headers and titles as books set them in plain text."""
 
+import io
+
 import pytest
+from reportlab.pdfgen.canvas import Canvas
 
 from tablekit.errors import ReadError
 from tablekit.read import read_bytes
@@ -73,18 +76,74 @@ def test_a_caption_between_two_rows_of_keys_loses_neither():
 def test_the_corner_may_stand_above_a_rule_over_the_keys():
     (rows,) = tables(
         """
-| BAR.|_______________________|
+| BAR.|
+|     |_______________________|
 |     |  46°  |  48°  |  50°  |
 |_____|_______|_______|_______|
 |28.4 | 0.979 | 0.974 | 0.970 |
 |28.5 | 0.983 | 0.978 | 0.973 |
-""".replace("| BAR.|_______________________|", "| BAR.|\n|     |_______________________|")
+"""
     )
     assert rows[0] == ["BAR.", "46°", "48°", "50°"]
 
 
+def test_the_lines_of_a_data_sheet_are_no_labels():
+    (rows,) = tables("""
+Class:             A
+Heat    Ohms    Error
+  0    100.0    0.06
+ 10    103.9    0.07
+ 20    107.8    0.07
+""")
+    assert rows[0] == ["Heat", "Ohms", "Error"]
+
+
+def test_the_unit_of_the_keys_stays_apart_from_that_of_the_values():
+    (rows,) = tables("""
+         1        2        3
+Flow   inch.    inch.    inch.
+       Miles.   Miles.   Miles.
+ 10     5.05     7.15     9.25
+ 25     0.80     2.45     6.15
+""")
+    assert [row[1] for row in rows[:3]] == ["1", "inch.", "Miles."]
+
+
 def test_the_fence_of_a_code_block_is_no_header():
     assert tables("```\n1    0.5\n2    0.7\n3    0.8\n```\n") == [cells("1|0.5\n2|0.7\n3|0.8")]
+
+
+def test_rows_of_two_lines_go_on_over_page_breaks():
+    """The second page starts with the last line of a row, the third with no header."""
+    canvas = Canvas(file := io.BytesIO())
+
+    def put(y, texts, start=1):
+        for column, text in enumerate(texts, start):
+            canvas.drawString(60 + 60 * column, y, text)
+
+    def values(key, line):
+        return [f"{(line + 1) * 30 / (key + column):.2f}" for column in range(1, 5)]
+
+    def page(y, keys, header=True):
+        if header:
+            put(y + 28, ["df", "numerator"], 0)
+            put(y + 14, ["down", "1", "2", "3", "4"], 0)
+        for key in keys:
+            put(y, values(key, 0))
+            put(y - 7, [str(key)], 0)
+            put(y - 14, values(key, 1))
+            y -= 32
+        return y
+
+    put(page(700, range(2, 6)), ["6", *values(6, 0)], 0)
+    canvas.showPage()
+    put(750, values(6, 1))
+    page(700, range(7, 11))
+    canvas.showPage()
+    page(750, range(11, 15), header=False)
+    canvas.save()
+    (rows,) = tables(file.getvalue(), "t.pdf")
+    assert rows[-26:] == [[str(key), *values(key, line)] for key in range(2, 15) for line in (0, 1)]
 
 
 ROWS = "x    y\n1    0.5\n2    0.7\n3    0.8\n"
@@ -95,6 +154,7 @@ LEGEND = "".join(f"[{letter}] What this column means.\n" for letter in "ABCDEFGH
     ("text", "words"),
     [
         (f"TABLE III.--CLEARANCES\n\n{LEGEND}\n{ROWS}", "Table III"),
+        (f"SIZES OF BOLTS.\n\n{LEGEND}\n{ROWS}", "Sizes of bolts"),
         (f"_Degrees_ _Baumé_ compared\n\n{ROWS}", "degrees baum"),
         (f"<h2>Appendix A</h2><p>Of gases.</p><pre>{ROWS}</pre>", "Appendix A"),
     ],

@@ -4,7 +4,15 @@ from collections.abc import Sequence
 from itertools import pairwise
 from statistics import median
 
-from tablekit.read.body import Row, is_numeric_row, key_column, leads_on, number_in, runs_one_way
+from tablekit.read.body import (
+    Row,
+    is_numeric_row,
+    key_column,
+    leads_on,
+    number_in,
+    printed_alike,
+    runs_one_way,
+)
 from tablekit.read.geometry.bodies import LONG_REACH, Page, extent, fill_body
 from tablekit.read.geometry.columns import counts_columns, find_columns, rough_columns
 from tablekit.read.geometry.words import Line, into_lines, into_phrases, middle
@@ -51,6 +59,16 @@ def _opens_table(rows: Sequence[Row]) -> bool:
     worded = any(map(str.isalpha, top[key])) and not any(map(str.isdigit, top[key]))
     keys = [text for text in top[key + 1 :] if text]
     return worded and len(keys) > 1 and runs_one_way(keys) and not leads_on(rows[:3], key)
+
+
+def is_left_over(page: Page, body: list[Line], following: list[Line]) -> bool:
+    """Whether the page begins with a last row of values, above a header with keys of its own."""
+    if len(body) > 1 or page.words[0].y < middle(body[0]) - body[0][0].em / 2:
+        return False
+    own, keys, values = (
+        [w.text for w in ln[::-1]] for ln in (body[0], following[0], following[-1])
+    )
+    return printed_alike(own, values) and not printed_alike(keys, values)
 
 
 def heads(page: Page, body: list[Line], following: list[Line]) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from tablekit.read.blocks import is_title
-from tablekit.read.body import is_setting
+from tablekit.read.body import is_setting, printed_alike
 from tablekit.read.geometry.bodies import Page
 from tablekit.read.geometry.columns import Columns, counts_columns
 from tablekit.read.geometry.labels import Cells, header_rows, holds_keys
@@ -63,7 +63,7 @@ def read_head(
     header: list[Line] = []
     while lines and len(header) < _MOST_LINES:
         step = (below - middle(lines[-1])) / em
-        if not _is_header(lines, columns, header, step):
+        if not (_is_header(lines, columns, header, step) or _lies_under_keys(lines, columns, top)):
             break
         header.insert(0, lines.pop())
         below = middle(header[0])
@@ -105,7 +105,7 @@ def rows_above(
 
 
 def _titles(lines: list[Line], below: float, em: float) -> list[str]:
-    """The lines above a header, from the one that numbers the table, or else the nearest few."""
+    """The lines above a header, from the table's number or a title in capitals, or else a few."""
     titles: list[str] = []
     for line in lines[: -_LONGEST_TITLE - 1 : -1]:
         if below - middle(line) > _TITLE_STEP * em:
@@ -114,7 +114,12 @@ def _titles(lines: list[Line], below: float, em: float) -> list[str]:
         titles.insert(0, join(line).text)
         if is_title(titles[0]) and re.search(r"\d|\b[IVXLC]+\b", titles[0]):
             return titles
-    return titles[-_TITLE_LINES:]
+    capitals = (at for at in reversed(range(len(titles))) if _is_in_capitals(titles[at]))
+    return titles[min(next(capitals, len(titles)), max(len(titles) - _TITLE_LINES, 0)) :]
+
+
+def _is_in_capitals(text: str) -> bool:
+    return text.isupper() and len(text.split()) > 1
 
 
 def _lines_above(
@@ -176,14 +181,14 @@ def _is_header(lines: list[Line], columns: Columns, header: list[Line], step: fl
     phrases = [join(phrase) for phrase in into_phrases(line)]
     wide = [phrase for phrase in phrases if len(columns.under(phrase.left, phrase.right)) > 1]
     from_edge = columns.under(phrases[0].left, phrases[0].right).start == 0
+    if len(phrases) == 2 and phrases[0].text.endswith(":"):
+        return False  # a line of a data sheet, such as `Class:  A`
     if len(phrases) > 1:
         reach = len(columns.under(phrases[0].left, phrases[0].right))
         long = reach > _STUB or (reach > 1 and len(phrases[0].text.split()) >= _SENTENCE)
         return not (from_edge and long)
     if from_edge and re.search(r"= ?\d", text):
         return False  # the title of one of a family, such as `k = 2`
-    if _lies_under_keys(lines, columns):
-        return True
     cornerless = from_edge and all(own[0].left > columns.rights[0] for own in header)
     if not wide and (step <= _STACKED or not header or cornerless):
         return True
@@ -207,12 +212,15 @@ def _is_header(lines: list[Line], columns: Columns, header: list[Line], step: fl
     return over_keys and bool(wide or len(upper) > 1)
 
 
-def _lies_under_keys(lines: list[Line], columns: Columns) -> bool:
-    """Whether a number heads each column of values, right above the lowest line."""
+def _lies_under_keys(lines: list[Line], columns: Columns, top: Line) -> bool:
+    """Whether column keys, printed unlike the `top` row, stand right above the lowest line."""
     if len(lines) < 2 or middle(lines[-1]) - middle(lines[-2]) > _STACKED * lines[-1][0].em:
         return False
     homes = [columns.nearest(word) for word in lines[-2] if holds_numbers(word.text)]
-    return len(homes) > 2 and homes == list(range(1, len(columns)))
+    keys, values = ([word.text for word in line[::-1]] for line in (lines[-2], top))
+    heading = len(homes) > 2 and homes == list(range(1, len(columns)))
+    titled = is_title(text := join(lines[-1]).text) or is_setting(text)
+    return heading and not titled and not printed_alike(keys, values)
 
 
 def _add_empty_columns(columns: Columns, header: list[Line]) -> None:

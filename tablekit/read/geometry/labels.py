@@ -38,7 +38,7 @@ def header_rows(header: list[Line], columns: Columns, rules: Sequence[Word]) -> 
             for at, stack in enumerate(stacks)
         ]
         below = [word.text if word else "" for word in lower]
-        keys = holds_keys(line)
+        keys = holds_keys(line) or _is_uniform(line, columns)
         row: Cells = [None] * len(columns)
         for word, covered in _widened(_place(line, columns, lower, keys), columns, below, rules):
             if len(covered) > 1 or (
@@ -63,6 +63,12 @@ def header_rows(header: list[Line], columns: Columns, rules: Sequence[Word]) -> 
     elif any(labels):
         rows.insert(place or 0, labels)
     return rows[::-1]
+
+
+def _is_uniform(line: Line, columns: Columns) -> bool:
+    """Whether one word, such as a unit, stands over each of many columns of values."""
+    texts = [[word.text for word in cell] for cell in columns.sort(line)[1:]]
+    return len(texts) > 2 and len(texts[0]) == 1 and texts.count(texts[0]) == len(texts)
 
 
 def _place(line: Line, columns: Columns, lower: Cells, keys: bool) -> list[tuple[Word, range]]:

@@ -154,7 +154,8 @@ def _joined(group: list[Grid]) -> Grid:
             (r + shift, at): (top + shift, left) for (r, at), (top, left) in part.spans.items()
         }
         rows += part.rows
-        if corner := spans.get((shift - 1, 0)):  # a merged cell that the page break cut
+        if (shift - 1, 0) in spans or (shift - 2, 0) in spans:  # the break may cut a merged cell
+            corner = spans.get((shift - 1, 0), (shift - 1, 0))
             for index, row in enumerate(takewhile(lambda row: not row[0], part.rows), shift):
                 rows[index], spans[index, 0] = [rows[shift - 1][0], *row[1:]], corner
         raw += part.raw

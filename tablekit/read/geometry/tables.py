@@ -9,7 +9,7 @@ from tablekit.read.blocks import is_table
 from tablekit.read.body import body_range
 from tablekit.read.geometry.bodies import Page, fill_body, find_bodies
 from tablekit.read.geometry.columns import divide_between_tables, find_columns
-from tablekit.read.geometry.cuts import cut_apart, heads, is_chart
+from tablekit.read.geometry.cuts import cut_apart, heads, is_chart, is_left_over
 from tablekit.read.geometry.headers import FIRST_STEP, read_head, rows_above
 from tablekit.read.geometry.labels import Cells
 from tablekit.read.geometry.words import (
@@ -28,6 +28,7 @@ from tablekit.text.numbers import holds_numbers
 
 _SAMPLE = 30  # lines that show where the column keys end
 _NEAR = 2.5  # steps from a table, within which a line of numbers may be meant as a row of it
+_AROUND_KEY = [(False, True), (True, False), (False, True)]  # has a line a key, and values?
 _BETWEEN_ROWS = 1.4  # rows are this many usual steps apart at most, if a line between is no row
 
 
@@ -89,7 +90,8 @@ def _tables(words: Sequence[Word], rules: Sequence[Word]) -> list[Placed]:
     ceiling = -float("inf")
     bodies = [part for body in find_bodies(page) for part in cut_apart(page, body)]
     for numbers, following in zip_longest(bodies, bodies[1:]):
-        if following and heads(page, numbers, following):
+        left_over = following and is_left_over(page, numbers, following)
+        if following and not left_over and heads(page, numbers, following):
             continue
         if (divide := divide_between_tables(numbers)) is not None:
             floor = middle(numbers[-1]) + numbers[-1][0].em / 2
@@ -114,7 +116,7 @@ def _tables(words: Sequence[Word], rules: Sequence[Word]) -> list[Placed]:
         if is_chart(table.texts, count, heights, body[0][0].em):
             continue
         tables.append(table)
-        if is_table(table.texts):
+        if left_over or is_table(table.texts):
             ceiling = heights[-1] + body[-1][0].em / 2
     taken, known = [table.stretch for table in tables if is_table(table.texts)], _known_keys(tables)
     return [replace(table, strays=_strays(page, table, taken, known)) for table in tables]
@@ -174,6 +176,8 @@ def _count_key_lines(page: Page, lines: list[Line]) -> int:
     sample = lines[:_SAMPLE]
     columns = find_columns(sample[1:] or sample)
     rows = [[" ".join(w.text for w in cell) for cell in columns.sort(line)] for line in sample]
+    if [(bool(row[0]), any(row[1:])) for row in rows[:3]] == _AROUND_KEY:
+        return 0
     top, em = middle(lines[0]), lines[0][0].em
     above = into_lines(page.between(top - FIRST_STEP * em, top - em / 2))
     # Under a line of labels, a row of a labelled list is not taken for the header that it lacks.

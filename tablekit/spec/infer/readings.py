@@ -117,7 +117,7 @@ def _layouts(view: View, piece: Piece, options: Options) -> Iterator[tuple[Plan,
     if turned := across(view, piece.grid):
         yield list_plan(turned, known), False
         return
-    if any(row.distinct > 1 and row.before[-1:] in ("", "=") for row in key_rows(view)):
+    if any(row.distinct > 1 and row.before[-1:] in ("", "=", "+") for row in key_rows(view)):
         plan = matrix_plan(view, {}, known, words)
         wanted = not options.formulas or not words.isdisjoint(plan.headers)
         yield plan, not wanted

@@ -123,3 +123,37 @@ def test_unheaded_columns_may_count_in_parts_of_the_step_and_have_proportional_p
     rows = [[d, *(f"{sine(d + t / 10):.4f}" for t in range(10)), 3, 6, 9] for d in range(10, 15)]
     table = drafted(lines(*rows), "s = sin(radians(d + t))", rows="d", cols="t")
     assert cells(table, "s")[12, 0.7] == sine(12.7)
+
+
+def test_column_keys_may_be_written_as_sums():
+    rows = [[x, *(f"{math.sqrt(x + u / 5):.4f}" for u in range(5))] for x in range(2, 7)]
+    table = drafted(lines(["x", *(f"x+{u / 5}" for u in range(5))], *rows), "y = sqrt(x)")
+    assert cells(table, "y")[3, 0.4] == round(math.sqrt(3.4), 4)
+
+
+def test_sizes_of_two_systems_are_labels():
+    sizes = ['1/8"', '1/4"', *(f"DN{n}" for n in (10, 15, 20, 25, 32, 40, 50))]
+    table = drafted(lines(["Size", "OD"], *([size, 10.5 + n] for n, size in enumerate(sizes))))
+    assert list(cells(table, "OD")) == sizes
+
+
+def test_numbers_of_four_figures_that_outgrow_their_point_carry_nothing():
+    def shown(number):
+        return f"{number:.1f}" if number < 1000 else f"{number:.0f}"
+
+    sizes = [50, 63, 75, 90, 110, 125, 140, 160, 200, 225]
+    rows = [[a, *(shown(2.1 * a**0.9 * d) for d in sizes)] for a in range(2, 22)]
+    assert cells(infer(lines(["a", *sizes], *rows)), "value")[20, 200] == round(420 * 20**0.9)
+
+
+def test_the_key_is_the_regular_column_though_the_formula_reads_others():
+    heats = [288, 275, 262, 249, 249, 249, 251, 256]
+    rows = [[h, t, 1000 - 91 * h, round((1000 - 91 * h) / t, 3)] for h, t in enumerate(heats)]
+    table = infer(lines(["h", "T", "p", "rho"], *rows), "rho = p/T")
+    assert [key.name for key in table.info.keys] == ["h"]
+
+
+def test_a_merged_header_reaches_no_further_than_it_is_merged():
+    head = [["", "Across", "Across", ""], ["Size", "flats", "corners", "Depth"]]
+    table = infer(lines(*head, [1, 1.6, 1.9, 0.8], [2, 3.1, 3.6, 1.6]))
+    assert [q.name for q in table.info.quantities] == ["Across_flats", "Across_corners", "Depth"]

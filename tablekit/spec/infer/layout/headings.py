@@ -83,7 +83,7 @@ def _split_unit(text: str, names: Sequence[str], alone: bool) -> tuple[str, str]
         if match[2] not in names and (len(match[2]) > 1 or match[2] in "ms%"):
             return match[1], match[2]
     elif (alone or text.startswith("°")) and text not in names and _plainly_a_unit(text):
-        return "", text
+        return "", text.removesuffix(".")
     return text, ""
 
 
@@ -149,6 +149,8 @@ def column_levels(view: View) -> list[list[str]]:
     rows = [list(row) for row in view.head if not _says_nothing(row, view)]
     for upper, lower in pairwise(rows):
         _restore_pushed(upper, lower, view.first)
+        if any(left == right != "" for left, right in pairwise(upper)):
+            continue  # its merged cells already stand over all their columns
         for column in range(view.first + 1, view.width):
             if not upper[column] and lower[column] and lower[column - 1]:
                 grouped = column - 1 > view.first or lower.count(lower[column]) > 1

@@ -64,6 +64,10 @@ def _likeliest(plan: Plan, free: Sequence[Column], inputs: Sequence[Column]) -> 
     rivals = [column for column in free if column is not usual and not column.text]
     if _is_index(plan, usual, numbers) and rivals and _is_orderly(_numbers(plan, rivals[0])):
         return rivals[0]
+    first = free[0]
+    counts = not first.text and _is_regular(_numbers(plan, first)) and _tell_apart(plan, [first])
+    if counts and not _is_orderly(numbers):
+        return first
     worded = len(numbers) * plan.lines_per_row < _DISTINCT * len(plan.view.top)
     if grouped or worded or _is_orderly(numbers):
         return usual

@@ -33,7 +33,7 @@ _UNLIKE = 10  # the shapes of neighbours differ by less than this factor from pa
 _ROUNDING = 0.02  # of a column's range; rounding alone parts two shapes by less
 _LOOK_ALIKES = frozenset("OolISBZ")
 _FEWEST_KEYS = 2  # beside no more than these, a letter is likelier a name than a misread digit
-_GARBLED = re.compile(r"[-OolISB.,\d?]{2,8}|\?|#\S+|(?i:nan|null|none)|\w+\.? [\d.,]+")
+_GARBLED = re.compile(r"[-OolISBZ.,\d?]{2,8}|\?|#\S+|(?i:nan|null|none)|\w+\.? [\d.,]+")
 
 
 @dataclass(frozen=True)
@@ -61,8 +61,8 @@ class KeyRow:
 
     @property
     def symbol(self) -> str:
-        """The C of `C=80`, or the DN of `DN 25`."""
-        return sanitize(self.before)
+        """The C of `C=80`, or the DN of `DN 25`. In `x+0.01`, x is the row's."""
+        return "" if self.before.endswith("+") else sanitize(self.before)
 
 
 def key_rows(view: View) -> list[KeyRow]:

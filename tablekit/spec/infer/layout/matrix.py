@@ -251,7 +251,7 @@ def _before_restart(keys: Sequence[str]) -> int:
         return runs[0]
     # Proportional parts for 1′ to 5′ follow the columns for 0′, 6′ and so on.
     numbers = numbers_in(keys[:SAMPLE])
-    falls = np.flatnonzero(~(np.diff(numbers) > 0)) + 1
+    falls = np.flatnonzero(~(numbers[1:] > numbers[:-1])) + 1
     parts = numbers[falls[0] :] if len(falls) == 1 else numbers[:0]
     if len(parts) < _FEWEST_PARTS or falls[0] <= _FEWEST_PARTS:
         return len(keys)

@@ -171,6 +171,8 @@ def _filled(texts: Sequence[str]) -> list[str]:
 def _numbered(texts: Sequence[str]) -> bool:
     """Whether they are numbers under one name, such as `DN 25` and `DN 32`."""
     found = Counter((a.before, a.after) for a in map(split_affixes, texts) if a)
+    if sum(looks_numeric(text) and text.endswith(('"', "″")) for text in texts) > 1:
+        return False  # sizes of two systems are names
     return len(set(texts)) > 1 and any(n * 4 >= len(texts) * 3 for n in found.values())
 
 

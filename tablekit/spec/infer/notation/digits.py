@@ -132,7 +132,8 @@ def _is_shortened(texts: Sequence[str]) -> bool:
     full = [
         t for t, tail in zip(texts, tails, strict=True) if not tail or len(tail.digits) != width
     ]
-    longer = sum(len(text) > width for text in full)
+    # 920.8 is no longer than 1130, but .3010 has a point that 3032 may leave out.
+    longer = sum(len(text) - ("." in text[1:]) > width for text in full)
     return width > 1 and len(texts[0]) > width and longer >= _ALIKE * len(full) > 0
 
 
