@@ -20,6 +20,7 @@ from tablekit.text.formatting import KEY_DIGITS, format_number, shown
 from tablekit.text.numbers import parse_number
 
 _MOST_CELLS = 150  # on a page; with more faults than this, the law or the layout is what is wrong
+_SMALL_REGION = 8  # cells; a few misreadings side by side look like the end of a law
 _SAYS = {
     "misreading": "This is a misreading: the page shows {}.",
     "misprint": "This is a misprint: the page itself shows {}.",
@@ -60,7 +61,9 @@ def _of_cells(audit: Audit) -> Iterator[_Question]:
         computed, finding = cells.computed[cell], int(cells.finding[cell])
         values = (cells.value[cell], cells.proposal[cell], computed)
         value = next((v for v in values if math.isfinite(v) and v != cells.printed[cell]), None)
-        if box and value is not None and audit.findings[finding].cause in SLIPS:
+        cited = audit.findings[finding]
+        patch = cited.scope == "region" and cited.cell_count <= _SMALL_REGION
+        if box and value is not None and (cited.cause in SLIPS or patch):
             around = computed - reach[cell], computed + reach[cell]
             expected = Expected(float(value), int(cells.last[cell]), *around)
             yield _Question(finding, cell, box, int(cells.part[cell]), cells.text[cell], expected)
@@ -95,23 +98,27 @@ def _recorded(audit: Audit, verdicts: dict[int, dict[_Question, Verdict]]) -> Au
     """A finding on several cells whose origins differ becomes one finding for each."""
     old = audit.cells
     value, status, proposal = old.value.copy(), old.status.copy(), old.proposal.copy()
-    cited, findings = old.finding.copy(), list(audit.findings)
+    cited, cause, findings = old.finding.copy(), old.cause.copy(), list(audit.findings)
     for index, answers in verdicts.items():
-        whole = findings[index]
+        whole, origins = findings[index], {verdict.origin for verdict in answers.values()}
+        patch = whole.scope == "region" and whole.cause not in SLIPS
+        if patch and (origins != {"misreading"} or len(answers) < whole.cell_count):
+            continue
+        whole = replace(whole, cause="unexplained") if patch else whole
         for count, (question, verdict) in enumerate(answers.items()):
             cell = question.cell
-            if len(answers) == 1 or cell == NONE:
+            if whole.scope == "cell" or cell == NONE:
                 findings[index] = _with_origin(whole, verdict)
-            elif {other.origin for other in answers.values()} == {verdict.origin}:
+            elif len(origins) == 1 and not patch:
                 findings[index] = _with_origin(whole, replace(verdict, shown=""))
             else:
                 own = _with_origin(_on_one_cell(audit, whole, question), verdict)
-                cited[cell] = len(findings) if count else index
+                cited[cell], cause[cell] = len(findings) if count else index, own.cause
                 findings[cited[cell] : cited[cell] + 1] = [own]
             if cell != NONE and verdict.origin == "misreading":
                 value[cell] = parse_number(verdict.shown, audit.info.decimal)[0]
                 status[cell], proposal[cell] = Status.CORRECTED, math.nan
-    cells = replace(old, value=value, status=status, proposal=proposal, finding=cited)
+    cells = replace(old, value=value, status=status, proposal=proposal, finding=cited, cause=cause)
     return with_findings(replace(audit, cells=cells), findings)
 
 

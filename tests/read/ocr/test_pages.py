@@ -170,3 +170,11 @@ def test_a_place_moves_with_its_page(start, end):
         return (np.argwhere(dark).mean(axis=0) + 0.5)[::-1] / dark.shape[::-1]
 
     assert moved(*place(start), SIZE, start, end) == pytest.approx(place(end), abs=0.01)
+
+
+@needs_ocr
+@pytest.mark.parametrize("minus", "-–—")
+def test_a_minus_of_any_length(minus):
+    rows = cells("Cent|Fahr|Diff\n-40|-40.0|\n-15|5.0|-1.25\n-10|14.0|-.75\n10|50.0|.50")
+    printed = [[text.replace("-", minus) or minus for text in row] for row in rows]
+    assert tables(saved(picture(printed), "PNG")) == [rows]

@@ -13,7 +13,9 @@ from tablekit.read.ocr.page.rules import Unruled
 # Lengths are in pixels of a cleaned page.
 SAME_LINE = GLYPH / 2  # the most by which the ridges of one line differ
 _LONE = 0.8 * GLYPH  # the same for a lone glyph, such as an old-style 7 that hangs from its line
-_REACH = GLYPH  # to each side of a run, within which its signs and points lie
+_REACH = GLYPH  # to each side, within which glyphs join into one run
+_ROOM = 3 * GLYPH  # around a run, for its signs and points
+_BEFORE = 0.75  # of that room comes before it, where a long minus may stand
 _SMALLEST_GLYPH = 0.38 * GLYPH  # a lower blot is a point, a dash or a speck
 _CRACK = GLYPH // 3  # the most that is lost from the middle of a worn glyph
 _SMEAR = (0.27 * GLYPH, 1.2 * GLYPH)  # down and across; it makes a ridge of each line
@@ -88,9 +90,9 @@ def _with_room(runs: list[Run]) -> list[Run]:
     widened = []
     for run in runs:
         level = np.abs(y - run.y) < _JUMP * run.size
-        before = (run.left - right[level & (left < run.left)]).min(initial=2 * _REACH)
-        after = (left[level & (right > run.right)] - run.right).min(initial=2 * _REACH)
-        start, stop = run.left - max(before, 0) // 2, run.right + max(after, 0) // 2
+        before = (run.left - right[level & (left < run.left)]).min(initial=_ROOM).clip(0)
+        after = (left[level & (right > run.right)] - run.right).min(initial=_ROOM).clip(0)
+        start, stop = run.left - _BEFORE * before, run.right + (1 - _BEFORE) * after
         widened.append(replace(run, left=int(start), right=int(stop)))
     return widened
 
