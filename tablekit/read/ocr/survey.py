@@ -1,7 +1,7 @@
 """A page as the figure network sees it: where its numbers stand, and the evidence on each."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from statistics import mean
 
@@ -53,7 +53,7 @@ class Survey:
 
     def examine(self, token: Token) -> Evidence:
         """The evidence of both models, which takes a hundred times as long."""
-        return replace(self.glance(token), spelling=recognize(self.crop(token)))
+        return self.glance(token).with_opinion(recognize(self.crop(token)))
 
     def under(self, box: Box) -> list[Token]:
         """The tokens whose middles lie in a box, however the page was turned for that."""

@@ -1,6 +1,6 @@
 """The tables of a surveyed page, with each cell's confidence."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from tablekit.model.grid import Box, Grid
@@ -14,9 +14,9 @@ from tablekit.text.numbers import holds_numbers, looks_numeric
 
 _SUREST = 0.999  # a confidence of 1 is kept for text that was not read from a picture
 _POOR = 0.05  # with a larger share of doubtful numbers, some of the sure ones are wrong too
-_SPARSE = 0.2  # a column or row that is no fuller, and holds only scraps, is dirt
+_SPARSE = 0.35  # a column or row that is no fuller, and holds only scraps, is dirt
 _SCRAP = 2  # characters
-_CLEAR = 0.98  # a scrap that is read this surely may be meant
+_CLEAR = 0.95  # a scrap that is read this surely may be meant
 
 
 def read_tables(survey: Survey, number: int) -> list[Grid]:
@@ -72,15 +72,25 @@ def _parts(cell: Word, words: Mapping[Word, Reading]) -> list[Word]:
 def _dirt(table: Placed, words: Mapping[Word, Reading]) -> Iterator[Word]:
     """Scraps that make a column or a row of their own: bits of rules, or a sideways page number."""
 
-    def scraps(line: Sequence[Word | None]) -> list[Word]:
-        parts = [part for cell in line if cell for part in _parts(cell, words)]
-        few = len(set(parts)) <= max(_SPARSE * len(line), 1)
-        return parts if few and all(len(part.text) <= _SCRAP for part in parts) else []
+    def parts(line: Iterable[Word | None]) -> set[Word]:
+        return {part for cell in line if cell for part in _parts(cell, words)}
 
-    for column in zip(*table.rows, strict=True):
-        if not any(column[max(table.header - 1, 0) : table.header]):
-            parts = scraps(column[table.header :])
-            keys = [p for p in parts if p.text.isdigit() and words[p].confidence >= _CLEAR]
-            yield from parts if len({key.text for key in keys}) < 2 else ()  # else keys of groups
+    def clear(found: set[Word]) -> set[str]:
+        return {part.text for part in found if words[part].confidence >= _CLEAR} - {"1"}
+
+    def scraps(line: Sequence[Word | None]) -> bool:
+        sparse = sum(map(bool, line)) <= max(_SPARSE * len(line), 1)
+        return sparse and all(len(part.text) <= _SCRAP for part in parts(line))
+
+    spans = {*table.spans, *table.spans.values()}
+    for at, column in enumerate(zip(*table.rows, strict=True)):
+        own = [
+            None if (row, at) in spans and row < table.header else c for row, c in enumerate(column)
+        ]
+        # A heading makes a column; so do two numbers, which may be the keys of groups.
+        keys = [text for text in clear(parts(own)) if text.isdigit()]
+        if scraps(own) and not clear(parts(own[: table.header])) and len(keys) < 2:
+            yield from parts(own)
     for row in table.rows[table.header :]:
-        yield from (part for part in scraps(row) if words[part].confidence < _CLEAR)
+        if scraps(row) and 2 * len(clear(parts(row))) < len(parts(row)):
+            yield from parts(row)

@@ -18,8 +18,9 @@ from tablekit.read.ocr.text import Piece, phrases, piece_of, read_piece
 _EM = 1.9  # pitches; a digit is a little over half an em wide
 _HEAD = 32 * GLYPH  # above a column of numbers, within which its header and titles stand
 _FOOT = 2 * GLYPH
-_BUDGET = 30_000  # of the general model's `cost` for a page: about three CPU seconds
+_BUDGET = 25_000  # of the general model's `cost` for a page: about three CPU seconds
 _LEAST_BUDGET = 8_000  # for the doubtful numbers, however much text there is
+_SPARE_INK = 0.3  # pitches
 _SURE_OF_SYMBOL = 0.8
 _LIKE_LETTERS = 0.8  # the most confidence in a number that the figure network took for a word
 _PLAIN = set(SIGNS + ":;'·|!") - {LETTER}
@@ -47,7 +48,7 @@ def read_numbers(survey: Survey, budget: int = 0) -> dict[Token, Reading]:
     columns, budget = survey.columns, max(budget, _LEAST_BUDGET)
     texts = {token: survey.glance(token).texts() for token in columns}
     first = decode(texts, columns)
-    due = {token for token in columns if LETTER in token.text}  # whatever the budget
+    due = {token for token in columns if _is_odd(token, survey)}  # whatever the budget
     asked: dict[Token, Spelling] = {}
     queue = sorted(columns, key=lambda token: (token in due, -first[token].confidence))
     while queue and (budget > 0 or queue[-1] in due):
@@ -55,7 +56,7 @@ def read_numbers(survey: Survey, budget: int = 0) -> dict[Token, Reading]:
         if token not in asked:
             budget -= cost(crop := survey.crop(token))
             asked[token] = recognize(crop)
-            texts[token] = replace(survey.glance(token), spelling=asked[token]).texts()
+            texts[token] = survey.glance(token).with_opinion(asked[token]).texts()
             if _has_symbols(asked[token]):  # then the rest of its column may have them too
                 due.update(columns[token])
                 queue += columns[token]
@@ -69,6 +70,12 @@ def read_numbers(survey: Survey, budget: int = 0) -> dict[Token, Reading]:
         if not token.numeric:
             readings[token] = replace(reading, confidence=min(reading.confidence, _LIKE_LETTERS))
     return readings | others
+
+
+def _is_odd(token: Token, survey: Survey) -> bool:
+    """Whether a number has a letter, or ink before it that the figure network did not explain."""
+    spare = token.left - piece_of(survey.page, token).left
+    return LETTER in token.text or spare > _SPARE_INK * token.line.pitch
 
 
 def _near_tables(pieces: list[Piece], columns: dict[Token, list[Token]]) -> list[Piece]:

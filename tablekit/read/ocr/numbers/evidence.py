@@ -14,9 +14,10 @@ from tablekit.read.ocr.page.tokens import MARKS, Token
 _FLOOR = 1e-4  # the chance of what the network rules out; also of a glyph that left no trace
 _BOLDER = 2.0  # the power of the odds that a glyph is there; a mean over views blurs them
 _SPECK = 0.03  # the chance that a clear point is only dirt
-_OTHER_MARK = 0.03  # that a point is a comma which lost its tail, or the reverse
+_OTHER_MARK = 0.03  # that a point is a comma, or that a comma or a dash is a smeared point
 _LOST = 0.4  # that a gap in a number held a character which did not print
 _LOST_LEADING_POINT = 0.02  # it leaves no gap to show
+_UNSEEN_MINUS = 0.97  # that one is there, if only the general model sees it
 _POINT_GAP, _DIGIT_GAP = 1.25, 1.7  # pitches between two digits; a point takes 0.25 off each
 _BEYOND = 1.2  # pitches from a number's end, within which a faint glyph may belong to it
 _BEAM = 40
@@ -31,6 +32,15 @@ class Evidence:
     # For each place, the log of the chance of each of SIGNS, and last of nothing.
     places: Floats
     spelling: Spelling | None = None  # the general model's view, if it was asked
+
+    def with_opinion(self, spelling: Spelling) -> "Evidence":
+        """The evidence of both models. The general one also sees a minus that touches its digit."""
+        likeliest = "".join([*SIGNS, ""][at] for at in self.places.argmax(axis=1))
+        if spelling.text.startswith("-") and not likeliest.startswith(tuple(MARKS)):
+            minus = _place(_UNSEEN_MINUS, _any_of("-"))
+            rest = self.places[int(self.places[0, :-1].argmax() == SIGNS.index("-")) :]
+            return Evidence(np.vstack([minus, rest]), spelling)
+        return Evidence(self.places, spelling)
 
     def texts(self) -> dict[str, float]:
         """The texts worth weighing, with the log of each one's chance."""
@@ -95,7 +105,7 @@ def gather(token: Token, signs: dict[Glyph, Floats]) -> Evidence:
             absence = absence * _SPECK if inner else max(absence, _SPECK)
         places.append(_place(1 - absence, signs.get(glyph, glyph.signs.astype(float))))
         marks = (glyph.sign in MARKS) + (after.sign in MARKS)
-        gap = (after.x - glyph.x) / pitch + marks / 4
+        gap = (after.x - glyph.x) / pitch + marks / 4 if glyph.sign != "-" else 0
         if gap > _DIGIT_GAP:
             places += [_place(_LOST, _any_of(DIGITS + "."))] * round(gap - 0.8)
         elif gap > _POINT_GAP and not marks:
@@ -110,6 +120,7 @@ def _any_of(chars: str) -> Floats:
 def _place(presence: float, signs: Floats) -> Floats:
     marks = _any_of(MARKS)
     signs = signs + _OTHER_MARK * 4 * (signs @ marks) * marks
+    signs[SIGNS.index(".")] += _OTHER_MARK * signs[SIGNS.index("-")]
     signs[SIGNS.index(LETTER)] = 0  # the token is known for a number
     chances = np.append(presence * signs / max(signs.sum(), _FLOOR), 1 - presence)
     return np.asarray(np.log(np.maximum(chances, _FLOOR)))

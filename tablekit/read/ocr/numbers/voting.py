@@ -13,6 +13,7 @@ _FEWEST = 4  # glyphs of a digit; with fewer, the page has no say on it
 _SHRINKAGE = 0.3  # of the spread towards a sphere, since there are few glyphs for so many traits
 _TEMPER = 0.25  # the traits are far from independent, so their sum overstates the evidence
 _WEIGHT = 0.5  # of the page's vote, against the network's own view
+_DISSENT = 0.12  # of the network's view stays, so that a digit which the vote overturns is doubtful
 _ROUNDS = 2
 
 
@@ -32,7 +33,7 @@ def vote(glyphs: Sequence[Glyph]) -> dict[Glyph, Floats]:
         likeness = _TEMPER * _likeness(traits, chances)
         mixed = softmax((1 - _WEIGHT) * np.log(own) + _WEIGHT * likeness, axis=1)
         chances = mixed * own.sum(axis=1, keepdims=True)
-    for glyph, row in zip(voters, chances, strict=True):
+    for glyph, row in zip(voters, chances + _DISSENT * (own - chances), strict=True):
         signs[glyph][known] = row
     return signs
 

@@ -87,7 +87,7 @@ def _aligned(token: Token, column: Sequence[Token]) -> int:
 
 def _is_thin(token: Token, ink: Bools) -> bool:
     """Whether a token is one upright stroke, as a 1 or a bit of a rule is."""
-    if token.text not in ("1", LETTER):
+    if len(token.glyphs) > 1:
         return False
     y, half = int(token.y), int(token.line.run.size / 2)
     area = ink[max(y - half, 0) : y + half, max(int(token.left), 0) : int(token.right)]

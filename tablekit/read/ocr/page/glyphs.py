@@ -7,9 +7,8 @@ from statistics import median
 
 import numpy as np
 from PIL import Image
-from scipy.signal import find_peaks
 
-from tablekit.model.arrays import Floats
+from tablekit.model.arrays import Floats, Ints
 from tablekit.read.ocr.models import figures
 from tablekit.read.ocr.models.figures import DIGITS, HEIGHT, SIGNS, STEP, Levels
 from tablekit.read.ocr.page.cleaning import GLYPH
@@ -25,8 +24,10 @@ _ALONG = 20 * GLYPH  # digits this near on one line have one pitch
 _WIDER = 1.2  # than the pitch of the lines around
 _FIGURES = DIGITS + figures.FRACTIONS
 _FINE = 0.5  # pixels between the places at which peaks are sought
-_DOT = 0.35  # of a tall glyph's height; a point or a dash is lower
-_OWN_BLOT = 12  # raises the odds of a point or a dash where such a blot stands
+_LOW = 0.3  # of a tall glyph's height; a point or a dash is lower, and a dash as near the middle
+_SHORTEST_DASH = 0.4  # pitches
+_SURE_DASH = 0.95
+_OWN_BLOT = 12  # raises the odds of a point where such a blot stands
 _MARGIN = GLYPH  # shown to the network at each end of a run
 # A size, and pixels by which the line is lowered. Each view errs in its own way.
 _VIEWS = ((1.0, 0.0), (0.89, 0.7), (1.12, -0.7))
@@ -68,12 +69,12 @@ def find_glyphs(page: Unruled, runs: Sequence[Run]) -> list[Line]:
     lines = []
     for run in runs:
         size = float(np.clip(run.size, *_SIZES))
-        lines.append(
-            Line(run, _USUAL_PITCH * size, _look(page, ink, run, _TALL / size, _VIEWS[:1]))
-        )
+        lines.append(Line(run, _USUAL_PITCH * size, _look(ink, run, _TALL / size, _VIEWS[:1])))
     numeric = [at for at, line in enumerate(lines) if any(g.sign in _FIGURES for g in line.glyphs)]
     for at, pitch in zip(numeric, _pitches([lines[at] for at in numeric]), strict=True):
-        lines[at] = Line(runs[at], pitch, _look(page, ink, runs[at], figures.PITCH / pitch, _VIEWS))
+        lines[at] = _with_marks(
+            page, Line(runs[at], pitch, _look(ink, runs[at], figures.PITCH / pitch, _VIEWS))
+        )
     return lines
 
 
@@ -99,7 +100,7 @@ def _pitches(lines: Sequence[Line]) -> Iterator[float]:
 
 
 def _look(
-    page: Unruled, ink: Image.Image, run: Run, scale: float, views: Sequence[tuple[float, float]]
+    ink: Image.Image, run: Run, scale: float, views: Sequence[tuple[float, float]]
 ) -> list[Glyph]:
     """The glyphs of a run, by the mean of the network's answers to some views of it."""
     start, stop = run.left - _MARGIN, run.right + _MARGIN
@@ -111,31 +112,25 @@ def _look(
     places = np.arange(run.left, run.right, _FINE, float)
     centre = mean((view.centre for view in seen), places)
     closest = _CLOSEST * figures.PITCH / scale
-    peaks, _ = find_peaks(centre, _FAINT, distance=max(closest / _FINE, 1), prominence=_FAINT / 2)
+    peaks = _peaks(centre, closest / _FINE)
     # The middle of a peak's bulk is steadier than its top.
     half = int(closest / _FINE / 2)
     around = np.clip(peaks[:, None] + np.arange(-half, half + 1), 0, len(places) - 1)
     x = (places[around] * centre[around]).sum(axis=1) / centre[around].sum(axis=1)
-    # A point or a hyphen is so small that its peak may be low, or lost in that of the next digit.
-    dots = _dots(page, run)
-    apart = np.abs(dots[:, None] - x)
-    blotted = (apart < closest / 2).any(axis=0)
-    extra = dots[(apart >= closest).all(axis=1)]
-    found = zip(
-        (x := np.append(x, extra)).tolist(),
-        np.append(centre[peaks], np.interp(extra, places, centre)).tolist(),
-        mean((view.signs for view in seen), x),
-        mean((view.traits for view in seen), x),
-        strict=True,
-    )
-    glyphs = []
-    for at, glyph in enumerate(Glyph(*parts) for parts in found):
-        if glyph.sign in ".,-" and (at >= len(peaks) or blotted[at]) and glyph.presence > _FAINT:
-            odds = _OWN_BLOT * glyph.presence
-            glyphs.append(replace(glyph, presence=odds / (odds + 1 - glyph.presence)))
-        elif at < len(peaks):
-            glyphs.append(glyph)
-    return sorted(glyphs, key=lambda glyph: glyph.x)
+    signs, traits = mean((view.signs for view in seen), x), mean((view.traits for view in seen), x)
+    found = zip(x.tolist(), centre[peaks].tolist(), signs, traits, strict=True)
+    return [Glyph(*parts) for parts in found]
+
+
+def _peaks(values: Levels, distance: float) -> Ints:
+    """The highest peaks that lie so far apart. SciPy's own takes a second to import."""
+    inner = values[1:-1]
+    tops = 1 + np.flatnonzero((inner > values[:-2]) & (inner >= values[2:]) & (inner > _FAINT))
+    kept: list[int] = []
+    for top in tops[np.argsort(-values[tops], kind="stable")].tolist():
+        if all(abs(top - other) >= distance for other in kept):
+            kept.append(top)
+    return np.array(sorted(kept), np.int64)
 
 
 def _view(ink: Image.Image, start: int, stop: int, y: float, scale: float) -> figures.Response:
@@ -156,8 +151,32 @@ def _at(answers: Levels, shares: Floats) -> Levels:
     return mixed
 
 
-def _dots(page: Unruled, run: Run) -> Floats:
-    """The middles of the low blots on a run's line."""
+def _with_marks(page: Unruled, line: Line) -> Line:
+    """The line with the points and dashes that its ink shows.
+
+    They are so small that the network's peak on one may be low, or lost in the next digit's.
+    """
+    run, glyphs = line.run, line.glyphs
     left, top, right, bottom = page.blots.T
-    low = (bottom - top < _DOT * run.size) & (np.abs((top + bottom) / 2 - run.y) < run.size * 0.6)
-    return np.asarray((left + right)[low & (left >= run.left) & (right <= run.right)] / 2)
+    level = (bottom > run.y - run.size / 2) & (top < run.y + 0.6 * run.size)
+    boxes = page.blots[level & (right > run.left) & (left < run.right)]
+    for left, top, right, bottom in boxes[boxes[:, 3] - boxes[:, 1] < _LOW * run.size].tolist():
+        x, drop = (left + right) / 2, ((top + bottom) / 2 - run.y) / run.size
+        if np.sum((boxes[:, 0] < right) & (boxes[:, 2] > left)) > 1 or not run.left < x < run.right:
+            continue  # part of a broken glyph, or of a sign such as =
+        reach = max(right - left, _CLOSEST * line.pitch) / 2
+        on_it = [glyph for glyph in glyphs if abs(glyph.x - x) < reach]
+        flat = max(1.8 * (bottom - top), _SHORTEST_DASH * line.pitch) <= right - left
+        if flat and abs(drop) < _LOW and not any(g.present and g.sign in DIGITS for g in on_it):
+            signs = np.array([sign == "-" for sign in SIGNS], np.float32)
+            end = max(x, right - line.pitch / 2)  # where a short one would stand
+            marks = [Glyph(end, _SURE_DASH, signs, np.zeros(0, np.float32))]
+        else:
+            marks = [_backed(glyph) if glyph.sign in ".," else glyph for glyph in on_it]
+        glyphs = [glyph for glyph in glyphs if glyph not in on_it] + marks
+    return replace(line, glyphs=sorted(glyphs, key=lambda glyph: glyph.x))
+
+
+def _backed(point: Glyph) -> Glyph:
+    odds = _OWN_BLOT * point.presence
+    return replace(point, presence=odds / (odds + 1 - point.presence))

@@ -126,7 +126,7 @@ def _spaced(line: Line, glyphs: list[Glyph]) -> Bools:
         [(b.x - a.x) / line.pitch - _half_width(a) - _half_width(b) for a, b in pairwise(glyphs)]
     )
     signs = np.array([a.sign == "-" and b.sign != LETTER for a, b in pairwise(glyphs)], np.bool_)
-    spaced: Bools = (gaps > _SPACE) & ~signs  # a minus may be as long as two digits
+    spaced: Bools = (gaps > _SPACE) & ~signs  # a minus may be set apart
     points = [at for at, glyph in enumerate(glyphs) if glyph.sign == "."]
     for start, stop in pairwise(points):  # a number has one point
         between = gaps[start + 1 : stop]
