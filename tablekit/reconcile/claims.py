@@ -89,7 +89,7 @@ def _trial(lattice: Lattice, panel: Panel, claim: Claim, fits: Mapping[str, Fit]
         slack = fit.noise.tolerance(np.nan_to_num(fit.at_home(lattice, panel).scatter[cells]), unit)
     exact = np.isfinite(computed) & bool(fit and fit.noise.exact)
     at_cells = {name: _at_cells(panel, values)[cells] for name, values in env.items()}
-    names = {**scope.constants_of(info, own), **at_cells}
+    names: dict[str, Floats | float] = {**scope.constants_of(info, own), **at_cells}
     return _Trial(claim, cells, names, value, np.where(exact, computed, value), slack)
 
 
@@ -168,7 +168,7 @@ def _table_at_fault(lattice: Lattice, panel: Panel, trial: _Trial, ratio: Floats
 
 
 def _statement_at_fault(panel: Panel, trial: _Trial, ratio: Floats, fit: Fit | None) -> str:
-    tens = 10.0 ** np.round(np.log10(np.abs(np.median(ratio))))
+    tens = float(10.0 ** np.round(np.log10(np.abs(np.median(ratio)))))
     scaled = Formula(Call("*", (Number(tens), parse(trial.claim.formula).tree)))
     if tens != 1 and trial.bears_out(scaled).mean() > 1 - _BROKEN:
         return f"The fault is in the statement, which lacks a factor of {shown(tens)}."

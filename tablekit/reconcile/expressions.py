@@ -67,7 +67,7 @@ def _judge(lattice: Lattice, panel: Panel, cell: int, law: str, env: Env) -> Non
 
 def _fault(info: TableInfo, text: str, expected: Floats, env: Env) -> tuple[str, str, float]:
     """The cause, the evidence and the largest relative error; no cause for a right formula."""
-    known = {**scope.constants_of(info), **env}
+    known: dict[str, Floats | float] = {**scope.constants_of(info), **env}
     try:
         printed = read_printed(text, known)
     except FormulaError as error:

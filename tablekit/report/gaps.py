@@ -69,7 +69,7 @@ def unchecked_sentences(audit: Audit) -> list[str]:
 
 def _unchecked(audit: Audit) -> Ints:
     listed = listed_cells(audit)
-    return listed[audit.cells.status[listed] == Status.UNCHECKED]
+    return np.asarray(listed[audit.cells.status[listed] == Status.UNCHECKED])
 
 
 def _weakly_checked(audit: Audit) -> list[str]:

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
-from typing import BinaryIO, Literal
+from typing import Any, BinaryIO, Literal
 
 import numpy as np
 from matplotlib import colormaps, rc_context
@@ -24,7 +24,7 @@ _MOST_LABELS = 60  # along an axis of names
 _LABEL_LENGTH = 60
 _LABEL_GAP = 0.022  # of the panel's size; end labels that are closer overlap, so a legend serves
 _WRONG, _GUIDE = "#c8321e", "#777777"
-_STYLE = {
+_STYLE: dict[Any, Any] = {
     "font.size": 9,
     "text.parse_math": False,  # a user's $ stays a $
     "svg.fonttype": "none",
@@ -124,8 +124,8 @@ def _label_ends(axes: Axes, panel: Panel, lines: Sequence[Line2D]) -> bool:
         if apart.min(initial=1) < _LABEL_GAP:
             continue
         for (curve, line), point in zip(drawn, points, strict=True):
-            style = {"ha": side, "color": line.get_color(), "fontsize": 8, "fontweight": "bold"}
-            axes.annotate(one_line(curve.label), point, offset, textcoords="offset points", **style)
+            label = axes.annotate(one_line(curve.label), point, offset, textcoords="offset points")
+            label.set(ha=side, color=line.get_color(), fontsize=8, fontweight="bold")
         return True
     return False
 
