@@ -26,6 +26,7 @@ from tablekit.read.ocr.text import piece_of
 _TELLING = "23457"  # upside down, these look like no digit
 _TELLING_SHARE = 0.15  # a third of a page's digits are clearly such; upside down, a twentieth
 _CLEAR = 0.9  # the chance of a clear character
+_NOISE = 0.25  # a page with no larger share of clear digits is a photograph or grain
 _PROBES = 8
 
 
@@ -85,6 +86,7 @@ def _survey(pixels: bytes, size: tuple[int, int]) -> Survey | None:
         if way.telling > _TELLING_SHARE * len(way.digits) + 1 or _is_legible(way):
             break
     else:
+        tried = [way for way in tried if way.clear > _NOISE * len(way.digits)]
         if not tried:
             return None
         way = max(tried, key=lambda way: way.telling)
@@ -105,6 +107,10 @@ class _Way:
     def digits(self) -> list[Glyph]:
         numbers = (token for line in self.lines for token in line if token.numeric)
         return [glyph for token in numbers for glyph in token.glyphs if glyph.sign in DIGITS]
+
+    @property
+    def clear(self) -> int:
+        return sum(glyph.signs.max() > _CLEAR for glyph in self.digits)
 
     @property
     def telling(self) -> int:

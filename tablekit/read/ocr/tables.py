@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from tablekit.model.grid import Box, Grid
+from tablekit.read.blocks import is_table
 from tablekit.read.geometry.pages import as_grid
 from tablekit.read.geometry.tables import Placed, find_tables
 from tablekit.read.geometry.words import Word
@@ -14,6 +15,7 @@ from tablekit.text.numbers import holds_numbers, looks_numeric
 
 _SUREST = 0.999  # a confidence of 1 is kept for text that was not read from a picture
 _POOR = 0.05  # with a larger share of doubtful numbers, some of the sure ones are wrong too
+_ILLEGIBLE = 0.8  # with a larger share, it is more likely a photograph's grain than a table
 _SPARSE = 0.35  # a column or row that is no fuller, and holds only scraps, is dirt
 _SCRAP = 2  # characters
 _CLEAR = 0.95  # a scrap that is read this surely may be meant
@@ -33,7 +35,14 @@ def read_tables(survey: Survey, number: int) -> list[Grid]:
             if cell := table.rows[row][at]:
                 boxes[row, at] = rated(box, cell.text, [words[w] for w in _parts(cell, words)])
         grids.append(noted(replace(grid, boxes=boxes), number))
-    return grids
+    legible = [grid for grid in grids if _is_legible(grid)]
+    if not legible or not any(is_table(grid.rows) for grid in grids if not _is_legible(grid)):
+        return legible or grids
+    note = (
+        f"Part of page {number} is a picture, or a table too poor to read, and was left out. "
+        "If it is a table, scan it again in grey at 300 dpi."
+    )
+    return [replace(grid, notes=(*grid.notes, note)) for grid in legible]
 
 
 def rated(box: Box, text: str, parts: Sequence[Reading]) -> Box:
@@ -45,7 +54,7 @@ def rated(box: Box, text: str, parts: Sequence[Reading]) -> Box:
 
 def noted(grid: Grid, number: int) -> Grid:
     """The grid, with a note if it was read poorly."""
-    boxes = [box for (row, at), box in grid.boxes.items() if looks_numeric(grid.rows[row][at])]
+    boxes = _of_numbers(grid)
     doubtful = sum(box.doubtful for box in boxes)
     if doubtful <= max(_POOR * len(boxes), 1):
         return grid
@@ -54,6 +63,15 @@ def noted(grid: Grid, number: int) -> Grid:
         "doubtful. Check them with a formula, or scan the page again in grey at 300 dpi."
     )
     return replace(grid, notes=(*grid.notes, note))
+
+
+def _of_numbers(grid: Grid) -> list[Box]:
+    return [box for (row, at), box in grid.boxes.items() if looks_numeric(grid.rows[row][at])]
+
+
+def _is_legible(grid: Grid) -> bool:
+    boxes = _of_numbers(grid)
+    return sum(box.doubtful for box in boxes) <= _ILLEGIBLE * len(boxes)
 
 
 def _has_columns(table: Placed) -> bool:

@@ -178,3 +178,9 @@ def test_a_minus_of_any_length(minus):
     rows = cells("Cent|Fahr|Diff\n-40|-40.0|\n-15|5.0|-1.25\n-10|14.0|-.75\n10|50.0|.50")
     printed = [[text.replace("-", minus) or minus for text in row] for row in rows]
     assert tables(saved(picture(printed), "PNG")) == [rows]
+
+
+@needs_ocr
+def test_the_grain_of_a_photograph_is_no_table():
+    grain = Image.fromarray(np.random.default_rng(0).random((110, 110)) > 0.1)
+    assert tables(saved(grain, "PNG")) == []

@@ -109,7 +109,7 @@ def _look(
     def mean(answers: Iterable[Levels], x: Floats) -> Levels:
         return np.asarray(np.mean([_at(each, (x - start) / (stop - start)) for each in answers], 0))
 
-    places = np.arange(run.left, run.right, _FINE, float)
+    places = np.arange(run.left, run.right, _FINE, dtype=float)
     centre = mean((view.centre for view in seen), places)
     closest = _CLOSEST * figures.PITCH / scale
     peaks = _peaks(centre, closest / _FINE)
