@@ -27,7 +27,10 @@ GROUPS = {
     "held-listed": (subjects.HELD_OUT_LISTED, _LAWFUL),
     "held-unlisted": (subjects.HELD_OUT_UNLISTED, _LAWFUL),
     "held-out-of-reach": (subjects.HELD_OUT_OF_REACH, ("clean", "slips")),
-    "held-measured": (subjects.HELD_OUT_LISTED, ("noisy", "wavy", "random")),
+    "held-measured": (
+        subjects.HELD_OUT_LISTED + subjects.HELD_OUT_UNLISTED,
+        ("noisy", "wavy", "random"),
+    ),
 }
 Texts = list[list[str]]
 Place = tuple[int, int]

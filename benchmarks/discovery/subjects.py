@@ -10,6 +10,7 @@ from math import (
     asin,
     atan,
     comb,
+    cos,
     cosh,
     degrees,
     erf,
@@ -21,6 +22,7 @@ from math import (
     pi,
     radians,
     sin,
+    sinh,
     sqrt,
     tan,
     tanh,
@@ -98,28 +100,6 @@ LISTED = (
         steps(10, -2),
         steps(5, 5, 10),
     ),
-)
-UNLISTED = (
-    S("power with offset", lambda k, x: k[0] * x**1.37 + 10 * k[1], WHOLE),
-    S("decay", lambda k, x: 10 * k[0] * exp(-0.11 * x) + k[1], WHOLE),
-    S("cubic", lambda k, x: k[0] + k[1] * x - k[2] * x**3 / 70, steps(0.7, 0.7)),
-    S("ratio", lambda k, x: (k[0] + 7 * x) / (1 + k[1] * x / 10), WHOLE),
-    S("sum of roots", lambda k, x: k[0] * sqrt(x) + k[1] / x, WHOLE),
-    S(
-        "stopping distance",
-        lambda k, v, f: 0.278 * k[0] * v + v * v / (254 * f),
-        steps(20, 5, 22),
-        steps(0.2, 0.1, 7),
-    ),
-    S("two powers", lambda k, x, y: k[0] * x**0.8 * y**0.33, FLOWS, BORES),
-    S("row plus column", lambda k, x, y: k[0] * (x + y) ** 0.7, steps(10, 10), steps(0, 1, 10)),
-    S("damped", lambda k, x, y: k[0] * x * exp(-y / 40), FLOWS, steps(5, 5, 10)),
-    S("lens", lambda k, x, y: 1 / (1 / x + k[0] / y), steps(20, 5), BORES),
-    S("product", lambda k, x, y: _own(x, k[0]) * _own(y, k[1]), WHOLE, BORES),
-    S("sum", lambda k, x, y: _own(x, k[0]) + _own(y, k[1]), WHOLE, BORES),
-)
-# Run only after the search and its thresholds were settled.
-HELD_OUT_LISTED = (
     S("Manning", lambda k, s, d: k[0] * (d / 100) ** (8 / 3) * sqrt(s), steps(0.5, 0.5), BORES),
     S("orifice", lambda k, h, d: k[0] * 1e-3 * d * d * sqrt(h), FLOWS, BORES),
     S(
@@ -152,7 +132,24 @@ HELD_OUT_LISTED = (
         steps(4, 4, 10),
     ),
 )
-HELD_OUT_UNLISTED = (
+UNLISTED = (
+    S("power with offset", lambda k, x: k[0] * x**1.37 + 10 * k[1], WHOLE),
+    S("decay", lambda k, x: 10 * k[0] * exp(-0.11 * x) + k[1], WHOLE),
+    S("cubic", lambda k, x: k[0] + k[1] * x - k[2] * x**3 / 70, steps(0.7, 0.7)),
+    S("ratio", lambda k, x: (k[0] + 7 * x) / (1 + k[1] * x / 10), WHOLE),
+    S("sum of roots", lambda k, x: k[0] * sqrt(x) + k[1] / x, WHOLE),
+    S(
+        "stopping distance",
+        lambda k, v, f: 0.278 * k[0] * v + v * v / (254 * f),
+        steps(20, 5, 22),
+        steps(0.2, 0.1, 7),
+    ),
+    S("two powers", lambda k, x, y: k[0] * x**0.8 * y**0.33, FLOWS, BORES),
+    S("row plus column", lambda k, x, y: k[0] * (x + y) ** 0.7, steps(10, 10), steps(0, 1, 10)),
+    S("damped", lambda k, x, y: k[0] * x * exp(-y / 40), FLOWS, steps(5, 5, 10)),
+    S("lens", lambda k, x, y: 1 / (1 / x + k[0] / y), steps(20, 5), BORES),
+    S("product", lambda k, x, y: _own(x, k[0]) * _own(y, k[1]), WHOLE, BORES),
+    S("sum", lambda k, x, y: _own(x, k[0]) + _own(y, k[1]), WHOLE, BORES),
     S("saturation", lambda k, x: 10 * k[0] * x * x / (40 * k[1] + x * x), WHOLE),
     S("x log x", lambda k, x: k[0] * x * log(x) + k[1], steps(2, 3)),
     S("Lorentz factor", lambda k, v: 1 / sqrt(1 - v * v), steps(0.1, 0.03)),
@@ -202,8 +199,6 @@ OUT_OF_REACH = (
         steps(0.3, 0.02),
         steps(1, 0.2, 8),
     ),
-)
-HELD_OUT_OF_REACH = (
     S("Fresnel", lambda k, x: special.fresnel(x)[1], steps(0.03, 0.03)),
     S("Struve", lambda k, x: special.struve(0, x), steps(0.1, 0.1)),
     S("dilogarithm", lambda k, x: special.spence(1 - x), steps(0.03, 0.03)),
@@ -216,5 +211,61 @@ HELD_OUT_OF_REACH = (
         "Prandtl-Meyer",
         lambda k, m: 2.449 * atan(sqrt((m * m - 1) / 6)) - atan(sqrt(m * m - 1)),
         steps(1.2, 0.1),
+    ),
+)
+# Written and run only after the search, its thresholds and the catalogue were settled.
+HELD_OUT_LISTED = (
+    S("Darcy", lambda k, q, d: k[0] * 1e7 * q * q / d**5, FLOWS, BORES),
+    S("secants", lambda k, d: 1 / cos(radians(d)), steps(3, 2.5)),
+    S("natural logarithms", lambda k, x, u: log(x + u), steps(2, 1), steps(0, 0.1, 10)),
+    S("hyperbolic sines", lambda k, x: sinh(x), steps(0.1, 0.12)),
+    S("Bessel J0", lambda k, x: special.j0(x), steps(0.2, 0.3)),
+    S("normal quantiles", lambda k, p: NormalDist().inv_cdf(p), steps(0.52, 0.015)),
+    S("binomial", lambda k, x, p: stats.binom.cdf(x, 20, p), steps(3, 1, 12), steps(0.3, 0.05, 7)),
+    S(
+        "annuity due",
+        lambda k, n, i: (1 + i / 100) * ((1 + i / 100) ** n - 1) / i * 100,
+        WHOLE,
+        RATES,
+    ),
+    S("cylinder", lambda k, d, h: pi * d * d * h / 4000, steps(20, 5), steps(30, 15, 9)),
+    S("sphere tank", lambda k, h, d: pi * h * h * (3 * d - 2 * h) / 6000, steps(2, 2, 24), BORES),
+    S("Baumé", lambda k, x: 145 / (145 - x), steps(1, 2)),
+    S("Sutherland", lambda k, t: 1.458 * (t + 273.15) ** 1.5 / (t + 383.55), steps(-40, 20)),
+    S(
+        "dew point",
+        lambda k, t, h: 243.12 / (17.62 / (log(h / 100) + 17.62 * t / (243.12 + t)) - 1),
+        steps(6, 1),
+        steps(30, 10, 7),
+    ),
+    S("isentropic", lambda k, m: (1 + 0.2 * m * m) ** -3.5, steps(0.1, 0.08)),
+)
+HELD_OUT_UNLISTED = (
+    S("Hill", lambda k, x: 100 * x**1.5 / (10 * k[0] + x**1.5), WHOLE),
+    S("drag", lambda k, x: 24 / x + k[0] / sqrt(x) + 0.4, steps(1, 3)),
+    S("Gompertz", lambda k, x: 10 * k[0] * exp(-4 * exp(-0.15 * x)), WHOLE),
+    S("quartic", lambda k, x: k[0] * x * x * (x * x - 4 * x + 6), steps(0.05, 0.05)),
+    S("Butterworth", lambda k, x: 1 / sqrt(1 + x**4), steps(0.2, 0.1)),
+    S("log squared", lambda k, x: k[0] + k[1] * log(x) ** 2, steps(2, 4)),
+    S("pendulum", lambda k, x, y: 2 * pi * sqrt(x / y), FLOWS, steps(1.6, 1.3, 8)),
+    S("path loss", lambda k, d, f: 32.45 + 20 * log10(d) + 20 * log10(f), FLOWS, BORES),
+    S("belt", lambda k, c, d: 2 * c + 1.57 * d + d * d / (4 * c), steps(200, 25), BORES),
+    S("capstan", lambda k, a, f: exp(f * radians(a)), steps(30, 15), steps(0.1, 0.05, 8)),
+    S("lapse", lambda k, x, y: k[0] * y * (1 - x / 130) ** 2, steps(3, 3), BORES),
+    S("pipe loss", lambda k, x, y: k[0] * x / log(y / 20), FLOWS, BORES),
+    S("spring", lambda k, x, y: k[0] * x**4 / (y - x) ** 3 * 1000, steps(2, 0.5), BORES),
+    S("tariff", lambda k, x, y: _own(x, k[0]) * 10 + y * k[1] / 7, WHOLE, BORES),
+)
+HELD_OUT_OF_REACH = (
+    S("cosine integral", lambda k, x: special.sici(x)[1], steps(0.5, 0.1)),
+    S("trigamma", lambda k, x: special.polygamma(1, x), steps(1, 0.25)),
+    S("Kelvin", lambda k, x: special.ber(x), steps(0.2, 0.1)),
+    S("harmonic numbers", lambda k, n: sum(1 / i for i in range(1, round(n) + 1)), WHOLE),
+    S("Mathieu", lambda k, q: special.mathieu_a(2, q), steps(0.3, 0.3)),
+    S(
+        "gamma quantiles",
+        lambda k, a, p: special.gammaincinv(a, p) ** 0.5,
+        steps(2, 0.5),
+        steps(0.1, 0.1, 8),
     ),
 )

@@ -22,6 +22,7 @@ from tablekit.text.formatting import significant
 _SCENES, _WIDER_SCENES = 3, 2  # that get the catalogue, and the searches for terms
 # Digits behind the best guess from which another is not worth trying, before and after a success.
 _ALSO_RAN, _OUTRUN = 8.0, 2.0
+_POINTING = 0.003  # the scatter of a fit that shows the right arguments and places
 _TIE = 0.05  # digits
 _CLEARLY = 2.0  # digits; among so many forms, one follows the rounding that much better by luck
 
@@ -48,7 +49,9 @@ class Search:
         choices = key_arguments(self.info, self.quantity, self.printing.sheet)
         scenes = [Scene(sheet, arguments) for arguments in choices for sheet in placed]
         scenes = [scene for scene in scenes if scene.is_smooth]
-        if len(scenes) > 1 and (fits := [guess for scene in scenes for guess in _powers(scene)]):
+        # A product of powers is quickly tried everywhere, and shows the way if it all but fits.
+        fits = [guess for scene in scenes[len(scenes) == 1 :] for guess in _powers(scene)]
+        if fits := [guess for guess in fits if guess.scatter <= _POINTING]:
             closest = min(fits, key=lambda guess: guess.loss).scene
             scenes.sort(key=lambda scene: scene is not closest)
         return self._best(self._rounds(scenes, self.effort))

@@ -27,6 +27,7 @@ _MULTIPLES = (1, -1, 3, -3, 0.3, -0.3, 10, -10, 0.05, -0.05)
 SIMPLE, _GENERAL, _CITED = 1.0, 2.0, 2.5
 _HINT = 1.0  # digits; a word of the caption can only tip the scales between near equals
 _TELLING_WORD = 5  # letters; shorter words of a law's name say nothing of its subject
+_IDLE = frozenset({"equation", "formula", "function", "functions", "value", "values"})
 
 Readings: TypeAlias = tuple[Formula, ...]  # of a printed key x
 
@@ -156,7 +157,7 @@ def _families(entry: Any, kinds: Mapping[str, Readings], own: bool) -> Iterator[
             inputs,
             searched,
             entry.get("citation", ""),
-            _words(entry.get("words", "")) | _words(entry["name"], _TELLING_WORD),
+            _words(entry.get("words", "")) | _words(entry["name"], _TELLING_WORD) - _IDLE,
             cost + disguise,
             cost != _GENERAL,
             cost == SIMPLE,

@@ -1,6 +1,5 @@
 """A guess's constants, fitted to all the cells where the law places them, and made round."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +8,7 @@ from tablekit.discover.fit.guesses import ROUNDING, Guess, Target
 from tablekit.discover.fit.writing import digits_of
 from tablekit.discover.sampling.alignment import shifts_towards
 from tablekit.discover.sampling.sheet import Sheet
-from tablekit.model.arrays import Floats, Ints
+from tablekit.model.arrays import Bools, Floats, Ints
 from tablekit.reconcile.calibrate.constants import least_squares
 from tablekit.reconcile.calibrate.law import HALF, Law, Sample, choose, power
 from tablekit.reconcile.calibrate.noise import NEAR_TIE
@@ -22,7 +21,7 @@ _AT_RANDOM, _LONGEST = 400, 100
 _ROUNDER = 16.0  # the rise in chi-squared that a rounder constant may cause
 _IDLE = 0.01  # standard deviations; a constant that moves no cell by more is nought
 _MISS = 1.2  # digits, for a near-tie; twice that for a cell that is missed outright
-_DECIDING = 0.4  # a cell with this leverage could pull the constants away from the others
+_REACHES, _LEEWAY = (1.2, 0.7, 0.6), 2.5  # units, and standard errors, within which a cell counts
 WITHIN = HALF + NEAR_TIE  # units; the reconciler takes a cell so near an exact law for right
 
 
@@ -88,13 +87,10 @@ def tightened(law: Law, sample: Sample, truncated: bool) -> Law:
     if not free:
         return law
     slopes = slopes_of(law, sample)
-    slopes /= np.abs(slopes).max(axis=0) + 1e-300
-    for reach in (1.2, 0.7, 0.6):
+    for reach in _REACHES:
         distance = np.abs(sample.errors(law))
-        near = distance <= reach
-        spread = np.linalg.pinv(slopes[near].T @ slopes[near], rcond=1e-14, hermitian=True)
-        doubt = ROUNDING * np.sqrt(np.abs(np.einsum("ni,ij,nj->n", slopes, spread, slopes)))
-        law = least_squares(law, free, sample, 1.0 * (distance <= reach + 2.5 * doubt), steps=2)
+        leeway = _LEEWAY * ROUNDING * doubt(slopes, distance <= reach)
+        law = least_squares(law, free, sample, 1.0 * (distance <= reach + leeway), steps=2)
     return law
 
 
@@ -131,25 +127,14 @@ def burden(law: Law, sample: Sample) -> float:
     return sum(map(digits_of, law.constants.values())) + _MISS * float(missed)
 
 
-def rivals(law: Law, sample: Sample) -> Iterator[Law]:
-    """Other constants, which give a missed cell at the price of one that largely decided these.
-
-    A slip in the last digits of a table's longest number looks just like that.
-    """
-    good = np.abs(sample.errors(law)) <= WITHIN
-    if good.all() or not law.constants:
-        return
-    shares = leverage(slopes_of(law, sample) * good[:, None])
-    for at in np.argsort(-shares)[: min(np.count_nonzero(shares > _DECIDING), 2)]:
-        kept = np.arange(len(sample)) != at
-        other = least_squares(law, tuple(law.constants), sample, 1.0 * (good & kept), steps=2)
-        other = tightened(other, sample.take(kept), law.truncated)
-        hit = np.abs(sample.errors(other)) <= WITHIN + NEAR_TIE
-        if (hit & ~good).any() and hit.sum() >= good.sum():
-            yield snapped(other, rounder(other, sample, hit / ROUNDING), sample.take(hit))
-
-
 def leverage(slopes: Floats) -> Floats:
     """For each cell, the share of its own fitted value that it decides itself."""
     scaled = slopes / (np.abs(slopes).max(axis=0, initial=0) + 1e-300)
     return np.asarray(np.square(np.linalg.qr(scaled)[0]).sum(axis=1))
+
+
+def doubt(slopes: Floats, known: Bools) -> Floats:
+    """How well the known cells predict each cell: its standard error, over that of rounding."""
+    scaled = slopes / (np.abs(slopes).max(axis=0, initial=0) + 1e-300)
+    spread = np.linalg.pinv(scaled[known].T @ scaled[known], rcond=1e-14, hermitian=True)
+    return np.asarray(np.sqrt(np.abs(np.einsum("ni,ij,nj->n", scaled, spread, scaled))))

@@ -54,12 +54,14 @@ def mimics(values: Floats, within: Floats, arguments: Sequence[Floats]) -> bool:
         linked, weight = link.forward(own), 1 / (within * link.slope(own))
         known = np.isfinite(columns.sum(axis=1) * linked * weight)
         if known.mean() > 2 / 3:
-            gap = np.abs(
-                _projection(columns[known], linked[known], weight[known])[0] - linked[known]
-            )
-            if gap.max() <= _SAME * np.abs(linked[known]).max():
+            columns, linked, weight = columns[known], linked[known], weight[known]
+            gap = np.abs(_projection(columns, linked, weight)[0] - linked)
+            if gap.max() <= _SAME * np.abs(linked).max():
                 return False
-            close |= bool((gap * weight[known]).max() < 1)
+            # A law that differs at one cell only has merely taken in a slip there.
+            weight[np.argmax(gap * weight)] = 0
+            gap = np.abs(_projection(columns, linked, weight)[0] - linked)
+            close |= bool((gap * weight).max() < 1)
     return close
 
 

@@ -26,7 +26,8 @@ _FUNCTIONS = (
     "sqrt({})", "({})^2", "1/({})", "ln({})", "exp({})", "exp(-({}))", "(1 + {})", "(1 - {})",
 )  # fmt: skip
 _OF_LEAVES = (
-    "sin({})", "cos({})", "tan({})", "atan({})", "sin(radians({}))", "cos(radians({}))",
+    "sin({})", "cos({})", "tan({})", "atan({})", "sinh({})", "cosh({})", "tanh({})",
+    "sin(radians({}))", "cos(radians({}))",
     "tan(radians({}))", "{}/100", "2*{}",
 )  # fmt: skip
 # Sets of cells, one of which should hold no wrong one: how many, of what size, for how many terms.
@@ -34,6 +35,8 @@ _SETS = ((8, 7, 2), (4, 11, 4))
 _WORK = 60_000  # beam width times terms, at each step
 _CLOSE = 3.0  # units; a sum that misses its set by more is not worth a proper fit
 _DEPENDENT = 1e-13  # a term with no more of its own than this is made of those already taken
+
+_Terms = tuple[list[str], Floats]  # their texts, and their values at the points
 
 
 def product_of_powers(count: int) -> Family:
@@ -69,7 +72,7 @@ def _evaluate(terms: Sequence[str], names: Sequence[str], scene: Scene) -> Float
     return np.array([parse(term).evaluate(env) for term in terms])
 
 
-def _expressions(scene: Scene) -> tuple[list[str], Floats]:
+def _expressions(scene: Scene) -> _Terms:
     """Every distinct expression of up to four or five operations, built from the smaller ones."""
     names = _NAMES[: len(scene.arguments)]
     second = [form.format(name) for form in (*_FUNCTIONS, *_OF_LEAVES) for name in names]
@@ -78,17 +81,24 @@ def _expressions(scene: Scene) -> tuple[list[str], Floats]:
         below, values = levels[-1]
         texts = [form.format(text) for form in _FUNCTIONS for text in below]
         parts = [parse(form.format("x")).evaluate({"x": values}) for form in _FUNCTIONS]
-        for (left, a), (right, b) in zip(levels[:-1], levels[-2::-1], strict=True):
-            for operator in "*/+-":
-                texts += [f"(({p}){operator}({q}))" for p, q in product(left, right)]
-                joined = parse(f"a{operator}b").evaluate({"a": a[:, None], "b": b[None]})
-                parts.append(joined.reshape(-1, a.shape[1]))
+        for left, right in zip(levels[:-1], levels[-2::-1], strict=True):
+            more, joined = _joined(left, right)
+            texts, parts = texts + more, [*parts, joined]
         levels.append(_distinct(texts, np.concatenate(parts)))
+    if len(names) == 1:  # with one argument, there is time for a function times a function
+        levels.append(_joined(levels[1], levels[1]))
     texts = [text for level, _ in levels for text in level]
     return _distinct(texts, np.concatenate([values for _, values in levels]))
 
 
-def _distinct(texts: Sequence[str], values: Floats) -> tuple[list[str], Floats]:
+def _joined(left: _Terms, right: _Terms) -> _Terms:
+    pairs = {"a": left[1][:, None], "b": right[1][None]}
+    texts = [f"(({a}){sign}({b}))" for sign in "*/+-" for a, b in product(left[0], right[0])]
+    values = np.array([parse(f"a{sign}b").evaluate(pairs) for sign in "*/+-"])
+    return texts, values.reshape(len(texts), -1)
+
+
+def _distinct(texts: Sequence[str], values: Floats) -> _Terms:
     usable = np.flatnonzero(np.mean(np.abs(values) < 1e30, axis=1) > 0.9)
     marks = np.arcsinh(np.nan_to_num(values[usable], posinf=0, neginf=0)).sum(axis=1).round(9)
     kept = usable[np.sort(np.unique(marks, return_index=True)[1])]

@@ -19,6 +19,7 @@ from tablekit.reconcile.calibrate.noise import NEAR_TIE, fit_noise
 from tablekit.reconcile.slips import find_slip
 
 _LEAST_SHARE = 0.5  # of the printed cells bear a law out
+_MOST_CELLS = 0.7  # a law that gives fewer may be that of rows which are shifted alike
 _SPARE = 3  # cells that bear it out, beyond one for each constant that was fitted
 _ON_DIGIT = 0.9  # of the cells within one and a half units are within a half, under an exact law
 _NARROW, _NARROW_SHARE = 10.0, 0.15  # units; slips do not put so many of the cells so little off
@@ -30,6 +31,7 @@ _OWN_SHARE, _ALL_ITS_OWN = 0.9, 0.9995
 # overrule a cell at the edge of the table, where an approximation would stray first.
 _CONVINCING, _BEYOND_DOUBT = 2.0, 6.0
 _OVERWHELMING = 20.0  # from here on, one narrow miss in a corner is a slip and no sign of bending
+_PLAIN_COST = 12.0  # digits; a search form with a few round constants costs no more
 _AS_SHORT = -1.5  # a formula that gives the digits but saves none is still a fair trend
 # Digits charged for the first, second, … constant: among many forms with many constants, one is
 # bound to follow any smooth table better than a polynomial does.
@@ -38,6 +40,8 @@ _COLUMN = 1.5  # digits to say which of the other columns a law reads
 _LEAST_RANGE = 20  # standard deviations; values that change by less fit any form
 _MOST_SCATTER = 0.005  # beyond this, a cell's neighbours check it as well as a trend does
 _DRIFT = 5.0  # F statistic from which errors are a pattern; chance passes it once in a thousand
+_UNFORESEEN = 0.7  # a cell that the others predict no better than this is at their edge
+_ROUND = 2.5  # digits of constants; with more, scatter may hide that they are not the authors'
 _GROSS = 30  # units; almost any smaller miss looks like a slip in the last digits
 
 
@@ -52,6 +56,7 @@ class Found:
     saving: float  # digits, against a smooth curve
     agreeing: int  # of the cells that were tried
     tested: int
+    share: float  # of all the printed cells
     to_digit: bool = False
     trend: bool = True  # it only describes the values, and may not replace one
 
@@ -61,8 +66,9 @@ class Found:
 
     @property
     def ends_search(self) -> bool:
-        """Whether it is certain, or so short that no other law could be much shorter."""
-        return self.certain or (self.to_digit and not self.trend and self.cost <= _BEYOND_DOUBT)
+        """Whether it gives most cells, and is certain or so short that none could be shorter."""
+        short = self.to_digit and not self.trend and self.cost <= _BEYOND_DOUBT
+        return (self.certain or short) and self.share >= _MOST_CELLS
 
 
 @dataclass(frozen=True)
@@ -90,6 +96,8 @@ def is_disguise(guess: Guess) -> bool:
 def try_guess(guess: Guess, printing: Printing) -> Found | None:
     # With more constants than this, some form always comes within any scatter.
     simple = len(guess.law.constants) <= len(guess.scene.arguments) + 1 + guess.family.is_known
+    # Among many columns, some cited law of two of them always does too.
+    simple &= not (guess.family.citation and guess.law.formula.names & printing.columns)
     if guess.near < _NEAR_SHARE and not simple:
         return None
     law, placed = calibration.settle(guess, printing.sheet)
@@ -118,12 +126,13 @@ class _Trial:
                 options.append((calibration.rounder(law, sample, hit / ROUNDING), law, hit))
         if not options:
             return None
-        rounded, law, hit = min(options, key=lambda option: self._burden(option[0]))
+        # Truncation is the rarer habit, and costs a digit.
+        rounded, law, hit = min(
+            options, key=lambda o: calibration.burden(o[0], sample) + o[0].truncated
+        )
         if not self._weigh(rounded, hit, ROUNDING * unit):  # before the dearer last digits
             return None
         law = calibration.snapped(law, rounded, sample.take(hit))
-        law, *others = sorted([law, *calibration.rivals(law, sample)], key=self._burden)
-        disputed = any(self._disputes(other, law) for other in others)
         errors, slopes = sample.errors(law), slopes_of(law, sample)
         good = np.abs(errors) <= WITHIN
         found = self._weigh(law, good, ROUNDING * unit)
@@ -133,12 +142,12 @@ class _Trial:
         if found.trend and not self._is_expected:
             return None
         sizes, arguments = law.evaluate(sample.env) / unit, self._arguments(law, sample)
+        # Long constants in a form that nobody uses are the mark of an approximation.
+        trusted = found.certain and (self.guess.family.is_known or found.cost <= _PLAIN_COST)
         excused = found.saving >= _OVERWHELMING
-        if evidence.rescued(errors, sizes, slopes, arguments) > excused or disputed:
-            return replace(found, trend=True) if found.certain else None
-        if (found.certain and self.guess.family.is_known) or not self._misses_edge(law, WITHIN):
-            return found
-        return replace(found, trend=True) if found.certain else None
+        if evidence.rescued(errors, sizes, slopes, arguments) > excused:
+            return replace(found, trend=True) if trusted else None
+        return found if trusted or not self._misses_edge(law, WITHIN) else None
 
     def scattered(self, law: Law) -> Found | None:
         sample, unit = self.sample, power(self.sample.last)
@@ -163,7 +172,8 @@ class _Trial:
             return None
         # Rounded inputs or a careless last digit: the values were computed all the same.
         computed = not loose and self.guess.family.is_known
-        return replace(found, trend=not (computed and strong and whole))
+        plain = sum(map(digits_of, law.constants.values())) <= _ROUND
+        return replace(found, trend=not (computed and plain and strong and whole))
 
     @property
     def _is_expected(self) -> bool:
@@ -189,14 +199,6 @@ class _Trial:
             return bool(foreseen >= _SPARE)
         # A form that was picked for these very cells may hold a term for the sake of one.
         return bool(foreseen >= _SPARE + slopes.shape[1] and shares.max() < _ALL_ITS_OWN)
-
-    def _burden(self, law: Law) -> float:
-        return calibration.burden(law, self.sample)
-
-    def _disputes(self, other: Law, law: Law) -> bool:
-        """Whether other constants, about as round, take a cell for right that these do not."""
-        hit, own = (np.abs(self.sample.errors(each)) <= WITHIN for each in (other, law))
-        return bool((hit & ~own).any()) and self._burden(other) < self._burden(law) + _CONVINCING
 
     @property
     def _share(self) -> float:
@@ -244,15 +246,15 @@ class _Trial:
         left = np.where(good, np.log10(sigma / unit / ROUNDING), misses).mean() * self._share
         left += (1 - self._share) * np.log10(np.median(target.size))
         length = cost + stated + float(left * self.printing.sheet.readable.sum())
-        counts = int(good.sum()), len(good)
+        counts = int(good.sum()), len(good), float(good.mean()) * self._share
         return Found(self.guess.family, written(law), cost + stated, length, saving, *counts)
 
     def _misses_edge(self, law: Law, reach: float) -> bool:
-        """Whether it misses a cell beyond all that bear it out, and no slip explains that."""
+        """Whether it misses a cell beyond the others' range or precision, and not by a slip."""
         cells = self.placed.known(law.formula.names)
         sample, texts = self.placed.sample(cells), self.placed.text[cells]
         good, expected = np.abs(sample.errors(law)) <= reach, law.evaluate(sample.env)
-        outside = np.zeros(len(sample), dtype=bool)
+        outside = ~good & (calibration.doubt(slopes_of(law, sample), good) > _UNFORESEEN)
         for argument in self._arguments(law, sample):
             outside |= (argument < argument[good].min()) | (argument > argument[good].max())
         usual = int(np.median(sample.last[good]))

@@ -125,18 +125,19 @@ def placings(sheet: Sheet, keys: Sequence[str]) -> list[Sheet]:
     filled = sheet.text != ""
     aligned = [sheet.shifted(shifts[:, None] - anchor) for anchor in _anchors(sheet, shifts)]
     # Rows that lost no cell, and those at the head, are likelier to be unshifted than others.
-    full = filled.sum(axis=1) == filled.sum(axis=1).max()
-    head = np.arange(len(full)) < len(full) / 3
-    parts = [
-        sheet.shifted(np.zeros(1, dtype=np.int64), rows[:, None])
-        for rows in (full, head)
-        if _LEAST_ROWS <= rows.sum() < (1 - _FEW_SHIFTED) * len(rows)
-    ]
+    full = _only(sheet, filled.sum(axis=1) == filled.sum(axis=1).max())
+    head = _only(sheet, np.arange(len(shifts)) < len(shifts) / 3)
     if not np.ptp(shifts):
-        return [sheet, *parts[-1:]]
+        return [sheet, *full, *head]
     if np.mean(shifts != np.median(shifts)) <= _FEW_SHIFTED:
-        return [sheet, aligned[0], *parts]
-    return [aligned[0], *parts[:1], sheet, *aligned[1:], *parts[1:]]
+        return [sheet, aligned[0], *full, *head]
+    return [aligned[0], *full, sheet, *aligned[1:], *head]
+
+
+def _only(sheet: Sheet, rows: Bools) -> list[Sheet]:
+    """The sheet with just these rows, unless they are too few or nearly all."""
+    worthwhile = _LEAST_ROWS <= rows.sum() < (1 - _FEW_SHIFTED) * len(rows)
+    return [sheet.shifted(np.zeros(1, dtype=np.int64), rows[:, None])] if worthwhile else []
 
 
 def _anchors(sheet: Sheet, shifts: Ints) -> list[int]:

@@ -10,10 +10,11 @@ from tablekit.laws.expression import parse
 from tablekit.model.arrays import Bools, Floats, Ints, Texts
 from tablekit.model.table import Page, Table
 from tablekit.reconcile.calibrate.conventions import paddings
-from tablekit.reconcile.calibrate.law import Law, Sample, choose, power
+from tablekit.reconcile.calibrate.law import Law, Sample, choose, magnitude, power
 
 # A larger table is sampled by rows, which stay whole so that their shifts can be seen.
 _MOST_CELLS, _LEAST_ROWS = 1500, 24
+_LEAST_DIGITS = 3
 
 
 @dataclass(frozen=True)
@@ -121,4 +122,7 @@ def _unpadded(sheet: Sheet) -> Sheet:
     if not habits:
         return sheet
     law = habits[0].apply(Law(parse("0"), {}))
-    return replace(sheet, last=law.last(sheet.number, sheet.last))
+    last = law.last(sheet.number, sheet.last)
+    # Round sizes such as 125 and 150 also end in zeros, and would be left with too few digits.
+    digits = (magnitude(sheet.number) - last + 1)[sheet.readable]
+    return replace(sheet, last=last) if np.median(digits) >= _LEAST_DIGITS else sheet

@@ -29,6 +29,7 @@ _TELLING = 4.0
 _NARROW = 8.0  # units; an approximation misses whole patches of cells by less than this
 _MODEL_ROWS = 5  # that are each tried as the pattern of all the others
 _SETTLED = 0.7  # a row with this share of agreeing cells is tried at no other place
+_MOST_WORK = 100_000  # cells times refits; in a large table the others leave no room anyway
 _MOST_PINNED = 300  # wrong cells whose digits are looked at; a larger table has no need of them
 
 
@@ -127,6 +128,7 @@ def _bends(fit: TwoWay, hit: Bools) -> bool:
 
 
 def _factors(fit: TwoWay, decimal: str) -> Factors:
+    fit = _lenient(fit)
     good, filled = fit.good, fit.sheet.text != ""
     pinned = _pinned(fit, decimal)
     fit = fit if (np.abs(pinned.errors[good]) > WITHIN).any() else pinned
@@ -146,6 +148,19 @@ def _factors(fit: TwoWay, decimal: str) -> Factors:
     origin = columns[np.isfinite(columns)][:1].sum()
     rows, columns = fit.link.back(rows + origin), fit.link.back(columns - origin)
     return Factors(fit.link, rows, columns, exact, int(good.sum()), int(filled.sum()))
+
+
+def _lenient(fit: TwoWay) -> TwoWay:
+    """With each narrowly missed cell for which the factors can make room: it is presumed right."""
+    narrow = np.argwhere(fit.usable & ~fit.good & (np.abs(fit.errors) <= ONE_OFF))
+    for row, column in narrow[: _MOST_WORK // fit.good.size].tolist():
+        other = fit.having({(row, column): (fit.sheet.number[row, column], fit.unit[row, column])})
+        crowded = other.good & (np.abs(other.errors) > WITHIN)
+        if not crowded.any():
+            fit = other
+        elif np.count_nonzero(crowded & fit.good) <= 1:  # one cell's word against another's
+            fit.disputed[1][row] = True
+    return fit
 
 
 def _usual(fit: TwoWay, unit: Floats) -> Floats:

@@ -1,0 +1,87 @@
+"""No exact law where there is none, and no right value replaced by one that is nearly right."""
+
+import math
+import random
+
+import pytest
+
+from tests.discover.tables import audit, kind, law, matrix, replaced, series
+
+# The density of water at 0, 5, … 100 °C is close to this curve (Kell, 1975), as a measurement is.
+KELL = (999.83952, 16.945176, -7.9870401e-3, -46.170461e-6, 105.56302e-9, -280.54253e-12)
+
+
+def water(t):
+    return sum(c * t**n for n, c in enumerate(KELL)) / (1 + 16.87985e-3 * t)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_random_numbers_and_random_walks_have_no_law(seed):
+    chance, level = random.Random(seed), [50.0]
+
+    def walk(_):
+        level.append(level[-1] + chance.uniform(0, 3))
+        return level[-1]
+
+    for table in (series(walk, range(20)), matrix(lambda x, y: chance.uniform(1, 99))):
+        assert law(audit(table)).formula is None
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_values_that_scatter_about_a_law_make_it_a_trend(seed):
+    chance = random.Random(seed)
+    result = audit(matrix(lambda x, y: 40 * x**2 / y * chance.gauss(1, 0.002)))
+    assert law(result).approximate
+    assert "as a trend and not an exact law" in result.calibrations["value"].summary
+    assert not replaced(result)
+
+
+@pytest.mark.parametrize("decimals", [1, 2, 3])
+def test_a_smooth_fit_to_measured_data_is_no_exact_law(decimals):
+    result = audit(series(water, range(0, 101, 5), f"{{:.{decimals}f}}".format))
+    assert kind(result) != "exact"
+    assert not replaced(result)
+
+
+@pytest.mark.parametrize(
+    ("function", "keys"),
+    [
+        (lambda n: n * sum(1 / i for i in range(1, n + 1)), (3, 5, 10, 20, 30, 50, 100, 300, 1000)),
+        (lambda n: sum(1 / i for i in range(1, n + 1)), range(1, 30)),
+        (lambda n: math.factorial(n) ** (1 / n), range(1, 25)),
+        (lambda n: math.comb(2 * n, n) / 4**n, range(1, 25)),
+    ],
+)
+def test_an_asymptotic_form_does_not_repair_the_cells_where_it_strays(function, keys):
+    assert not replaced(audit(series(function, keys, "{:.6g}".format)))
+
+
+def test_another_regime_keeps_its_print():
+    result = audit(matrix(lambda x, y: min(40 * y * y / x, 150_000), write="{:.1f}".format))
+    assert law(result).formula == "40*column^2/a"
+    assert not law(result).throughout
+    assert not replaced(result)
+
+
+def test_round_nominal_sizes_are_not_taken_for_padded_results():
+    inches = (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10, 12, 14, 16, 18, 20, 24)
+    nominal = dict(zip(inches, (25, 40, 50, 65, 80, *(25 * n for n in inches[5:])), strict=True))
+    assert not replaced(audit(series(nominal.get, inches, "{:.0f}".format)))
+
+
+def test_a_plain_power_is_not_named_after_a_law_that_mimics_it():
+    chance = random.Random(0)
+    table = matrix(
+        lambda d, v: 0.32725 * d * d * v + chance.gauss(0, 0.05),
+        range(3, 20),
+        (2, 3, 4, 5, 6),
+        "{:.1f}".format,
+    )
+    found = law(audit(table))
+    assert "(" not in found.formula
+    assert not found.inferred.citation
+
+
+def test_a_few_short_numbers_prove_nothing():
+    table = [["a", "b"], ["1", "12"], ["2", "17"], ["3", "21"], ["4", "24"], ["5", "27"]]
+    assert kind(audit(table)) != "exact"

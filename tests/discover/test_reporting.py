@@ -1,0 +1,49 @@
+"""What the user is told of a found law."""
+
+import tablekit
+from tablekit.bundled import RAW
+from tablekit.discover import reconcile_unaided
+from tablekit.model.audit import Status
+from tablekit.read import read_document
+from tablekit.spec import Options, infer_table
+from tests.discover.tables import audit, law, matrix, parsed, text
+
+WEIR = matrix(lambda h, b: 1.84 * b * h**1.5)
+
+
+def test_the_pvc_table_needs_no_option():
+    result = reconcile_unaided(infer_table(read_document(str(RAW / "pvc-pn10.txt")), Options()))
+    cells = result.cells
+    [at] = (cells.text == "0.0998").nonzero()[0]
+    assert "^1.85" in law(result).formula
+    assert law(result).inferred.name == "the Hazen-Williams formula"
+    assert (cells.value[at], cells.status[at], cells.moved[at]) == (0.998, Status.CORRECTED, True)
+
+
+def test_the_report_says_what_was_inferred_unless_the_search_is_off(tmp_path):
+    (path := tmp_path / "weir.tsv").write_text(text(WEIR))
+    said = " ".join(str(tablekit.check(path)).split())
+    assert "Inferred from the numbers: value = 1.84*column*a^1.5, in the form of a rect" in said
+    assert "160 of 160 values bear it out" in said
+    assert "Inferred" not in str(tablekit.check(path, discover=False))
+
+
+def test_init_writes_a_spec_that_gives_the_same_law(tmp_path):
+    (path := tmp_path / "weir.tsv").write_text(text(WEIR))
+    (spec := tmp_path / "weir.toml").write_text(tablekit.draft_spec(path))
+    assert 'formula = "1.84*column*a^1.5"' in spec.read_text()
+    assert "160 confirmed" in str(tablekit.check(path, spec=spec, discover=False))
+
+
+def test_a_rejected_formula_gets_a_suggestion_and_still_repairs_nothing():
+    result = audit(WEIR, rows="h", cols="b", formulas=("Q = 1.84*b*h^2",))
+    [finding] = result.findings
+    assert finding.cause == "wrong-formula"
+    assert "The numbers suggest Q = 1.84*b*h^1.5" in finding.message
+    assert set(result.cells.status) == {Status.UNCHECKED}
+    assert law(result).inferred is None
+
+
+def test_a_given_formula_that_holds_is_left_alone():
+    options = {"rows": "h", "cols": "b", "formulas": ("Q = 1.84*b*sqrt(h^3)",)}
+    assert audit(WEIR, **options).info == parsed(WEIR, **options).info
