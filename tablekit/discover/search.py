@@ -84,10 +84,12 @@ class Search:
         wider = (terms.sums_of_powers, terms.small_expressions) if effort >= Effort.TERMS else ()
         for rank, first in enumerate(scenes[:_SCENES]):
             alike = [*joined(first), first]
-            yield [g for scene in alike for g in (*_powers(scene), *guesses(direct, scene))]
-            yield [g for scene in alike for g in guesses(searched, scene)]
+            yield (tried := [g for s in alike for g in (*_powers(s), *guesses(direct, s))])
+            yield (more := [g for s in alike for g in guesses(searched, s)])
+            closest = min(tried + more, key=lambda guess: guess.loss, default=None)
             for search in wider if rank < _WIDER_SCENES else ():
-                yield [g for scene in alike for g in guesses(search(scene), scene, in_order=True)]
+                found = [(scene, search(scene, closest)) for scene in alike]
+                yield [g for scene, some in found for g in guesses(some, scene, in_order=True)]
 
     def _best(self, rounds: Iterable[Iterable[Guess]]) -> Found | None:
         """Try the few best guesses of each round, and stop after one that leaves no doubt."""

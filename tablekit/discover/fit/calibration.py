@@ -90,7 +90,8 @@ def tightened(law: Law, sample: Sample, truncated: bool) -> Law:
     for reach in _REACHES:
         distance = np.abs(sample.errors(law))
         leeway = _LEEWAY * ROUNDING * doubt(slopes, distance <= reach)
-        law = least_squares(law, free, sample, 1.0 * (distance <= reach + leeway), steps=2)
+        weight = (distance <= reach + leeway).astype(np.float64)
+        law = least_squares(law, free, sample, weight, steps=2)
     return law
 
 

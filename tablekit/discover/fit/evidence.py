@@ -119,7 +119,7 @@ def rescued(errors: Floats, sizes: Floats, slopes: Floats, arguments: Sequence[F
     weight = np.where(hit, 1, _PULL * near)
     bend, _ = _projection(_bends(sizes, slopes, arguments), np.where(near, errors, 0), weight)
     bent = np.abs(errors - bend)
-    return int(np.sum(~hit & (bent <= HALF)) - np.sum(hit & (bent > WITHIN)))
+    return int(np.sum(~hit & (bent <= HALF))) - int(np.sum(hit & (bent > WITHIN)))
 
 
 def drift(errors: Floats, sigma: Floats, sizes: Floats, arguments: Sequence[Floats]) -> float:

@@ -13,7 +13,7 @@ import numpy as np
 
 from tablekit.discover.catalogue.families import SIMPLE, Family, general_family
 from tablekit.discover.catalogue.forms import LINKS, LOGARITHM, Link
-from tablekit.discover.fit.guesses import Target, subsets
+from tablekit.discover.fit.guesses import Guess, Target, subsets
 from tablekit.discover.sampling.scenes import Scene
 from tablekit.laws.expression import parse
 from tablekit.model.arrays import Floats, Ints
@@ -32,6 +32,7 @@ _OF_LEAVES = (
 )  # fmt: skip
 # Sets of cells, one of which should hold no wrong one: how many, of what size, for how many terms.
 _SETS = ((8, 7, 2), (4, 11, 4))
+_OUTLYING = 8  # times the usual distance from a rough law
 _WORK = 60_000  # beam width times terms, at each step
 _CLOSE = 3.0  # units; a sum that misses its set by more is not worth a proper fit
 _DEPENDENT = 1e-13  # a term with no more of its own than this is made of those already taken
@@ -44,16 +45,16 @@ def product_of_powers(count: int) -> Family:
     return general_family(f"k*{factors}", _NAMES[:count], SIMPLE)
 
 
-def sums_of_powers(scene: Scene) -> Iterator[Family]:
+def sums_of_powers(scene: Scene, rough: Guess | None = None) -> Iterator[Family]:
     names = _NAMES[: len(scene.arguments)]
     terms = _powers(len(names))
-    yield from _search(scene, terms, _evaluate(terms, names, scene), most=4)
+    yield from _search(scene, rough, terms, _evaluate(terms, names, scene), most=4)
 
 
-def small_expressions(scene: Scene) -> Iterator[Family]:
+def small_expressions(scene: Scene, rough: Guess | None = None) -> Iterator[Family]:
     if len(scene.arguments) <= 2:
         terms, values = _expressions(scene)
-        yield from _search(scene, terms, values, most=2)
+        yield from _search(scene, rough, terms, values, most=2)
 
 
 @cache
@@ -105,14 +106,20 @@ def _distinct(texts: Sequence[str], values: Floats) -> _Terms:
     return [texts[at] for at in kept], values[kept]
 
 
-def _search(scene: Scene, terms: Sequence[str], values: Floats, most: int) -> Iterator[Family]:
+def _search(
+    scene: Scene, rough: Guess | None, terms: Sequence[str], values: Floats, most: int
+) -> Iterator[Family]:
     points = scene.points
     target = Target(points.number, power(points.last))
+    likely = np.ones(len(points), dtype=bool)
+    if rough:  # a law that is only close still tells which cells are wrong
+        errors = target.errors(rough.law.evaluate(points.env))
+        likely = errors <= _OUTLYING * (target.scatter(errors) * target.size + 0.5)
     found: dict[str, float] = {}
     for link in LINKS if len(terms) else ():
         linked, slope = link.forward(target.number), np.abs(link.slope(target.number))
         weight = 1 / (slope * target.unit)
-        usable = np.flatnonzero(np.isfinite(linked * weight) & (weight > 0))
+        usable = np.flatnonzero(np.isfinite(linked * weight) & (weight > 0) & likely)
         for cells, count in _sets(usable, most):
             rows = np.vstack([np.ones(len(cells)), values[:, cells]]) * weight[cells]
             chosen = _beam(rows, (linked * weight)[cells], count)

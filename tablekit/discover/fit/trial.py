@@ -255,6 +255,7 @@ class _Trial:
         sample, texts = self.placed.sample(cells), self.placed.text[cells]
         good, expected = np.abs(sample.errors(law)) <= reach, law.evaluate(sample.env)
         outside = ~good & (calibration.doubt(slopes_of(law, sample), good) > _UNFORESEEN)
+        outside &= sample.last >= sample.last[good].min()  # an extra digit is no precision
         for argument in self._arguments(law, sample):
             outside |= (argument < argument[good].min()) | (argument > argument[good].max())
         usual = int(np.median(sample.last[good]))

@@ -52,8 +52,7 @@ class TwoWay:
     def settle(self) -> None:
         """Give each term the value that most cells allow, so that no one long number decides it."""
         for axis in (1, 0, 1, 0):
-            self.good = self.good & (np.abs(self.errors) <= 2 * WITHIN)
-            self._centre()
+            self._centre_the_agreeing()
             give = (
                 np.expand_dims(self._half_room(1 - axis), 1 - axis) + (WITHIN - HALF) * self.noise
             )
@@ -62,8 +61,7 @@ class TwoWay:
             best, self.disputed[axis] = _most_allowed(*(end if axis else end.T for end in ends))
             self._set(axis, best)
             self.good = (low <= np.expand_dims(best, axis)) & (np.expand_dims(best, axis) <= high)
-        self._centre()
-        self.good = self.good & (np.abs(self.errors) <= WITHIN)
+        self._centre_the_agreeing()
 
     def doubt(self) -> Floats:
         """How far each expected value may be from the true one."""
@@ -94,6 +92,15 @@ class TwoWay:
     def _half_room(self, axis: int) -> Floats:
         low, high = self._room(axis)
         return np.asarray(np.nan_to_num(np.abs(high - low) / 2, posinf=0))
+
+    def _centre_the_agreeing(self) -> None:
+        """One cell for which there is no room would push all the others to its own distance."""
+        before, terms = np.abs(self.errors), (self.rows, self.columns)
+        for reach in (2 * WITHIN, WITHIN, HALF):
+            self.good, (self.rows, self.columns) = self.good & (before <= reach), terms
+            self._centre()
+            if not (np.abs(self.errors[self.good]) > WITHIN).any():
+                break
 
     def _centre(self) -> None:
         """Rounding has hard bounds, which fix the terms far better than means do."""
