@@ -79,7 +79,8 @@ def _kind(lattice: Lattice, found: Survey) -> Kind:
     near = found.agrees | (found.distance <= ONE_OFF * found.unit)
     if not counted.any() or near[counted].mean() < _LEAST_SHARE:
         return "fits" if _has_a_range(lattice, found) else "wrong"
-    if panel.quantity.approximate or noise.exact:
+    # The cells of a rounded key all lean one way, which is no gap in the formula.
+    if panel.quantity.approximate or noise.exact or (noise.rounded_inputs and not noise.relative):
         return "fits"
     cells = np.flatnonzero(found.agrees & counted)
     excess = np.maximum(found.distance[cells] - found.unit[cells] / 2, 0)

@@ -40,7 +40,7 @@ def report_arithmetic(lattice: Lattice, panel: Panel, fit: Fit) -> None:
         return
     sample = sample_of(lattice, panel, fit.law, every=True)
     if news:
-        given = replace(fit.given, padding=fit.law.padding)
+        given = fit.given.printed_like(fit.law)
         used = fit.branch.stated if fit.branch else fit.law
         change = _change(sample, given, used)
         message = (

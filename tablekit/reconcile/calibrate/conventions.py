@@ -35,6 +35,9 @@ _CHANGE_COST = 6.0  # nats; a habit has to explain about three cells more
 _MOST_AT_ONCE, _MOST_FITTED = 300, 64  # combinations; with more, habits are tried one at a time
 _SAMPLE = 400
 _PADDED_SHARE = 0.6  # of the cells must end in such zeros; chance gives a tenth
+# Of the round cells this share must agree only as rounded, or so many for each that is not round.
+_NEEDED_SHARE, _NEEDED_CELLS = 0.4, 2
+_OFF_STEP, _STEP_EVIDENCE = 0.1, 8.0  # the share that slips may put off a step; nats for a step
 _LEAST_CELLS = 8  # that agree with the other branch to the last digit
 _PURITY = 0.95  # of the cells that tell the branches apart must fall on their side of the limit
 
@@ -150,10 +153,27 @@ def inline(formula: Formula, constants: Mapping[str, float]) -> Formula:
     return formula.substitute({name: Formula(Number(value)) for name, value in constants.items()})
 
 
-def needs_padding(law: Law, sample: Sample) -> bool:
-    """Whether the zeros fill up numbers. Where the law itself gives them, they are digits."""
-    padded = sample.take(law.last(sample.number, sample.last) > sample.last)
-    return padded.matches(replace(law, padding=None)) < _PADDED_SHARE * padded.matches(law)
+def needs_coarseness(law: Law, given: Law, sample: Sample) -> bool:
+    """Whether round numbers were made so. Where the law itself gives them, they are exact."""
+    finer = law.printed_like(given)
+    (_, unit), (_, own) = (each.reading(sample.number, sample.last) for each in (law, finer))
+    coarse = sample.take(unit > own)
+    matches, anyway = coarse.matches(law), coarse.matches(finer)
+    needed = min(_NEEDED_SHARE * matches, _NEEDED_CELLS * (len(sample) - len(coarse)))
+    return not len(coarse) or matches - anyway >= max(needed, _NEEDED_CELLS)
+
+
+def coarse_steps(sample: Sample) -> list[Habit]:
+    """The coarsest step such as 5, 25 or a sixteenth, of which nearly all cells are multiples."""
+    unit = 10.0 ** int(np.median(sample.last))
+    steps = [lead * unit * 10**tens for lead in (2, 5, 25) for tens in range(3)]
+    steps += [1 / parts for parts in (8, 16, 32, 64) if unit * parts < 1]
+    for step in sorted(steps, reverse=True):
+        on_step = is_multiple(sample.number / step, np.array(0))
+        by_chance = np.count_nonzero(on_step) * math.log(step / unit) < _STEP_EVIDENCE
+        if np.count_nonzero(~on_step) <= max(_OFF_STEP * len(sample), 1) and not by_chance:
+            return [Habit(partial(replace, step=step, loose_step=True))]
+    return []
 
 
 def paddings(sample: Sample) -> list[Habit]:

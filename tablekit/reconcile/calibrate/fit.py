@@ -16,10 +16,11 @@ from tablekit.reconcile.calibrate.conventions import (
     Branch,
     Habit,
     arithmetic,
+    coarse_steps,
     find_branch,
     find_habits,
     inline,
-    needs_padding,
+    needs_coarseness,
     paddings,
     rounded_midway,
 )
@@ -27,7 +28,7 @@ from tablekit.reconcile.calibrate.extent import borne_out, leaning
 from tablekit.reconcile.calibrate.law import Law, Sample, choose
 from tablekit.reconcile.calibrate.noise import Noise, fit_noise, good_density, wrong_density
 from tablekit.reconcile.calibrate.precision import find_step, odd_length
-from tablekit.reconcile.calibrate.rounded import rounded_inputs, with_fractions
+from tablekit.reconcile.calibrate.rounded import rounded_inputs, with_fractions, with_unrounded
 from tablekit.reconcile.calibrate.snapping import roundest, snap_exact
 from tablekit.reconcile.workspace import Env, Lattice, Panel
 
@@ -44,6 +45,7 @@ _HABIT_IN_SCATTER = 15.0  # nats that a habit must gain where the values scatter
 _NARROWINGS = 3  # fitted constants move when cells are set aside, and other cells then lean
 _ASIDE, _MOST_ASIDE = 0.05, 0.4  # fewer cells than the first share do not widen a tolerance
 _TIGHTER = 0.8  # of the tolerance must be left, or the cells set aside were scatter after all
+_MOST_SOLVED, _NOTHING_AMISS = 20_000, 0.95  # cells, and their good share, to solve for keys in
 MOST_EVIDENCE = 10.0  # nats; no single cell is proof, however many digits it has
 
 
@@ -193,6 +195,8 @@ def calibrate(lattice: Lattice, panel: Panel, fits: Mapping[str, Fit]) -> Fit | 
     fit = fit_law(lattice, panel, law, free, midway, fits.get(panel.name))
     if fit is None or panel.quantity.approximate:
         return fit
+    if unrounded := _from_unrounded_keys(lattice, panel, fit):
+        return unrounded
     # A region that leaves the law by degrees passes for scatter, until it is set aside.
     trial: Fit | None = fit
     for _ in range(_NARROWINGS if free else 1):
@@ -206,6 +210,21 @@ def calibrate(lattice: Lattice, panel: Panel, fits: Mapping[str, Fit]) -> Fit | 
         if trial and trial.guides and _is_tighter(lattice, panel, trial, fit, aside):
             return trial
     return fit
+
+
+def _from_unrounded_keys(lattice: Lattice, panel: Panel, fit: Fit) -> Fit | None:
+    """An exact fit, if the cells were computed from keys with more digits than are printed."""
+    if len(panel) > _MOST_SOLVED or (fit.noise.exact and fit.noise.good_share > _NOTHING_AMISS):
+        return None
+    for name in sorted(rounded_inputs(lattice, fit.law, digits=2).keys() & lattice.axes.keys()):
+        sample = sample_of(lattice, panel, fit.law, every=True)
+        for start in (fit.given.printed_like(fit.law), fit.law):
+            law = with_unrounded(start, sample, lattice.axes[name], bool(fit.free))
+            if law and (noise := fit_noise(law, sample, {}, len(fit.free))).exact:
+                habit = Habit(lambda law: law, f"more digits of {name} than are printed")
+                habits = (*fit.habits, habit) if start is fit.law else (habit,)
+                return replace(fit, law=law, noise=noise, habits=habits)
+    return None
 
 
 def _is_tighter(lattice: Lattice, panel: Panel, trial: Fit, fit: Fit, aside: Bools) -> bool:
@@ -237,23 +256,24 @@ def fit_law(
         if not (earlier and earlier.settled):
             starts += search(given, free, sample.thinned(_SAMPLE // 4))
         given = refine(min(starts, key=sample.loss), free, sample)
-    choices = [paddings(sample)]
+    choices = [[*paddings(sample), *([] if given.step else coarse_steps(sample))]]
     if not panel.quantity.approximate:
         stated = [constant.name for constant in lattice.table.info.constants]
         choices += [*([habit] for habit in extra), *arithmetic(given, free, stated)]
     law, habits = find_habits(given, free, sample, choices)
-    if law.padding and not needs_padding(law, sample):
+    if not needs_coarseness(law, given, sample):
         law, habits = find_habits(given, free, sample, choices[1:])
     law = with_fractions(lattice, law, sample)
     law = refine(law, free, sample) if habits or law.fractions else law
     branch = find_branch(law, sample)
     law = branch.used if branch else law
     noise = fit_noise(law, sample, rounded, len(free))
-    if habits and not noise.exact:
+    idle = law.truncated and not sample.matches(law)
+    if habits and (idle or not noise.exact):
         # Where values scatter, another π or exponent is easily fitted to the noise.
-        plain = refine(replace(given, padding=law.padding), free, sample)
+        plain = refine(given.printed_like(law), free, sample)
         plain_noise = fit_noise(plain, sample, rounded, len(free))
-        if noise.likelihood < plain_noise.likelihood + _HABIT_IN_SCATTER:
+        if idle or noise.likelihood < plain_noise.likelihood + _HABIT_IN_SCATTER:
             law, noise, habits, branch = plain, plain_noise, [], None
     if free and noise.good_share >= _WORTH_POLISHING:
         law, noise = _polish(law, noise, free, sample, rounded)

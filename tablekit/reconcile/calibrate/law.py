@@ -54,6 +54,11 @@ def _fractions(keys: Floats, unit: float) -> Floats:
     return found
 
 
+def _looked_up(keys: Floats, printed: Floats, exact: Floats) -> Floats:
+    at = np.minimum(np.searchsorted(printed, keys), len(printed) - 1)
+    return np.where(printed[at] == keys, exact[at], keys)
+
+
 @dataclass(frozen=True)
 class Padding:
     """Zeros that only fill up a number, after some significant digits or below a power of ten."""
@@ -74,16 +79,24 @@ class Law:
     truncated: bool = False
     padding: Padding | None = None
     step: float = 0.0  # between the numbers that can be printed, if that is no power of ten
+    loose_step: bool = False  # a number off the step is read at its own digits
     # Keys that are rounded fractions, as 0.313 is 5/16, each with the unit of its last digit.
     fractions: Mapping[str, float] = field(default_factory=dict)
+    # Other rounded keys: their printed values in order, and those that the authors worked with.
+    unrounded: Mapping[str, tuple[Floats, Floats]] = field(default_factory=dict)
 
     def evaluate(self, env: Env) -> Floats:
         exact = {n: _fractions(env[n], unit) for n, unit in self.fractions.items() if n in env}
+        exact |= {n: _looked_up(env[n], *pair) for n, pair in self.unrounded.items() if n in env}
         values = self.formula.evaluate({**self.constants, **env, **exact})
         return np.where(np.isfinite(values), values, np.nan)
 
     def with_constants(self, changed: Mapping[str, float]) -> "Law":
         return replace(self, constants={**self.constants, **changed})
+
+    def printed_like(self, other: "Law") -> "Law":
+        """With the numbers filled up or rounded to a step as another law's are."""
+        return replace(self, padding=other.padding, step=other.step, loose_step=other.loose_step)
 
     def last(self, number: Floats, last: Ints) -> Ints:
         """The last digit of printed numbers that carries meaning."""
@@ -95,7 +108,9 @@ class Law:
     def reading(self, number: Floats, last: Ints) -> tuple[Floats, Floats]:
         """The middle and the width of the interval that each printed number stands for."""
         unit = np.fmax(power(self.last(number, last)), np.abs(number) * 10.0**-_MOST_DIGITS)
-        unit = np.fmax(unit, self.step) if self.step else unit
+        if self.step:
+            on_step = is_multiple(number / self.step, np.array(0)) | (not self.loose_step)
+            unit = np.fmax(unit, self.step * on_step)
         # A value that ends exactly at the last digit is not cut down to the one below.
         return (number + np.sign(number) * unit * _CUT if self.truncated else number), unit
 

@@ -122,9 +122,12 @@ def _rivals(
     """The slips in one input that would make the printed result right."""
     text, number = source.printed.text[entry], float(source.printed.number[entry])
     decimal, panel = lattice.table.info.decimal, survey.panel
+    # Within a law's scatter, one of the many ways to put in a digit always fits.
+    finest = -np.inf if survey.fit.noise.exact else source.printed.last.min()
     options = {
         value: last
         for value, last in originals(text, number, decimal)
+        if last >= finest
         if value != number and not value <= source.low[entry] and not value >= source.high[entry]
     }
     values = np.array(list(options))
@@ -167,9 +170,9 @@ def _decide(
     if len(rivals) == 1 and (_trend_prefers(rivals[0]) or (not own and rivals[0].chance < _CHANCE)):
         return rivals[0]
     unchecked = [s for s, e in doubted if s.trend and not s.trend.sigma[e] < np.inf]
-    suspects = [r.source for r in rivals if r.chance < _RIVAL * own_chance] or (
-        [] if own else unchecked
-    )
+    suspects = [r.source for r in rivals if r.chance < _RIVAL * own_chance]
+    suspects += [s for s, e in doubted if s.trend and s.trend.off[e]]
+    suspects = suspects or ([] if own else unchecked)
     if suspects:
         names = " or ".join(sorted({source.name for source in suspects}))
         message = (

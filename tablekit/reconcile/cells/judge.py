@@ -18,7 +18,7 @@ from tablekit.reconcile.cells.mend import (
     mend_exactly,
 )
 from tablekit.reconcile.cells.neighbours import ask_neighbours
-from tablekit.reconcile.cells.regions import orderly
+from tablekit.reconcile.cells.regions import in_corner, orderly
 from tablekit.reconcile.cells.trend import OFF_TREND, Trend
 from tablekit.reconcile.structure.copies import find_repeats
 from tablekit.reconcile.workspace import Lattice, Panel, gather
@@ -73,6 +73,9 @@ def _find_good(
         found.distance <= HALF * (found.unit + unit),
         found.agrees | (found.distance <= allowance * found.unit),
     )
+    # A further term that sets in slowly shows first as one unit in a corner.
+    corner = np.flatnonzero(checked & ~good & (found.distance <= ONE_OFF * found.unit) & ~short)
+    good[corner] = in_corner(panel, corner) & (not panel.quantity.throughout)
     if not fit.noise.exact:
         good = ask_neighbours(lattice, found, good, usual)
     cells = np.flatnonzero(checked & ~good)

@@ -18,7 +18,7 @@ from tablekit.reconcile.cells.diagnose import (
 )
 from tablekit.reconcile.cells.errata import BY_LAW, BY_NEIGHBOURS, BY_SCATTERED_LAW, report_cells
 from tablekit.reconcile.cells.ranges import explain_regions, keep_print
-from tablekit.reconcile.cells.regions import find_regions
+from tablekit.reconcile.cells.regions import find_regions, in_corner
 from tablekit.reconcile.cells.strays import find_strays
 from tablekit.reconcile.cells.trend import Trend
 from tablekit.reconcile.structure.copies import copied_from
@@ -28,18 +28,14 @@ OFF_LAW = ("out-of-range", "constant-factor")  # causes that keep a print agains
 _SCALED = ("constant-factor", "unit-factor")
 # How sure a verdict with no slip is: under an exact law, under scatter, and of an unreadable text.
 _SURE_EXACT, _SURE_SCATTERED, SURE = 0.95, 0.8, 0.99
-_ROUGH_REACH, _SURE_IF_ROUGH = (
-    3,
-    0.95,
-)  # cells to another that is off the trend; the stencil's reach
+# With another cell off the trend within the stencil's reach, a slip has to be this sure.
+_ROUGH_REACH, _SURE_IF_ROUGH = 3, 0.95
 # One intermediate result cut to four figures puts a lone value up to this share off. That is
 # excused only where the last digit is noise anyway, and within so many of its tolerances.
 _FOUR_FIGURES, _LONG_TAIL = 0.001, 5.0
 _FEW_DIGITS = 2
 _OTHER_ROUNDING = 0.01  # the chance of a coincidence below which that second try counts
-_FIRM = (
-    1.25  # tolerances; a cell nearer than this may be the tail of the scatter, and is not replaced
-)
+_FIRM = 1.25  # tolerances; a nearer cell may be the tail of the scatter, and is not replaced
 _CLEAR_COPY = 5.0  # units; a smaller error lands on a neighbour's value too easily
 
 
@@ -217,10 +213,7 @@ def mend_by_trend(lattice: Lattice, panel: Panel, trend: Trend, cells: Ints, usu
         slips.slips[index] = None
     _settle_likely(panel, slips, "off-trend")
     # The end of a line is only extrapolated to.
-    sides = panel.neighbours(cells, SIDES) == NONE
-    ends = cells[
-        (panel.cause[cells] == "off-trend") & sides[:2].any(axis=0) & sides[2:].any(axis=0)
-    ]
+    ends = cells[(panel.cause[cells] == "off-trend") & in_corner(panel, cells)]
     panel.settle(ends, Status.UNCHECKED, panel.printed.number[ends])
     panel.last[ends], panel.proposal[ends] = panel.printed.last[ends], np.nan
     report_cells(lattice, panel, cells, expected, slips.details, BY_NEIGHBOURS)

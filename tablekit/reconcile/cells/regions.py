@@ -9,7 +9,7 @@ from tablekit.model.audit import NONE
 from tablekit.reconcile.calibrate.agreement import Survey
 from tablekit.reconcile.calibrate.extent import find_tails, variables
 from tablekit.reconcile.calibrate.law import is_multiple
-from tablekit.reconcile.workspace import AROUND, Lattice, Panel, groups
+from tablekit.reconcile.workspace import AROUND, SIDES, Lattice, Panel, groups
 
 LEAST_CELLS = 4
 _LARGE = 12  # cells; unrelated errors do not chain this far, so smoothness need not be shown
@@ -121,7 +121,13 @@ def is_island(found: Survey, cells: Ints) -> bool:
     """Whether cells that agree surround a region. In a single column they never do."""
     within = np.append(found.agrees, False)
     within[cells] = True
-    return bool(within[found.panel.neighbours(cells, AROUND[:4])].all())
+    return bool(within[found.panel.neighbours(cells, SIDES)].all())
+
+
+def in_corner(panel: Panel, cells: Ints) -> Bools:
+    """Whether each ends both its row and its column, as the ends of a single column do."""
+    open_ = panel.neighbours(cells, SIDES) == NONE
+    return np.asarray(open_[:2].any(axis=0) & open_[2:].any(axis=0))
 
 
 def _drifting(misses: _Misses, clear: Bools) -> Bools:
@@ -183,6 +189,7 @@ def _tails(lattice: Lattice, misses: _Misses, clear: Bools, named: Bools, least:
     # A limit is a round number, which easily looks like a slip of the value beside it.
     round_ = is_multiple(panel.printed.number[cells], panel.printed.last[cells] + _ROUND)
     round_ &= np.abs(misses.off) < _NEAR_LIMIT
+    round_ &= ~is_multiple(found.at_home.value[cells], panel.printed.last[cells] + _ROUND)
     named = named & ~round_
     wrong[cells[(round_ | ~clear) & ~np.isnan(misses.off)]] = True
     for tail in find_tails(along | {panel.name: found.at_home.value}, wrong, found.agrees):

@@ -28,7 +28,9 @@ def find_strays(lattice: Lattice, panel: Panel, cells: Ints) -> Trend:
     guesses = np.array([near, near - law[sides] + law[cells], near / law[sides] * law[cells]])
     guesses[np.isinf(guesses)] = np.nan
     values, index, counts = np.unique(own, return_inverse=True, return_counts=True, equal_nan=False)
-    alone = ~(np.abs(guesses - own) <= ONE_OFF * unit).any(axis=(0, 1)) & (counts[index] == 1)
+    coarser = np.fmax(unit, np.append(power(panel.printed.last), np.nan)[sides])
+    alone = ~(np.abs(guesses - own) <= ONE_OFF * coarser).any(axis=(0, 1))
+    alone &= counts[index] == 1
     # At the end of a run a new step may begin.
     flanked = ~np.isnan(near[:2]).any(axis=0) | ~np.isnan(near[2:]).any(axis=0)
     trend.off[cells] &= alone & flanked

@@ -21,6 +21,7 @@ _LEAST_SHARE = 0.4  # of a row's cells agree at the other place, as the rest may
 _SCATTERED_MARGIN = 1.5  # times the cells that a sideways shift explains, where matches are loose
 _GAINED_PER_LOST = 3  # cells; where values change slowly, some agree in either row
 _BRIDGE = 3  # rows of wrong cells that may interrupt a run
+_CROSSING, _ADRIFT = 4, 2  # strips that may fit by accident, and those beside them that show it
 _LEAST_IN_COLUMN = 4  # cells of a single column, before it counts as shifted
 
 
@@ -68,18 +69,28 @@ def find_slides(
     hits, gained, lost, evidence = tally
     likely = (gained > _GAINED_PER_LOST * lost) & (hits >= _LEAST_SHARE * total[doubted])
     margin = 1 if all(survey.fit.noise.exact for survey in found) else _SCATTERED_MARGIN
-    likely &= hits > margin * count(lambda s: aligned[s.panel.name])[doubted]
+    sideways = count(lambda s: aligned[s.panel.name])
+    likely &= hits > margin * sideways[doubted]
     runs = list(_runs(doubted, likely, evidence, sound, _LEAST_IN_COLUMN if by_column else 1))
     moving = np.zeros(size, dtype=bool)
     for parts in runs:
         moving[np.concatenate([run.strips for run in parts])] = True
     lawless = [p for p in lattice.panels.values() if all(p is not s.panel for s in found)]
     cells_of = _Strips(lattice, found, [] if by_column else lawless, by_column)
+    declared = all(survey.panel.quantity.throughout for survey in found)
+    adrift = (total > 0) & (2 * sideways <= total) & ~sound & ~moving & (not declared)
     for parts in runs:
         if len(parts) > 1:
             yield _swap(cells_of, parts)
-        else:
+        elif not _in_a_regime(parts[0], adrift):
             yield from _slide(cells_of, parts[0], sound & ~moving, moving)
+
+
+def _in_a_regime(run: _Run, adrift: Bools) -> bool:
+    """Whether a short run lies beside strips that fit nowhere: another law crosses this one."""
+    top, bottom = run.first + min(run.offset, 0), run.last + max(run.offset, 0)
+    sides = adrift[max(top - _ADRIFT, 0) : max(top, 0)], adrift[bottom + 1 :][:_ADRIFT]
+    return len(run.strips) <= _CROSSING and any(side.sum() == _ADRIFT for side in sides)
 
 
 def _tally(

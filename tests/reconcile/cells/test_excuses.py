@@ -84,3 +84,10 @@ def test_a_small_miss_beside_a_smaller_scatter_is_caught():
     rows[4][3], rows[7][3] = "1.6806", f"{float(rows[7][3]) + 1e-4:.4f}"
     result = check([["D", "t", "bore", "area"], *rows], "bore = D-2*t", "area = pi*bore^2/4")
     assert result.at(6, 4).value == round(math.pi * 1.464**2 / 4, 4)
+
+
+def test_a_result_is_not_repaired_from_an_input_that_breaks_its_own_trend():
+    bores = [8 * 0.9**gauge for gauge in range(14)]
+    rows = [[str(n), f"{bore:.3f}", f"{bore + 0.02:.3f}"] for n, bore in enumerate(bores, 1)]
+    table = [["n", "bare", "coated"], ["0", "0.000", "0.000"], *rows]
+    assert check(table, "coated = bare + 0.02").at(2, 3).status == "suspect"

@@ -143,3 +143,39 @@ def test_a_column_worked_from_a_capped_one_is_right():
     rows = [[str(x), f"{min(3.7 * x, 60):.1f}", f"{min(3.7 * x, 60) * 1.2:.2f}"] for x in range(25)]
     result = check([["x", "net", "gross"], *rows], "net = 3.7*x", "gross = 1.2*net")
     assert (result.causes, result.count("unchecked")) == (["out-of-range"], 8)
+
+
+def test_a_regime_that_crosses_the_law_of_the_row_above_moves_no_row():
+    flows = [round(0.8 + 0.1 * step, 1) for step in range(30)]
+    law = "J = 100*D*Q^2/(2*9.81*0.15)"
+
+    def value(q, d):
+        return 100 * d * q * q / (2 * 9.81 * 0.15) * math.exp(-0.3 * max(1.7 - q, 0))
+
+    factors = (0.011, 0.014, 0.018, 0.021, 0.024, 0.028, 0.031, 0.034, 0.038, 0.044)
+    result = check(matrix(value, flows, factors, "{:.2f}".format), law)
+    assert (result.causes, result.statuses) == (["out-of-range"], {"confirmed", "unchecked"})
+
+
+def test_a_key_amid_brackets_is_not_rewritten():
+    flows = (1, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 9, 10, 12, 14, 16, 18, 20, 25, 30, 35, 40, 45, 50)
+
+    def value(q, d):
+        rebate = 0.05 * ((max(14 - flows.index(q), 0) + 2) // 3)
+        return 0.039 * q**1.85 / (d / 100) ** 4.87 * (1 - rebate)
+
+    table = matrix(value, flows, (50, 63, 75, 90, 110, 125, 140, 160, 200, 225), "{:.2f}".format)
+    assert set(check(table, "J = 0.039*Q^1.85/(D/100)^4.87").causes) == {"out-of-range"}
+
+
+@pytest.mark.parametrize(("line", "field", "status"), [(25, 2, "plausible"), (12, 4, "recomputed")])
+def test_one_unit_in_a_corner_may_be_the_start_of_a_further_term(line, field, status):
+    table = matrix()
+    table[line - 1][field - 1] = f"{float(table[line - 1][field - 1]) + 0.001:.3f}"
+    assert check(table, LAW).at(line, field).status == status
+
+
+def test_a_slip_in_a_round_first_value_is_no_limit():
+    table = series(lambda x: 1.02**x, range(1, 9))
+    table[1][1] = "1.2000"
+    assert check(table, "y = 1.02^x").at(2, 2).value == 1.02

@@ -105,7 +105,8 @@ def _doubts(
         return None
     low, high = (bound[entries] for bound in order.bounds(~failing))
     trusted = axis.value[~failing] if (~failing).sum() >= FELLOWS else axis.value
-    alone = ~order.beside(good < _BY_CHANCE * total)[entries]
+    amid = np.roll(failing, 1) & np.roll(failing, -1)
+    alone = ~(order.beside(good < _BY_CHANCE * total) | amid)[entries]
     trusted = trusted[np.isfinite(trusted)]
     return _Doubts(entries, disorder[entries], alone, rival[entries], low, high, trusted)
 
