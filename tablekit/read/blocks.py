@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from tablekit.model.grid import Grid
-from tablekit.read.body import Row, body_range, cell_at, is_numeric_row, key_column
+from tablekit.read.body import Row, body_range, cell_at, is_measure, is_numeric_row, key_column
 from tablekit.read.grids import left_out, select_rows, with_notes
 from tablekit.read.splits import (
     is_constants,
@@ -22,6 +22,7 @@ _CAPTION_LINES = 6  # titles and notes kept above a table
 _SECTION_LABELS = 4  # lines that name a section and its subsections inside a table
 _SAMPLE = 30  # rows that show a block's shape
 _NEAR = 3  # lines below a table, within which numbers may be meant as part of it
+_LONGER = 3  # times as many rows as the constants above it that a table has
 _KEYS = 200  # of two runs of rows, that show whether the second repeats the first
 _FEWEST_NUMBERS = 3  # fewer make a line of a form, not a table
 _DIGITS = frozenset("0123456789")
@@ -42,6 +43,7 @@ class _Block:
     header: list[int]
     body: list[int]
     labels: list[int]  # between the header and the body
+    strays: list[int] = field(default_factory=list)  # constants above it
 
 
 def find_grids(sheet: Grid) -> list[Grid]:
@@ -87,21 +89,39 @@ def _blocks(sheet: Grid) -> list[_Block]:
         gap = range(end, run.start)
         end = run.stop
         block = _open_block(sheet, gap, run)
+        while blocks and _is_preamble(sheet.rows, blocks[-1], block):
+            block.strays[:0] = filter(lambda at: is_numeric_row(sheet.rows[at]), blocks.pop().body)
         if not (blocks and _continue(sheet, blocks[-1], block, gap)):
             blocks.append(block)
     return _with_lost_headers(sheet, blocks)
 
 
+def _is_preamble(rows: Sequence[Row], upper: _Block, lower: _Block) -> bool:
+    """Whether a few named numbers stand apart above a long table, and clear of its keys."""
+    few = len(upper.body) <= _HEADER_ROWS and _LONGER * len(upper.body) < len(lower.body)
+    if not few or lower.header or lower.body[0] - upper.body[-1] <= 2:
+        return False
+    keyed = all(holds_numbers(rows[index][0]) for index in lower.body[:_SAMPLE])
+    named = (not rows[at][0] and not holds_numbers(_texts(rows[at])[0]) for at in upper.body)
+    return keyed and all(named)
+
+
 def is_table(rows: Sequence[Row]) -> bool:
     """Whether `rows` hold enough numbers to be a numeric table."""
     numeric = [row for row in rows[: _HEADER_ROWS + _SAMPLE] if is_numeric_row(row)]
-    counts = [sum(map(holds_numbers, row[:_SAMPLE])) for row in numeric]
+    counts = [sum(map(is_measure, row[:_SAMPLE])) for row in numeric]
     return len(rows) > 1 and max(map(len, rows[:_SAMPLE])) > 1 and sum(counts) >= _FEWEST_NUMBERS
 
 
 def says_continued(text: str) -> bool:
     """Whether a title says that its table goes on from an earlier page."""
     return _CONTINUED.search(text) is not None
+
+
+def is_titled_apart(caption: str, earlier: str) -> bool:
+    """Whether a caption has words of its own, which do not say that an earlier table goes on."""
+    worded = re.search(r"[^\W\d_]{2}", without_page_numbers(caption)) is not None
+    return worded and caption not in earlier and not says_continued(caption)
 
 
 def without_page_numbers(caption: str) -> str:
@@ -233,7 +253,7 @@ def _stacked(sheet: Grid, block: _Block) -> list[_Block]:
     if key_rows:
         again = [rows[index] for index in key_rows]  # at the top of each printed page
         body = [index for index in body[len(key_rows) :] if rows[index] not in again]
-    parts = [_Block(block.titles, block.header, key_rows + body, block.labels)]
+    parts = [replace(block, body=key_rows + body)]
     if not body or body[-1] - body[0] < len(body):
         return parts
     gaps = [at for at in range(1, len(body)) if body[at] - body[at - 1] > 1]
@@ -258,6 +278,7 @@ def _as_grid(sheet: Grid, block: _Block) -> Grid:
     grid = select_rows(sheet, block.header + block.labels + block.body)
     titles = [" ".join(_texts(sheet.rows[index])) for index in block.titles[-_CAPTION_LINES:]]
     lines = [sheet.caption, *(strip_markup(title.lstrip("# ")) for title in titles)]
+    grid = with_notes(grid, left_out([" ".join(_texts(sheet.rows[at])) for at in block.strays]))
     return _without_empty_columns(replace(grid, caption="\n".join(filter(None, lines))))
 
 

@@ -15,11 +15,12 @@ _MOST_KEY_ROWS = 4  # header rows of numbers, such as outside diameter, wall and
 _SHORT_KEY = 2  # characters; a longer text that is no number labels a row of the header
 _STEP = 4.0  # by this factor the step from one row to the next may differ from the step after it
 _OFTEN_BLANK = 0.3  # with this share of keys blank, a key serves several lines
+_MEASURE = re.compile(r"([-−.,/\d]+)(?: {1,3}[a-z][a-z/²³]{0,7}\.?){1,3}")
 _SETTING = re.compile(r"[^\W\d]\w* ?= ?(?:[-−]?[.,]?\d[\d.,/]*|∞)(?: ?[^\s\d=]{1,8})?")
 
 
 def is_numeric_row(row: Row) -> bool:
-    """Whether a row begins with a number, or has numbers in a third of its cells."""
+    """Whether a row begins with a number, has numbers in a third of its cells, or all measures."""
     if len(row) < 2:
         return False
     filled = (cell for cell in row if not is_blank(cell))
@@ -27,7 +28,15 @@ def is_numeric_row(row: Row) -> bool:
     if first is None or looks_numeric(first):
         return first is not None
     cells = [first, *islice(filled, _SAMPLE)]
+    if row[0] and len(cells) > 1 and all(map(is_measure, cells)):
+        return True
     return 3 * sum(map(holds_numbers, cells)) >= len(cells)
+
+
+def is_measure(text: str) -> bool:
+    """Whether a text holds numbers, or one with its unit in a few words: `1.77 sq. in.`"""
+    found = _MEASURE.fullmatch(text)
+    return holds_numbers(text) or (found is not None and looks_numeric(found[1]))
 
 
 def is_setting(text: str) -> bool:
@@ -47,7 +56,7 @@ def body_range(rows: Sequence[Row]) -> range:
 def key_column(rows: Sequence[Row]) -> int | None:
     """The first column that holds numbers in a good part of `rows`."""
     for column in range(max(map(len, rows), default=0)):
-        numbers = sum(holds_numbers(cell_at(row, column)) for row in rows)
+        numbers = sum(is_measure(cell_at(row, column)) for row in rows)
         if 3 * numbers > len(rows):
             return column
     return None

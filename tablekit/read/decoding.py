@@ -90,6 +90,8 @@ def _decode_unmarked(data: bytes) -> tuple[str, str]:
 
 def _code_page(data: bytes) -> str:
     """The likeliest code page. Digits and marks are alike in all, so only labels depend on it."""
+    if _is_japanese(data[:_SAMPLE]):
+        return "cp932"
     words = [
         word for word in re.findall(rb"[A-Za-z\x80-\xff]+", data[:_SAMPLE]) if not word.isascii()
     ]
@@ -105,3 +107,13 @@ def _code_page(data: bytes) -> str:
 
     best = from_bytes(sample, cp_isolation=_OTHER_SCRIPTS).best()
     return best.encoding if best else "cp1252"
+
+
+def _is_japanese(data: bytes) -> bool:
+    """Whether Shift JIS reads it as kana and common kanji, which no other code page would give."""
+    foreign = re.sub(r"[\x00-\x7f]", "", data.decode("cp932", "replace"))
+    kana = re.search("[ぁ-ヿ]{2}", foreign)
+    return (
+        bool(kana)
+        and re.fullmatch(r"[\u3000-\u30ff\u4e00-\u9fff\uff01-\uff5e]+", foreign) is not None
+    )

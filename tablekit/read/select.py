@@ -68,8 +68,12 @@ def _test(document: Document, by: str, wanted: str) -> Callable[[Grid], object]:
         words = r"[\s_*]+".join(map(re.escape, _unaccented(wanted).split()))
         numbered = re.search(r"(?:\d|\b[ivxlc]+|\b\w)$", wanted, re.IGNORECASE)
         end = r"(?![^\W_]|[.-]\d)" if numbered else ""
-        pattern = re.compile(rf"(?<![^\W_]){words}{end}", re.IGNORECASE)
-        return lambda grid: pattern.search(_unaccented(f"{grid.caption}\n{grid.sheet}"))
+        # A title of just these words outranks one that begins so, and that a mention of them.
+        forms = (rf"^[\W_]*{words}[\W_]*?$", rf"^[\W_]*{words}{end}", rf"(?<![^\W_]){words}{end}")
+        patterns = [re.compile(form, re.IGNORECASE | re.MULTILINE) for form in forms]
+        found = (p for p in patterns if any(p.search(_caption(grid)) for grid in document.grids))
+        pattern = next(found, patterns[-1])
+        return lambda grid: pattern.search(_caption(grid))
     if by == "sheet":
         sheets = {grid.sheet.casefold(): grid.sheet for grid in document.grids if grid.sheet}
         if wanted.casefold() not in sheets:
@@ -82,6 +86,10 @@ def _test(document: Document, by: str, wanted: str) -> Callable[[Grid], object]:
     if by == "page":
         return lambda grid: any(page in part for page in pages_of(grid) for part in ranges)
     return lambda grid: any(grid.lines[0] < p.stop and p.start <= grid.lines[-1] for p in ranges)
+
+
+def _caption(grid: Grid) -> str:
+    return _unaccented(f"{grid.caption}\n{grid.sheet}")
 
 
 def _unaccented(text: str) -> str:

@@ -11,6 +11,8 @@ from tablekit.read.body import is_setting
 from tablekit.text.numbers import holds_numbers, is_blank, looks_numeric, normalize, strip_markup
 
 DITTO = frozenset({'"', "''", "”", "″", "〃", ",,", "„", "do", "do.", "Do.", "ditto"})
+MISSING = ("NaN", "nan", "NA")  # what programs write where they have no value
+OFTEN_MISSING = 3  # times in a column; once or twice, it is more likely a value that was lost
 INFINITY = re.compile(r"[+>]? ?(?:inf\.?|infin\w*\.?|∞|oo|\\infty)", re.IGNORECASE)
 # Tables of Student's t end with the normal distribution, which is its limit.
 LIMIT = re.compile(r"[∞(]* ?(?:z[*∗]?|normal|large) ?[()∞]*|∞ ?[(=] ?z\)?", re.IGNORECASE)

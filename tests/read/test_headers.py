@@ -109,6 +109,34 @@ Flow   inch.    inch.    inch.
     assert [row[1] for row in rows[:3]] == ["1", "inch.", "Miles."]
 
 
+def test_a_range_heads_its_columns_and_one_space_parts_them():
+    rows = [f"{(n - 32) / 1.8:4.1f} {n} {1.8 * n + 32:.1f}   {n + 9}" for n in range(52, 60)]
+    (found,) = tables("\n".join(["0 to 9  10 to 99", "C.   T  F.      X", *rows]))
+    assert found[-8] == ["11.1", "52", "125.6", "61"]
+    assert "10 to 99" in found[0]
+
+
+def test_rows_under_a_title_of_their_own_do_not_continue_a_table():
+    assert (
+        len(tables(f"{ROWS}\n\nSULPHURIC ACID.\nAt 15 degrees.\n\n\n\n\n4    0.9\n5    1.0\n")) == 2
+    )
+
+
+def test_a_row_far_below_does_not_continue_a_table():
+    prose = "Some words of the chapter that follows.\n" * 30
+    assert len(tables(f"{ROWS}\n{prose}\n4    0.9\n5    1.0\n")) == 2
+
+
+def test_a_title_outranks_a_mention():
+    book = read_bytes(f"Ammonia was added.\n\n{ROWS}\n\n\n\n\nAMMONIA.\n\n{ROWS}".encode(), "b")
+    assert select_grids(book, "ammonia") == [2]
+
+
+def test_japanese_labels_in_shift_jis():
+    text = "位相,サンプル\n1,0.5\n2,0.7\n"
+    assert tables(text.encode("cp932"), "t.csv")[0][0] == ["位相", "サンプル"]
+
+
 def test_the_fence_of_a_code_block_is_no_header():
     assert tables("```\n1    0.5\n2    0.7\n3    0.8\n```\n") == [cells("1|0.5\n2|0.7\n3|0.8")]
 
@@ -155,6 +183,7 @@ LEGEND = "".join(f"[{letter}] What this column means.\n" for letter in "ABCDEFGH
     [
         (f"TABLE III.--CLEARANCES\n\n{LEGEND}\n{ROWS}", "Table III"),
         (f"SIZES OF BOLTS.\n\n{LEGEND}\n{ROWS}", "Sizes of bolts"),
+        ("Table 4.1: Percentiles" + "\n" * 12 + ROWS, "Table 4.1"),
         (f"_Degrees_ _Baumé_ compared\n\n{ROWS}", "degrees baum"),
         (f"<h2>Appendix A</h2><p>Of gases.</p><pre>{ROWS}</pre>", "Appendix A"),
     ],

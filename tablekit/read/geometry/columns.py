@@ -100,13 +100,39 @@ def find_columns(lines: Sequence[Line]) -> Columns:
     rows = [columns.sort(line) for line in lines]
     gaps = [left - right for left, right in zip(columns.lefts[1:], columns.rights, strict=False)]
     airy = max(gaps, default=0) > SPACE * em
+    # Where one space parts two columns of numbers, it does not also group digits.
+    cramped = any(gap <= SPACE * em and _parts_numbers(rows, at) for at, gap in enumerate(gaps))
     for at in reversed(range(len(gaps))):
-        pairs = [(row[at], row[at + 1]) for row in rows if row[at] and row[at + 1]]
+        pairs = _pairs(rows, at)
+        if cramped and _are_numbers(pairs) and not any(_is_group(right) for _, right in pairs):
+            continue
         if _belong_together(rows, pairs, at, gaps[at] / em, airy):
             columns.merge(at)
             for row in rows:
                 row[at] += row.pop(at + 1)
     return columns
+
+
+def _pairs(rows: list[list[Line]], at: int) -> list[tuple[Line, Line]]:
+    return [(row[at], row[at + 1]) for row in rows if row[at] and row[at + 1]]
+
+
+def _are_numbers(pairs: list[tuple[Line, Line]]) -> bool:
+    """Whether there are plain numbers on both sides of a gap, and no fractions."""
+    texts = [word.text for pair in pairs for side in pair for word in side]
+    return bool(texts) and all(
+        looks_numeric(text) and text[-1].isdecimal() and "/" not in text for text in texts
+    )
+
+
+def _parts_numbers(rows: list[list[Line]], at: int) -> bool:
+    pairs = _pairs(rows, at)
+    return 2 * len(pairs) > len(rows) and _are_numbers(pairs) and not _one_text(pairs, 0)
+
+
+def _is_group(words: Line) -> bool:
+    """Whether digits such as `050` can only be the end of a number."""
+    return words[0].text[0] == "0" and words[0].text[:2].isdecimal() and len(words[0].text) > 1
 
 
 def _belong_together(

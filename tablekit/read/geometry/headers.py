@@ -30,6 +30,7 @@ _TITLE_LINES = 4
 _LONGEST_TITLE = 20  # lines with a legend, if the first says `Table 7`
 _SAMPLE = 30  # rows that show which columns hold numbers
 _NUMERAL = re.compile(r"[-−–+<>]?[\d.,/]*\d[\d.,/]*(?: ?(?:[-–]|to) ?[\d.,/]+)?[*%]?|[-–—.]+")
+_HEADLINE = re.compile(r"\S+ [\dIVXLC.]+\b ?[:.—–-]+ ?[^\d\sa-z]")  # unlike `Table 7 shows`
 _STUB = 3  # columns; a text that runs from the left edge over more is a title
 _SENTENCE = 6  # words; a label over several columns has fewer
 
@@ -67,9 +68,9 @@ def read_head(
             break
         header.insert(0, lines.pop())
         below = middle(header[0])
-    if _goes_with_title(lines, header):
+    if _goes_with_title(lines, [*header, top]):
         lines.append(header.pop(0))
-        below = middle(header[0])
+        below = middle([*header, top][0])
     header = [line for line in header if not counts_columns(line, columns)]
     _add_empty_columns(columns, header)
     titles = _titles(lines, below, em)
@@ -112,14 +113,23 @@ def _titles(lines: list[Line], below: float, em: float) -> list[str]:
             break
         below = middle(line)
         titles.insert(0, join(line).text)
-        if is_title(titles[0]) and re.search(r"\d|\b[IVXLC]+\b", titles[0]):
+        if _is_numbered(titles[0]):
             return titles
     capitals = (at for at in reversed(range(len(titles))) if _is_in_capitals(titles[at]))
-    return titles[min(next(capitals, len(titles)), max(len(titles) - _TITLE_LINES, 0)) :]
+    if (top := next(capitals, None)) is not None:
+        return titles[min(top, max(len(titles) - _TITLE_LINES, 0)) :]
+    # A figure may stand between a table and its title.
+    further = (join(line).text for line in lines[::-1])
+    numbered = [text for text in further if _is_numbered(text) and _HEADLINE.match(text)]
+    return numbered[:1] + titles[-_TITLE_LINES:]
+
+
+def _is_numbered(text: str) -> bool:
+    return is_title(text) and re.search(r"\d|\b[IVXLC]+\b", text) is not None
 
 
 def _is_in_capitals(text: str) -> bool:
-    return text.isupper() and len(text.split()) > 1
+    return text.isupper() and re.search(r"[^\W\d_]{4}", text) is not None
 
 
 def _lines_above(

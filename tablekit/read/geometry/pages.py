@@ -9,7 +9,7 @@ from itertools import groupby, pairwise, takewhile
 from statistics import median
 
 from tablekit.model.grid import Box, Grid
-from tablekit.read.blocks import is_table, says_continued, without_page_numbers
+from tablekit.read.blocks import is_table, is_titled_apart, says_continued, without_page_numbers
 from tablekit.read.body import body_range, key_column, number_in, printed_alike
 from tablekit.read.geometry.tables import Placed
 from tablekit.read.grids import left_out, select_rows, with_notes
@@ -18,6 +18,7 @@ from tablekit.read.splits import with_group_keys
 from tablekit.text.numbers import holds_numbers
 
 _SAMPLE = 30  # rows that show which column holds the keys
+_PAGE_BREAK = 25  # lines of a text file, footnotes included; later rows need their header again
 
 
 def as_grid(table: Placed, page: int, size: tuple[float, float], turn: float) -> Grid:
@@ -62,6 +63,10 @@ def join_continued(grids: Sequence[Grid]) -> list[Grid]:
 def _continuation(first: Grid, last: Grid, grid: Grid) -> Grid | None:
     """The body of `grid`, if it has no other header or title than `first`, and its keys go on."""
     start = body_range(grid.rows).start
+    if grid.raw and not start:  # a text file has no running heads
+        far = grid.lines[0] - last.lines[-1] > _PAGE_BREAK
+        if far or is_titled_apart(grid.caption, first.caption):
+            return None
     merged = (
         any((len(last.rows) - back, 0) in last.spans for back in (1, 2)) or not last.rows[-1][0]
     )

@@ -21,7 +21,7 @@ from tablekit.read.geometry.words import (
     join,
     middle,
     mirrored,
-    with_powers_joined,
+    with_wholes_joined,
 )
 from tablekit.read.grids import left_out
 from tablekit.text.numbers import holds_numbers
@@ -74,7 +74,7 @@ def find_tables(words: Sequence[Word], rules: Sequence[Word] = ()) -> list[Place
 
     `rules` are the level lines that are drawn on the page.
     """
-    words = with_powers_joined(words)
+    words = with_wholes_joined(words)
     tables = _tables(words, rules)
     if not any(map(_runs_leftwards, tables)):
         return tables

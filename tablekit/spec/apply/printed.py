@@ -14,7 +14,7 @@ from tablekit.errors import UnitError
 from tablekit.model.arrays import Floats, Texts
 from tablekit.model.table import Printed
 from tablekit.spec.apply.sheet import Sheet
-from tablekit.spec.fields import DITTO, Affixed, has_words, split_affixes
+from tablekit.spec.fields import DITTO, MISSING, OFTEN_MISSING, Affixed, has_words, split_affixes
 from tablekit.text.formatting import full_last
 from tablekit.text.numbers import is_blank, normalize, parse_number, parse_numbers, split_numbers
 
@@ -108,6 +108,7 @@ def _read(sheet: Sheet, decimal: str) -> Printed:
     if failed.any():
         odd = text[failed].tolist()
         blanks = set(filter(is_blank, set(odd)))
+        blanks |= {word for word in MISSING if odd.count(word) >= OFTEN_MISSING}
         text[failed] = np.array(["" if word in blanks else word for word in odd], dtype=object)
     ones = np.broadcast_to(np.int32(1), text.shape)
     return Printed(text, number, last, sheet.line, sheet.field, ones)

@@ -10,7 +10,7 @@ from tablekit.text.numbers import normalize, strip_markup
 
 def with_carried_signs(printed: Printed) -> Printed:
     """Each number with the last sign that is printed above it. A bare zero ends the negatives."""
-    firsts = [normalize(strip_markup(text))[:1] for text in printed.text.flat]
+    firsts = [normalize(strip_markup(str(text)))[:1] for text in printed.text.flat]
     marks = np.array(firsts).reshape(printed.text.shape)
     signed = (marks == "-") | (marks == "+") | (printed.number == 0)
     rows = np.indices(signed.shape)[0]

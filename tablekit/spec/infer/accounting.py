@@ -5,7 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from tablekit.model.table import Table
-from tablekit.spec.fields import date_numbers, has_words, is_amount, resembles_number
+from tablekit.spec.fields import (
+    MISSING,
+    OFTEN_MISSING,
+    date_numbers,
+    has_words,
+    is_amount,
+    resembles_number,
+)
 from tablekit.spec.schema import TableSpec
 from tablekit.text.numbers import holds_numbers
 
@@ -18,6 +25,7 @@ def account_for(spec: TableSpec, table: Table) -> Iterator[str]:
     yield from _unread_rows(spec, table)
     yield from _numbers_as_text(table)
     yield from _worded_keys(table)
+    yield from _missing(table)
 
 
 def _unread_rows(spec: TableSpec, table: Table) -> Iterator[str]:
@@ -79,3 +87,11 @@ def _worded_keys(table: Table) -> Iterator[str]:
                     f"Line {key.line[at]} has {text!r} where a key should be. In a spec, give "
                     "its number with `means`, or leave the row out with `skip`."
                 )
+
+
+def _missing(table: Table) -> Iterator[str]:
+    values = (printed for page in table.pages for printed in page.values.values())
+    if any(np.isnan(printed.number).any() for printed in values):
+        for word in MISSING:
+            if (count := sum(row.count(word) for row in table.grid.rows)) >= OFTEN_MISSING:
+                yield f"{count:,} cells read {word}. Several in a column count as blank."

@@ -12,9 +12,9 @@ from tablekit.errors import SpecError
 from tablekit.laws.expression import parse
 from tablekit.model.grid import Document
 from tablekit.model.table import Table
-from tablekit.read.blocks import says_continued, without_page_numbers
+from tablekit.read.blocks import is_titled_apart
 from tablekit.spec.apply.build import build_table
-from tablekit.spec.fields import find_caption, has_words
+from tablekit.spec.fields import find_caption
 from tablekit.spec.infer.agreement import matching_share
 from tablekit.spec.infer.layout.keyrows import key_rows
 from tablekit.spec.infer.layout.view import View, view_of
@@ -73,8 +73,9 @@ def with_sequels(
         seen = seen or [_extent(first, 0)]
         extent = _extent(own, own.grid.lines[-len(grid.lines)])
         if asked is None:
-            apart = _is_titled_apart(view, later) and not _obey_formulas(first, own)
-            if apart or not _goes_on(first, own, extent, seen):
+            # With no header, nothing else shows that it is more of the same.
+            apart = not later.head and is_titled_apart(later.caption, view.caption)
+            if (apart and not _obey_formulas(first, own)) or not _goes_on(first, own, extent, seen):
                 break
         seen.append(extent)
         numbers.append(number)
@@ -167,12 +168,6 @@ def _goes_on(first: Table, table: Table, extent: _Extent, seen: Sequence[_Extent
 
 def _obey_formulas(*tables: Table) -> bool:
     return min(map(matching_share, tables)) >= _DESCRIBED
-
-
-def _is_titled_apart(view: View, later: View) -> bool:
-    """Whether a grid has a title of its own, and no header to show that it is more of the same."""
-    own = later.caption not in view.caption and has_words(without_page_numbers(later.caption))
-    return not later.head and own and not says_continued(later.caption)
 
 
 def _extent(table: Table, first_line: int) -> _Extent:

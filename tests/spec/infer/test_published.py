@@ -157,3 +157,28 @@ def test_a_merged_header_reaches_no_further_than_it_is_merged():
     head = [["", "Across", "Across", ""], ["Size", "flats", "corners", "Depth"]]
     table = infer(lines(*head, [1, 1.6, 1.9, 0.8], [2, 3.1, 3.6, 1.6]))
     assert [q.name for q in table.info.quantities] == ["Across_flats", "Across_corners", "Depth"]
+
+
+def test_the_last_section_may_be_infinite():
+    rows = [["k = 60"], [1, 4.0], [2, 3.15], ["k = ∞"], [1, 3.84], [2, 3.0]]
+    assert cells(drafted(lines(["m", "F"], *rows)), "F")[math.inf, 1] == 3.84
+
+
+def test_every_cell_may_spell_out_its_unit():
+    rows = [[f"{x}.0 in.", f"{24 / x:.2f} sq. in."] for x in (8, 6, 4, 3)]
+    assert cells(drafted(lines(["X", "Y"], *rows)), "Y") == {8: 3, 6: 4, 4: 6, 3: 8}
+
+
+def test_a_column_with_many_nan_has_gaps_and_one_alone_is_a_fault():
+    rows = [[n, "NaN" if n < 4 else 2 * n, "NaN" if n == 5 else 3 * n] for n in range(1, 8)]
+    table = drafted(lines(["x", "y", "z"], *rows))
+    assert cells(table, "y") == {4: 8, 5: 10, 6: 12, 7: 14}
+    assert cells(table, "z")[5] == "NaN"
+    assert "4 cells read NaN" in notes(table)
+
+
+def test_constants_above_a_table_without_a_header_are_left_out_and_named():
+    rows = [[n, n * n, 0.5 * n] for n in range(1, 12)]
+    table = infer(lines(["", "A", 0.0033], ["", "B", 0.00025], [], [], *rows))
+    assert cells(table, "c2") == {n: n * n for n in range(1, 12)}
+    assert "'A 0.0033', 'B 0.00025'" in notes(table)

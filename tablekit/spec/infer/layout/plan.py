@@ -9,8 +9,8 @@ from itertools import pairwise, zip_longest
 import numpy as np
 
 from tablekit.model.grid import Grid
-from tablekit.read.body import cell_at, leads_on
-from tablekit.spec.fields import gauge_noughts, is_rule, resembles_number
+from tablekit.read.body import cell_at, is_measure, leads_on
+from tablekit.spec.fields import gauge_noughts, is_rule, resembles_number, split_affixes
 from tablekit.spec.infer.layout.aliases import Column
 from tablekit.spec.infer.layout.headings import Heading, column_levels, heading_of, unit_after
 from tablekit.spec.infer.layout.view import (
@@ -49,7 +49,7 @@ def across(view: View, grid: Grid) -> View | None:
     if not 2 <= len(rows) <= _MOST_SERIES or view.width < 3:
         return None
     keys = [text for text in rows[0][1:] if not is_blank(text)]
-    named = [not resembles_number(row[0]) and not is_blank(row[0]) for row in rows]
+    named = [not (resembles_number(t) or is_measure(t) or is_blank(t)) for t, *_ in rows]
     if not any(named) and not view.head and _runs_across(rows):
         return View([], list(zip_longest(*rows, fillvalue="")), len(rows), grid.caption, True)
     if not (named[0] and named[1]) or sum(map(resembles_number, keys)) * 2 <= len(keys):
@@ -190,7 +190,7 @@ def _fold(view: View, levels: Sequence[Sequence[str]]) -> int | None:
 
 def _ends_alike(levels: Sequence[Sequence[str]], period: int) -> bool:
     """Whether the lowest headers repeat, but for a plural or a shortened word."""
-    lowest = [next(filter(None, reversed(texts)), "").casefold() for texts in levels]
+    lowest = ["".join(texts[-1:]).casefold() for texts in levels]
     pairs = zip(lowest, lowest[period:], strict=False)
     alike = all(SequenceMatcher(None, *pair).ratio() >= _ALIKE for pair in pairs)
     return alike and len(set(lowest[:period])) > 1 and len(lowest) % period == 0
@@ -210,7 +210,9 @@ def _goes_on(view: View, period: int, headed: bool) -> bool:
     if headed:
         keys = np.concatenate([ours, theirs])
         steps = np.diff(keys[np.isfinite(keys)])
-        return len(steps) > len(ours) and bool((steps > 0).all() or (steps < 0).all())
+        steps = steps[steps != 0] if (steps == 0).sum() == 1 else steps  # a fold may repeat a row
+        longer = len(steps) > np.isfinite(ours).sum()
+        return bool(longer and ((steps > 0).all() or (steps < 0).all()))
     if len(ours) < 3:
         return False
     if all(_leads_into(view, view.first + at, view.first + at + period) for at in range(period)):
@@ -225,5 +227,6 @@ def _goes_on(view: View, period: int, headed: bool) -> bool:
 def _leads_into(view: View, column: int, later: int) -> bool:
     """Whether the foot of a column leads on to the top of a later one, in step with both."""
     foot = [text for row in view.body[-SAMPLE:] if not is_blank(text := cell_at(row, column))][-2:]
-    series = [[text] for text in (*foot, *(cell_at(row, later) for row in view.top[:2]))]
+    texts = (*foot, *(cell_at(row, later) for row in view.top[:2]))
+    series = [[found.number if (found := split_affixes(text)) else ""] for text in texts]
     return leads_on(series[:3], -1) and leads_on(series[1:], -1)

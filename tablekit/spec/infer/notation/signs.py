@@ -3,8 +3,6 @@
 from dataclasses import replace
 from typing import TypeVar
 
-import numpy as np
-
 from tablekit.model.table import Printed, Table
 from tablekit.spec.apply.build import turns
 from tablekit.spec.apply.signs import with_carried_signs
@@ -32,9 +30,9 @@ def with_signs_carried(spec: TableSpec, table: Table) -> TableSpec:
 
 def _is_carried(printed: Printed) -> bool:
     plain = printed.number.ravel()
-    minuses = np.count_nonzero(plain < 0)
+    minuses = int((plain < 0).sum())
     if not minuses or 2 * minuses > len(plain):
         return False
     carried = with_carried_signs(printed).number.ravel()
-    habit = np.count_nonzero(carried < plain) >= max(_FEWEST, minuses)
+    habit = int((carried < plain).sum()) >= max(_FEWEST, minuses)
     return habit and turns(carried) < min(turns(plain), _SLIPS * len(plain))
