@@ -69,7 +69,8 @@ def _f_quantile(first: Floats, second: Floats, chance: Floats) -> Floats:
     """Tables end in a row and a column for ∞, for which SciPy has no value."""
     from scipy.special import fdtri
 
-    return np.asarray(fdtri(np.minimum(first, _ENDLESS), np.minimum(second, _ENDLESS), chance))
+    value = fdtri(np.minimum(first, _ENDLESS), np.minimum(second, _ENDLESS), chance)
+    return np.where(np.isposinf(first) & np.isposinf(second), 1.0, value)
 
 
 def _special(name: str, count: int = 1) -> Function:

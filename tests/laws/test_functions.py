@@ -40,3 +40,9 @@ def test_binomial_cdf_sums_its_terms(most):
 )
 def test_function(text, right):
     assert value(text) == pytest.approx(right, rel=1e-4)
+
+
+def test_f_quantile_has_its_limits_at_infinity():
+    keys = {"m": [2, math.inf], "n": math.inf}
+    limits = parse("f_quantile(m, n, 0.999)").evaluate(keys)
+    assert limits == pytest.approx([-math.log(0.001), 1], rel=1e-7)
