@@ -83,12 +83,15 @@ class Panel:
     def by_place(self) -> Ints:
         """The cell that belongs at each place, or NONE."""
         index = np.full(self.shape, NONE, dtype=np.int32)
-        placed = np.flatnonzero(self.placed)
-        index[self.home_row[placed], self.home_column[placed]] = placed
+        placed = self.placed
+        place = self.home_row * np.int64(self.shape[1]) + self.home_column
+        index.ravel()[place[placed]] = np.arange(len(self), dtype=np.int32)[placed]
         return index
 
     def neighbours(self, cells: Ints, steps: Sequence[tuple[int, int]]) -> Ints:
         """For each (down, right) step, the cell that belongs that far from each of `cells`."""
+        if not len(cells):
+            return np.zeros((len(steps), 0), dtype=np.int32)
         index = np.pad(self.by_place(), 1, constant_values=NONE)
         row, column = self.home_row[cells] + 1, self.home_column[cells] + 1
         return np.array([index[row + down, column + right] for down, right in steps])

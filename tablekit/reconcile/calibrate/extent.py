@@ -49,10 +49,11 @@ def find_tails(along: Mapping[str, Floats], wrong: Bools, right: Bools) -> Itera
 
 
 def _tail(name: str, values: Floats, upper: bool, wrong: Bools, right: Bools) -> Tail | None:
-    inward = -values if upper else values
-    cells = np.flatnonzero((wrong | right) & np.isfinite(values))
-    if not len(cells) or 2 * wrong[cells[inward[cells] == inward[cells].min()]].mean() <= 1:
+    known = (wrong | right) & np.isfinite(values)
+    end = (np.fmax if upper else np.fmin).reduce(values[known], initial=np.nan)
+    if not known.any() or 2 * wrong[known & (values == end)].mean() <= 1:
         return None
+    inward, cells = -values if upper else values, np.flatnonzero(known)
     cells = cells[np.argsort(inward[cells], kind="stable")]
     ends = np.flatnonzero(np.diff(inward[cells]) > 0) + 1
     if not len(ends):

@@ -6,7 +6,9 @@ from tablekit.model.arrays import Bools, Floats
 from tablekit.reconcile.calibrate.agreement import Survey
 from tablekit.reconcile.calibrate.law import ONE_OFF, power
 from tablekit.reconcile.calibrate.precision import Format
+from tablekit.reconcile.cells.regions import LEAST_CELLS
 from tablekit.reconcile.cells.trend import find_trend
+from tablekit.reconcile.structure.rivals import level_rows
 from tablekit.reconcile.workspace import AROUND, Lattice, Panel
 
 # Shares of the tolerance.
@@ -15,6 +17,8 @@ _OFF_TREND = 0.5  # for a value that also breaks their trend
 _LEANING = 0.4  # for a value in a block of such values
 _SAME_OFFSET = 0.5  # between cells that were computed from the same rounded key
 _SHARED_OFFSET = 2.0  # a whole row or column may be this far off through such a key
+_IN_BLOCK = 5  # of the cells around one lie beyond the tolerance too; no rounded key does that
+_FEW_TWINS = 0.3  # of the rows
 
 
 def ask_neighbours(lattice: Lattice, found: Survey, good: Bools, usual: Format) -> Bools:
@@ -49,7 +53,21 @@ def ask_neighbours(lattice: Lattice, found: Survey, good: Bools, usual: Format) 
         with_law = np.abs(found.middle - trend.expected) > np.abs(law - trend.expected)
         good &= ~(trend.off & with_law & (np.abs(error) > _OFF_TREND))
         return good
-    return good & ~_shallows(panel, np.where(found.distance > ONE_OFF * found.unit, error, 0), good)
+    far = (errors * np.sign(error[cells]) > 1).sum(axis=0) >= _IN_BLOCK
+    good[cells[far & (np.abs(error[cells]) > 1)]] = False
+    error = np.where(found.distance > ONE_OFF * found.unit, error, 0)
+    return good & ~_shallows(panel, error, good) & ~_twin_rows(panel, error)
+
+
+def _twin_rows(panel: Panel, error: Floats) -> Bools:
+    """Values that scatter never repeat for a whole row. The twin that leans is the copy."""
+    level, row = level_rows(panel), panel.row
+    # A cap or a floor reaches an end, and brackets are many.
+    lone = level.mean() <= _FEW_TWINS and not level[[row.min(), row.max()]].any()
+    count = np.bincount(row, minlength=len(level))
+    lean = np.abs(np.bincount(row, error, len(level))) / count
+    copy = level & (lean > _LEANING) & (count >= LEAST_CELLS) & lone
+    return np.asarray(copy[row] & (error != 0))
 
 
 def _shallows(panel: Panel, error: Floats, good: Bools) -> Bools:

@@ -166,16 +166,17 @@ def _bands(lattice: Lattice, survey: Survey, scope: Scope) -> Iterator[_Band]:
     if not survey.wrong.any() or (panel.shape[1] == 1 and len(lattice.starts) == 1):
         return
     open_ = panel.placed & (panel.finding == NONE) & ~np.isnan(survey.at_home.value)
-    for axis in lattice.axes_of(panel):
+    for axis in (axis for axis in lattice.axes_of(panel) if axis.doubtful.any()):
         open_ &= ~axis.doubtful[entries_of(axis, survey)]
     cells = np.flatnonzero(open_)
     row, column = panel.home_row[cells], panel.home_column[cells]
     ids = row if scope == "row" else lattice.column_ids(panel, row, column)
-    _, first, line = np.unique(ids, return_index=True, return_inverse=True)
-    wrong, total = (np.bincount(line, marked[cells]) for marked in (survey.wrong, survey.readable))
+    wrong, total = (np.bincount(ids, marked[cells]) for marked in (survey.wrong, survey.readable))
     failing = (wrong >= _WRONG_SHARE * total) & (wrong > 0)
-    if not (long := (failing & (wrong >= _LEAST_KEPT))[line]).any():
+    if not (long := (failing & (wrong >= _LEAST_KEPT))[ids]).any():
         return
+    used, first, line = np.unique(ids, return_index=True, return_inverse=True)
+    wrong, total, failing = wrong[used], total[used], failing[used]
     page = np.pad(lattice.page[row[first]], 1, constant_values=NONE)
     band = np.cumsum((np.diff(failing, prepend=False) != 0) | (np.diff(page)[:-1] != 0))
     fringe = np.pad(~failing & (wrong > _FRINGE_SHARE * total), 1)

@@ -22,6 +22,7 @@ _FAILING = 0.7  # of the cells of a block or a line disagree, for it to be somet
 _NEARLY_ALL = 0.9
 _LEAST_BLOCK = 3  # lines; fewer may be misread keys
 _PERIODS = {2: "second", 3: "third", 4: "fourth"}
+_TOO_FEW = 0.05  # of the cells, to fill every fourth line even of a ragged table
 _LEAST_REPEATS = {"row": 4, "column": 3}  # a pattern in fewer lines is often chance
 _MANY_LINES = 0.2  # of the cells lie in lines that disagree, before other readings are tried
 _WAYS = {"column": {-1: "to the left", 1: "to the right"}, "row": {-1: "up", 1: "down"}}
@@ -89,7 +90,7 @@ def find_alternate_lines(found: Survey) -> Iterator[Proposal]:
     panel = found.panel
     cells = np.flatnonzero(found.readable & (panel.finding == NONE))
     other = found.wrong & (found.distance > _HABIT * np.abs(found.middle))
-    if panel.quantity.throughout or not other[cells].any():
+    if panel.quantity.throughout or other[cells].sum() <= _TOO_FEW * len(cells):
         return
     for along, position in (("row", panel.home_row), ("column", panel.home_column)):
         line = np.unique(position[cells], return_inverse=True)[1]

@@ -6,7 +6,7 @@ import random
 import pytest
 from scipy import stats
 
-from tests.reconcile.helpers import LAW, check, check_with_spec, loss, matrix, series
+from tests.reconcile.helpers import BORES, LAW, check, check_with_spec, loss, matrix, series
 
 FITTED = {"fit": "kmn"}
 POWER = "J = k*Q^m/D^n"
@@ -206,3 +206,29 @@ def test_a_rule_between_columns(tmp_path):
     result = check_with_spec(table, RULES, tmp_path)
     assert result.causes == ["broken-rule"]
     assert (result.at(2, 2).status, result.at(3, 2).status) == ("plausible", "suspect")
+
+
+def scattered_by_a_percent(seed):
+    dice = random.Random(seed)
+    return matrix(
+        lambda q, d: 100 * loss(q, d) * (1 + dice.gauss(0, 0.01)),
+        range(40, 68),
+        write="{:.2f}".format,
+    )
+
+
+def test_a_block_just_beyond_the_scatter_is_not_taken_for_rounded_keys():
+    table = scattered_by_a_percent(3)
+    for step, row in enumerate(table[10:19]):
+        for across, bore in enumerate(BORES[5:]):
+            share = 1 - 0.006 * (2 + step + 1.5 * across)
+            row[6 + across] = f"{100 * loss(int(row[0]), bore) * share:.2f}"
+    assert check(table, "J = 1.2e10*Q^1.85/D^4.87").at(18, 8).status == "unchecked"
+
+
+def test_a_repeated_row_is_found_within_the_scatter():
+    table = scattered_by_a_percent(4)
+    table[5][1:] = table[4][1:]
+    result = check(table, "J = 1.2e10*Q^1.85/D^4.87")
+    assert {result.at(6, field).status for field in range(2, 10)} == {"suspect"}
+    assert result.count("suspect") == 8
