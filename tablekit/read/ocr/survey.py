@@ -122,7 +122,7 @@ def _ways_up(picture: Image.Image) -> Iterator[_Way]:
     for crosswise in (False, True):
         if (cleaned := clean(picture, crosswise)) is None:
             return
-        for turns in (0, 2):
+        for turns in (2, 0) if cleaned.turn > 45 else (0, 2):  # a sideways head is at the left
             page = without_rules(np.ascontiguousarray(np.rot90(cleaned.grey, turns)))
             lines = find_tokens(find_glyphs(page, find_runs(page)), page.walls)
             yield _Way(page, cleaned.turn + 90 * turns, lines)
