@@ -67,18 +67,31 @@ def _groups(keys: Sequence[float], offset: int) -> list[range]:
 
 
 def side_by_side(grid: Grid) -> list[range]:
-    """The columns of each table in `grid`. Only an empty column can part two."""
+    """The columns of each table in `grid`. An empty column parts two, or a new title."""
     start = body_range(grid.rows[:_SAMPLE]).start
     rows = grid.rows[max(start - 1, 0) : start + _SAMPLE]  # a title may span the gap
     width = max(map(len, rows))
     filled = [any(cell_at(row, at) for row in rows) for at in range(width)]
     groups = [list(run) for full, run in groupby(range(width), filled.__getitem__) if full]
-    cuts, first = [0], 0
+    cuts, first = [0, *(_retitled(grid, start) if len(groups) == 1 else [])], 0
     for left, right in pairwise(groups):
         one, other = range(max(first, groups[0][0]), left[-1] + 1), range(right[0], right[-1] + 1)
         if _are_two(grid, start, one, other):
             cuts.append(first := right[0])
     return [range(a, b) for a, b in pairwise([*cuts, max(map(len, grid.rows))])]
+
+
+def _retitled(grid: Grid, start: int) -> list[int]:
+    """The columns that have the keys' header under a new title, and those keys in other rows."""
+    if start < 2:
+        return []
+    titles, names, body = grid.rows[0], grid.rows[start - 1], grid.rows[start : start + _SAMPLE]
+    found = []
+    for at in range(2, min(len(titles), len(names))):
+        if names[at] == names[0] != "" and titles[at] not in ("", titles[0], titles[at - 1]):
+            old, new = ([cell_at(row, column) for row in body] for column in (0, at))
+            found += [at] if old != new and _repeats([*set(old)], [*set(new)]) else []
+    return found
 
 
 def only_columns(sheet: Grid, columns: range) -> Grid:

@@ -124,7 +124,9 @@ def _tables(words: Sequence[Word], rules: Sequence[Word]) -> list[Placed]:
 
 def _keys_in(text: str) -> tuple[str, ...]:
     """The numbers that a line ends with, by which a repeated line of keys is known."""
-    return tuple(takewhile(holds_numbers, reversed(text.split()[1:])))
+    corner, *words = text.split() or [""]
+    words = words[:-1] if words[-1:] == [corner] else words  # a wide table has a corner at each end
+    return tuple(takewhile(holds_numbers, reversed(words)))
 
 
 def _known_keys(tables: Sequence[Placed]) -> set[tuple[str, ...]]:

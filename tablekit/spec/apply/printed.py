@@ -117,7 +117,7 @@ def _read(sheet: Sheet, decimal: str) -> Printed:
 def _read_keys(sheet: Sheet, decimal: str) -> Printed:
     printed = _read(sheet, decimal)
     failed = np.flatnonzero(np.isnan(printed.number) & (printed.text != ""))
-    if starts := _interval_starts(printed.text[failed].tolist()):
+    if starts := interval_starts(printed.text[failed].tolist()):
         printed.number[failed] = [starts.get(text, math.nan) for text in printed.text[failed]]
         failed = failed[np.isnan(printed.number[failed])]
     if len(failed):
@@ -129,7 +129,7 @@ def _read_keys(sheet: Sheet, decimal: str) -> Printed:
     return printed
 
 
-def _interval_starts(texts: Sequence[str]) -> dict[str, float]:
+def interval_starts(texts: Sequence[str]) -> dict[str, float]:
     """Keys such as the ages `0–1`, `1–5` and `5–10` are known by where they begin."""
     matches = [_INTERVAL.fullmatch(normalize(text)) for text in texts]
     spans = [(int(match[1]), int(match[2])) for match in matches if match]

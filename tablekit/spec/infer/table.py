@@ -18,11 +18,13 @@ from tablekit.spec.infer.options import Options, check_options, table_id
 from tablekit.spec.infer.readings import Reading, read_piece
 from tablekit.spec.infer.restarts import Piece, pieces_of
 from tablekit.text.formatting import plural
+from tablekit.text.numbers import holds_numbers
 
 _PIECE = re.compile(r"\s*(\d{1,9})([a-z]{1,2})\s*")  # 3b is the second table in grid 3
 _LETTERS = "abcdefghijklmnopqrstuvwxyz"
 _NAMES = [*_LETTERS, *(f"a{letter}" for letter in _LETTERS)]
 _SHOWN_FIELDS = 6
+_LONGER = 3  # times as many rows as its inputs that a schedule has
 _MOST_BACK = 100  # grids through which the start of a table is sought
 
 
@@ -74,7 +76,7 @@ def each_table(document: Document, options: Options) -> list[Options]:
 
 def _chosen(document: Document, options: Options) -> tuple[_Joined, list[str]]:
     """The table that `--table` names, and notes on the others that it could have meant."""
-    choice = "1" if options.table is None else str(options.table)
+    choice = str(_first(document) if options.table is None else options.table)
     part = _PIECE.fullmatch(choice)
     try:
         numbers = select_grids(document, part[1] if part else choice)
@@ -114,6 +116,19 @@ def _chosen(document: Document, options: Options) -> tuple[_Joined, list[str]]:
             "Choose another with --table, or give --all."
         )
     return joined, notes
+
+
+def _first(document: Document) -> int:
+    """The first table, or the second after the few named numbers from which it is worked."""
+    if len(document.grids) < 2:
+        return 1
+    first, second = document.grids[:2]
+    if _LONGER * len(first.rows) > len(second.rows):
+        return 1
+    named = all(
+        sum(map(holds_numbers, row)) <= 1 and not holds_numbers(row[0]) for row in first.rows
+    )
+    return 2 if named and any(map(holds_numbers, first.rows[0])) else 1
 
 
 def _around(piece: Piece, document: Document, options: Options) -> _Joined:

@@ -182,3 +182,42 @@ def test_constants_above_a_table_without_a_header_are_left_out_and_named():
     table = infer(lines(["", "A", 0.0033], ["", "B", 0.00025], [], [], *rows))
     assert cells(table, "c2") == {n: n * n for n in range(1, 12)}
     assert "'A 0.0033', 'B 0.00025'" in notes(table)
+
+
+def test_ages_stay_the_key_of_a_life_table_whatever_its_formula_reads():
+    lives = [100_000 - 137 * n * n - 411 * n for n in range(9)]
+    rows = [[f"{n}–{n + 1}", lx, 2 * lx + 1, 2.0] for n, lx in enumerate(lives)]
+    table = infer(lines(["Age", "lx", "Tx", "ex"], *rows), "ex = Tx/lx")
+    assert cells(table, "Tx")[3] == 2 * lives[3] + 1
+
+
+def test_round_rates_that_turn_once_are_no_keys():
+    rates = [0.6, *(0.1 * (1 + n // 2) for n in range(24))]
+    rows = [[age, f"{q:.1f}", f"{1 - q:.1f}"] for age, q in enumerate(rates)]
+    table = infer(lines(["Age", "q", "p"], *rows), "p = 1 - q")
+    assert [key.name for key in table.info.keys] == ["Age"]
+
+
+def test_keys_on_both_sides_have_one_name():
+    rows = [[x, *(f"{math.sqrt(x + u / 5):.4f}" for u in range(5)), x] for x in range(2, 7)]
+    table = drafted(lines(["x", *(u / 5 for u in range(5)), "x"], *rows), "y = sqrt(x)")
+    assert cells(table, "y")[3, 0.4] == round(math.sqrt(3.4), 4)
+
+
+def test_a_schedule_is_read_before_its_inputs():
+    inputs = [["Loan", 1200], ["Rate", 0.5], ["Term", 12], [], ["Month", "Paid", "Owed"]]
+    table = infer(lines(*inputs, *([n, 100 * n, 1200 - 100 * n] for n in range(1, 13))))
+    assert cells(table, "Owed")[2] == 1000
+    assert "only table 2" in notes(table)
+
+
+def test_a_table_that_touches_another_keeps_its_own_keys():
+    head = [["Steel", "Steel", "Iron", "Iron"], ["Depth", "Speed", "Depth", "Speed"]]
+    text = lines(*head, [1, 470, 2, 120], [2, 320, 3, 86], [3, 220, 4, 70], [4, 170, 6, 55])
+    assert cells(infer(text, table="2"), "Speed") == {2: 120, 3: 86, 4: 70, 6: 55}
+
+
+@pytest.mark.parametrize("date", ["2026-0{}-01", "1/{}/2026", "01.0{}.26"])
+def test_a_column_of_dates_is_text(date):
+    table = drafted(lines(["No", "Due", "Owed"], *([n, date.format(n), 90 - n] for n in (1, 2, 3))))
+    assert table.info.quantity("Due").textual

@@ -8,6 +8,7 @@ import numpy as np
 from tablekit.errors import SpecError
 from tablekit.model.arrays import Floats
 from tablekit.read.body import cell_at
+from tablekit.spec.apply.printed import interval_starts
 from tablekit.spec.infer.layout.aliases import Column
 from tablekit.spec.infer.layout.plan import Plan
 from tablekit.spec.infer.layout.view import is_ordered, numbers_in
@@ -66,7 +67,9 @@ def _likeliest(plan: Plan, free: Sequence[Column], inputs: Sequence[Column]) -> 
         return rivals[0]
     first = free[0]
     counts = not first.text and _is_regular(_numbers(plan, first)) and _tell_apart(plan, [first])
-    if counts and not _is_orderly(numbers):
+    steps = np.diff(numbers)
+    chosen = _is_orderly(numbers) and ((steps >= 0).all() or (steps <= 0).all() or not grouped)
+    if counts and not chosen:
         return first
     worded = len(numbers) * plan.lines_per_row < _DISTINCT * len(plan.view.top)
     if grouped or worded or _is_orderly(numbers):
@@ -87,7 +90,8 @@ def _is_index(plan: Plan, column: Column, numbers: Floats) -> bool:
 
 def _numbers(plan: Plan, column: Column) -> Floats:
     rows = plan.view.top[(column.line or 1) - 1 :: plan.lines_per_row]
-    numbers = numbers_in([_part(cell_at(row, column.index), column) for row in rows])
+    texts = [_part(cell_at(row, column.index), column) for row in rows]
+    numbers: Floats = np.array([*interval_starts(texts).values()] or numbers_in(texts))
     return numbers[np.isfinite(numbers)]
 
 

@@ -276,6 +276,8 @@ def _heading(
     levels = [
         row[index] if "=" not in row[index] and not is_title(row, view) else "" for row in view.head
     ]
+    if index >= cells.stop and view.sample(index) == view.sample(view.first):
+        return Heading()  # the keys again, whose name belongs to those on the left
     if index >= cells.stop:
         return heading_of(levels, known)
     own = [text for n, text in enumerate(levels) if n not in {row.row for row in rows}]

@@ -34,6 +34,7 @@ _TOP = 50  # rows among which a header may have rules
 _SECTIONED = 2_000  # rows within which a second section begins
 _ORDERED = 0.9  # share of the steps that go one way; a misread key turns one of them
 _STEP = 4.0  # by this factor the step from one row to the next may differ from the step after it
+_DATE = re.compile(r"\d{4}([-/])\d\d?\1\d\d?(?:[ T][\d:]+)?|\d\d?([-/.])\d\d?\2(?:\d\d){1,2}")
 _GARBLED_KEY = re.compile(r"[-OolIS.,\d]{1,6}")
 
 
@@ -71,6 +72,8 @@ class View:
         texts = self.sample(index)
         if not texts:
             return "empty"
+        if all(map(_DATE.fullmatch, texts)):
+            return "text"
         numbers = sum(map(resembles_number, texts))
         if numbers * 3 >= len(texts) or _numbered(texts):
             return "number"
