@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from tablekit.model.grid import Box, Grid
+from tablekit.model.grid import SURE, Box, Grid
 from tablekit.read.blocks import is_table
 from tablekit.read.geometry.pages import as_grid
 from tablekit.read.geometry.tables import Placed, find_tables
@@ -105,10 +105,14 @@ def _dirt(table: Placed, words: Mapping[Word, Reading]) -> Iterator[Word]:
         own = [
             None if (row, at) in spans and row < table.header else c for row, c in enumerate(column)
         ]
+        head, every = parts(own[: table.header]), parts(own)
         # A heading makes a column; so do two numbers, which may be the keys of groups.
-        keys = [text for text in clear(parts(own)) if text.isdigit()]
-        if scraps(own) and not clear(parts(own[: table.header])) and len(keys) < 2:
-            yield from parts(own)
+        keys = [text for text in clear(every) if text.isdigit()]
+        stray = scraps(own) and not clear(head) and len(keys) < 2
+        # The shadow of a book's spine fills a whole column with doubtful scraps.
+        meant = [p for p in every if len(p.text) > _SCRAP or words[p].confidence >= SURE]
+        if stray or (len(meant) < _SPARSE * len(every) and head.isdisjoint(meant)):
+            yield from every
     for row in table.rows[table.header :]:
         if scraps(row) and 2 * len(clear(parts(row))) < len(parts(row)):
             yield from parts(row)
