@@ -115,7 +115,8 @@ def clean(run: Run) -> None:
 
 
 def regimes(run: Run) -> None:
-    names = "kind|tables|values|replaced|withheld|at most one finding|confirmed where it holds"
+    names = "kind|tables|values|replaced|of them alone in their regime|withheld"
+    names += "|at most one finding|confirmed where it holds"
     heading(
         "Faultless tables, and the same with a slip within the range and one beyond it",
         f"{names}|with slips: replaced|repaired within|found beyond",
@@ -128,7 +129,7 @@ def regimes(run: Run) -> None:
             tally += faultless.score(table) + faultless.score_with_slips(table, chance)
         total += tally
         tally = tally or total
-        counts = (f"{tally[key]:,}" for key in ("tables", "values", "replaced", "withheld"))
+        counts = (f"{tally[key]:,}" for key in ("tables", "values", "replaced", "lone", "withheld"))
         shares = share(tally, "one finding", "tables"), share(tally, "confirmed", "lawful")
         slips = share(tally, "repaired within", "within"), share(tally, "found beyond", "beyond")
         line(name, *counts, *shares, tally["spoilt"], *slips)

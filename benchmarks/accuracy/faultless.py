@@ -154,6 +154,13 @@ def _fractions(table: Table, _: float, chance: random.Random) -> None:
         table.texts[place] = " ".join(str(n) for n in (whole, part) if n) or "0"
 
 
+def _coarse_step(table: Table, _: float, chance: random.Random) -> None:
+    """To the nearest 2, 5 or 25 units of the last digit, where all values have one."""
+    if len(units := set(map(unit_of, table.texts.values()))) == 1:
+        step = units.pop() * chance.choice((2, 5, 25))
+        table.rewrite(lambda place: round(table.law(place) / step) * step)
+
+
 def _rounded_keys(table: Table, _: float, chance: random.Random) -> None:
     """The values are for exact keys, such as inches in millimetres, that are printed rounded."""
     factor, digits = chance.choice((1.016, 0.9144, 1.0625)), chance.choice((3, 4))
@@ -179,6 +186,7 @@ KINDS: dict[str, Callable[[Table, float, random.Random], None]] = {
     "fewer figures here and there": _fewer_figures,
     "fewer figures in large values": _short_when_large,
     "fractions": _fractions,
+    "nearest 2, 5 or 25": _coarse_step,
     "rounded keys": _rounded_keys,
 }
 
@@ -221,9 +229,11 @@ def score(table: Table) -> Counter[str]:
     result = table.audit()
     findings = sum(finding.cause not in REMARKS for finding in result.findings)
     tally = Counter({"tables": 1, "values": len(table.texts), "one finding": int(findings <= 1)})
+    # Another regime of one cell is, digit for digit, a table with one slip.
+    lone = sum(not table.lawful(place) for place in table.texts) == 1
     for place, index in _indices(table, result).items():
-        status = result.cells.status[index]
-        tally["replaced"] += _replaced(table, result, place, index)
+        status, replaced = result.cells.status[index], _replaced(table, result, place, index)
+        tally.update({"replaced": int(replaced), "lone": int(replaced and lone)})
         tally["withheld"] += int(status >= Status.SUSPECT)
         tally["lawful"] += table.lawful(place)
         tally["confirmed"] += int(table.lawful(place) and status == Status.CONFIRMED)

@@ -18,13 +18,14 @@ from tablekit.reconcile.cells.mend import (
     mend_exactly,
 )
 from tablekit.reconcile.cells.neighbours import ask_neighbours
-from tablekit.reconcile.cells.regions import in_corner, orderly
+from tablekit.reconcile.cells.regions import orderly, setting_in
 from tablekit.reconcile.cells.trend import OFF_TREND, Trend
 from tablekit.reconcile.structure.copies import find_repeats
 from tablekit.reconcile.workspace import Lattice, Panel, gather
 
 _OUTNUMBERED = 3  # with so many larger errors to each, they are the small end of those
 _RARE = 0.01  # if no more of the cells than this are one off, it is a fault and not a habit
+_TWO_OFF, _NEAR_MISSES = 2.5, 0.05  # units, and the share of such cells that is no accident
 _CAREFUL, _FIRM_CELLS = 0.7, 8  # this share of the good cells is within a unit, and so many
 _WEAKER, _WEAK = 10, 0.2  # times the usual tolerance, and this share of a value, is no check
 _REPLACING_CELLS = 4  # have to agree before a law may replace a number
@@ -73,9 +74,8 @@ def _find_good(
         found.distance <= HALF * (found.unit + unit),
         found.agrees | (found.distance <= allowance * found.unit),
     )
-    # A further term that sets in slowly shows first as one unit in a corner.
-    corner = np.flatnonzero(checked & ~good & (found.distance <= ONE_OFF * found.unit) & ~short)
-    good[corner] = in_corner(panel, corner) & (not panel.quantity.throughout)
+    slight = np.flatnonzero(checked & ~good & (found.distance <= ONE_OFF * found.unit) & ~short)
+    good[slight] = setting_in(found, slight) & (not panel.quantity.throughout)
     if not fit.noise.exact:
         good = ask_neighbours(lattice, found, good, usual)
     cells = np.flatnonzero(checked & ~good)
@@ -172,4 +172,8 @@ def _one_off_allowance(found: Survey, checked: Bools, exact: bool, in_order: Boo
     faults = rare or _OUTNUMBERED * slight <= np.count_nonzero(units > ONE_OFF)
     # Towards the end of its range, a formula is first off by one.
     fading = (found.distance <= ONE_OFF * found.unit)[in_order].any()
+    # Nobody says that the authors used a law that was only inferred, so near misses are its own.
+    near = np.count_nonzero(units <= _TWO_OFF)
+    if found.panel.quantity.inferred and near > max(_NEAR_MISSES * checked.sum(), 1):
+        return _TWO_OFF
     return 0.0 if exact and faults and not fading else ONE_OFF

@@ -22,6 +22,7 @@ _RARE = 0.02  # of the cells are wrong on their own
 _SPARSE = 3  # places for each cell; a list with more is no matrix
 _ROUND, _NEAR_LIMIT = 2, 0.3  # zeros at the end of a limit, and how far a first cell passes it
 _FEW_UNITS = 5
+_NEAR = 4  # rows; another law may cross this one, or round to the same number, for so long
 _FRINGE = 3  # steps by which a region takes in the cells around it
 
 
@@ -111,6 +112,7 @@ def find_regions(
         inside = _drifting(misses, clear | copies) | _short_runs(misses, clear | copies)
         inside |= _tails(lattice, misses, clear, named)
         inside = _grown(misses, inside, clear | (named & ~inside & ~_repeating(misses)))
+        inside |= _outlying(misses, inside) & ~named
     if not inside.any():
         return []
     label = misses.components(misses.touching(inside) & inside)
@@ -128,6 +130,15 @@ def in_corner(panel: Panel, cells: Ints) -> Bools:
     """Whether each ends both its row and its column, as the ends of a single column do."""
     open_ = panel.neighbours(cells, SIDES) == NONE
     return np.asarray(open_[:2].any(axis=0) & open_[2:].any(axis=0))
+
+
+def setting_in(found: Survey, cells: Ints) -> Bools:
+    """Which slight misses lie where a further term first shows: in a corner, or along an edge."""
+    panel, above = found.panel, found.middle[cells] > found.at_home.value[cells]
+    result = in_corner(panel, cells)
+    for edge in panel.neighbours(cells, SIDES)[2 * (panel.shape[1] == 1) :] == NONE:
+        result |= edge & (np.bincount(above, edge, 2)[above.astype(int)] >= 2)
+    return result
 
 
 def _drifting(misses: _Misses, clear: Bools) -> Bools:
@@ -197,6 +208,16 @@ def _tails(lattice: Lattice, misses: _Misses, clear: Bools, named: Bools, least:
         if np.count_nonzero(taken) >= max(least, 2 if named[taken[cells]].any() else 1):
             inside |= taken
     return inside[cells]
+
+
+def _outlying(misses: _Misses, inside: Bools) -> Bools:
+    """In a single column, the cells near a region that are no further off than it is."""
+    panel, size = misses.found.panel, np.abs(misses.off)
+    if panel.shape[1] > 1:
+        return inside
+    row, off = panel.home_row[misses.cells], np.zeros(panel.shape[0] + 2 * _NEAR)
+    off[row[inside] + _NEAR] = size[inside]
+    return np.asarray(size <= np.fmax.reduce([off[row + step] for step in range(2 * _NEAR + 1)]))
 
 
 def _fringed(misses: _Misses, inside: Bools, clear: Bools) -> Bools:

@@ -5,7 +5,7 @@ Such a run may be too short for a trend, and may lie level or go in steps.
 
 import numpy as np
 
-from tablekit.model.arrays import Floats, Ints
+from tablekit.model.arrays import Bools, Floats, Ints
 from tablekit.reconcile.calibrate.law import ONE_OFF, power
 from tablekit.reconcile.cells.regions import beside
 from tablekit.reconcile.cells.trend import Trend, find_trend
@@ -14,6 +14,7 @@ from tablekit.reconcile.workspace import Lattice, Panel
 _OUTSIDE = 3.0  # times the spread of what its neighbours allow, and a cell is wrong on any curve
 _GROSS = np.log(4)  # no regime takes a step of this ratio away from the law
 _LEVEL_CELLS, _LEVEL_SHARE = 3, 0.6  # that share one print make a run level
+_LIMIT_CELLS, _LIMIT_SHARE = 5, 0.8  # and these make it a limit, which holds up to its very edge
 
 
 def find_strays(lattice: Lattice, panel: Panel, cells: Ints) -> Trend:
@@ -52,9 +53,21 @@ def find_strays(lattice: Lattice, panel: Panel, cells: Ints) -> Trend:
     # A lone end of a level run is a slip unless it lies on the way back to the law.
     returning = (own - level) * (law[cells] - own) > 0
     stray = np.isfinite(level) & (alone | np.isnan(own)) & (flanked | ~returning | gross)
+    for limit in values[np.argsort(-counts)[:2]]:
+        capped = _under_limit(limit, own, law[cells]) & (counts[index] == 1)
+        level[capped], stray[capped] = limit, True
     trend.expected[cells[stray]], trend.sigma[cells[stray]] = level[stray], 0
     trend.off[cells[stray]] = True
     return trend
+
+
+def _under_limit(limit: float, own: Floats, law: Floats) -> Bools:
+    """The cells that a cap or a floor governs, if nearly all of them print it."""
+    at_limit = own == limit
+    if np.count_nonzero(at_limit) < _LIMIT_CELLS:
+        return np.zeros(len(own), dtype=bool)
+    governed = np.sign(law - limit) == np.sign(np.median(law[at_limit]) - limit)
+    return np.asarray(governed & (at_limit[governed].mean() >= _LIMIT_SHARE))
 
 
 def _level(near: Floats, common: Floats, mostly: bool) -> Floats:

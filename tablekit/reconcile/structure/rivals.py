@@ -47,6 +47,12 @@ def off_alike(law: Floats, middle: Floats, unit: Floats, line: Ints) -> Bools:
     return np.asarray((np.minimum(*misses) == 0) & (count > 1))
 
 
+def level_cells(panel: Panel) -> Bools:
+    """The cells that print just what both their neighbours in the row print."""
+    same = (np.diff(panel.printed.number) == 0) & (np.diff(panel.row) == 0)
+    return np.asarray(np.append(same, False) & np.append(False, same))[: len(panel)]
+
+
 def level_rows(panel: Panel) -> Bools:
     """The rows that print just what the row above or below prints, as under a cap or a floor."""
     printed = np.full(panel.shape, np.inf)

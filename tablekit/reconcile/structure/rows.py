@@ -10,7 +10,7 @@ from tablekit.model.audit import NONE, Scope
 from tablekit.reconcile import messages
 from tablekit.reconcile.calibrate.agreement import Survey
 from tablekit.reconcile.structure.proposals import KEPT, Blame, Keep, Move, Proposal
-from tablekit.reconcile.structure.rivals import evidence_beyond_copying, off_alike
+from tablekit.reconcile.structure.rivals import evidence_beyond_copying, level_cells, off_alike
 from tablekit.reconcile.workspace import Lattice, Panel
 from tablekit.text.formatting import plural
 
@@ -21,7 +21,7 @@ _LEAST_SHARE = 0.4  # of a row's cells agree at the other place, as the rest may
 _SCATTERED_MARGIN = 1.5  # times the cells that a sideways shift explains, where matches are loose
 _GAINED_PER_LOST = 3  # cells; where values change slowly, some agree in either row
 _BRIDGE = 3  # rows of wrong cells that may interrupt a run
-_CROSSING, _ADRIFT = 4, 2  # strips that may fit by accident, and those beside them that show it
+_SHORT_RUN, _ADRIFT = 3, 2  # one strip that fits nowhere discredits a short run, and so many any
 _LEAST_IN_COLUMN = 4  # cells of a single column, before it counts as shifted
 
 
@@ -71,6 +71,7 @@ def find_slides(
     margin = 1 if all(survey.fit.noise.exact for survey in found) else _SCATTERED_MARGIN
     sideways = count(lambda s: aligned[s.panel.name])
     likely &= hits > margin * sideways[doubted]
+    likely &= 2 * count(lambda s: level_cells(s.panel) & s.wrong)[doubted] <= total[doubted]
     runs = list(_runs(doubted, likely, evidence, sound, _LEAST_IN_COLUMN if by_column else 1))
     moving = np.zeros(size, dtype=bool)
     for parts in runs:
@@ -87,10 +88,11 @@ def find_slides(
 
 
 def _in_a_regime(run: _Run, adrift: Bools) -> bool:
-    """Whether a short run lies beside strips that fit nowhere: another law crosses this one."""
+    """Whether a run lies beside strips that fit nowhere, so that another law just crosses it."""
+    depth = 1 if len(run.strips) <= _SHORT_RUN else _ADRIFT
     top, bottom = run.first + min(run.offset, 0), run.last + max(run.offset, 0)
-    sides = adrift[max(top - _ADRIFT, 0) : max(top, 0)], adrift[bottom + 1 :][:_ADRIFT]
-    return len(run.strips) <= _CROSSING and any(side.sum() == _ADRIFT for side in sides)
+    sides = adrift[max(top - depth, 0) : max(top, 0)], adrift[bottom + 1 :][:depth]
+    return any(side.sum() == depth for side in sides)
 
 
 def _tally(

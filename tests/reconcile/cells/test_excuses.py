@@ -5,6 +5,9 @@ from fractions import Fraction
 
 import pytest
 
+from tablekit.discover.auditing import reconcile_unaided
+from tablekit.read import read_bytes
+from tablekit.spec import Options, infer_table
 from tests.reconcile.helpers import LAW, check, loss, matrix, series
 
 
@@ -91,3 +94,13 @@ def test_a_result_is_not_repaired_from_an_input_that_breaks_its_own_trend():
     rows = [[str(n), f"{bore:.3f}", f"{bore + 0.02:.3f}"] for n, bore in enumerate(bores, 1)]
     table = [["n", "bare", "coated"], ["0", "0.000", "0.000"], *rows]
     assert check(table, "coated = bare + 0.02").at(2, 3).status == "suspect"
+
+
+def test_an_inferred_law_leaves_near_misses_as_printed():
+    table = series(lambda x: 3.17 * x, range(20, 44), "{:.1f}".format)
+    for row in table[3], table[9], table[17]:
+        row[1] = f"{float(row[1]) + 0.2:.1f}"
+    text = "".join(",".join(row) + "\n" for row in table)
+    audit = reconcile_unaided(infer_table(read_bytes(text.encode(), "t.csv"), Options()))
+    assert list(audit.cells.value) == [float(row[1]) for row in table[1:]]
+    assert check(table, "y = 3.17*x").count("confirmed") == 21

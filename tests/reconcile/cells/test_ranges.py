@@ -179,3 +179,39 @@ def test_a_slip_in_a_round_first_value_is_no_limit():
     table = series(lambda x: 1.02**x, range(1, 9))
     table[1][1] = "1.2000"
     assert check(table, "y = 1.02^x").at(2, 2).value == 1.02
+
+
+def test_rows_under_a_cap_are_not_moved_to_where_the_law_passes_it():
+    keys = [round(-1 + 0.3 * step, 1) for step in range(9)]
+
+    def value(q, d):
+        return min(max((1 + math.erf((q + d) / 2**0.5)) / 2, 0.37), 0.79)
+
+    table = matrix(value, keys, (0, 0.02, 0.04, 0.06, 0.08), "{:.4f}".format)
+    result = check(table, "J = 0.5*(1 + erf((Q + D)/sqrt(2)))")
+    assert result.statuses <= {"confirmed", "plausible", "unchecked"}
+    assert not result.audit.cells.moved.any()
+
+
+def test_units_along_an_edge_may_be_the_start_of_a_further_term():
+    table = matrix(rows=range(5, 45))
+    for field in (3, 6):
+        table[-1][field] = f"{float(table[-1][field]) + 0.001:.3f}"
+    assert check(table, LAW).statuses == {"confirmed", "plausible"}
+
+
+def test_a_miss_near_a_range_and_no_larger_than_those_beyond_it_is_kept():
+    def bore(gauge):
+        millimetres = 0.127 * 92 ** ((36 - gauge) / 39)
+        return millimetres * {37: 1.013, 40: 0.982, 41: 0.981, 42: 0.98}.get(gauge, 1)
+
+    result = check(series(bore, range(10, 43), "{:.5f}".format), "y = 0.127*92^((36 - x)/39)")
+    assert (result.at(29, 2).status, result.causes) == ("unchecked", ["out-of-range"])
+
+
+@pytest.mark.parametrize(("line", "field"), [(25, 2), (10, 2)])
+def test_a_slip_at_the_edge_of_a_cap_is_repaired_to_the_cap(line, field):
+    table = matrix(lambda q, d: min(loss(q, d), 72.5))
+    assert table[line - 1][field - 1] == "72.500" != table[8][1]
+    table[line - 1][field - 1] = "78.500"
+    assert check(table, LAW).at(line, field).value == 72.5
