@@ -13,7 +13,7 @@ from tablekit.reconcile.calibrate.agreement import Survey, surveys
 from tablekit.reconcile.calibrate.fit import Fit
 from tablekit.reconcile.calibrate.law import ONE_OFF, power, round_to
 from tablekit.reconcile.cells.errata import Witness, report_cells
-from tablekit.reconcile.cells.regions import orderly
+from tablekit.reconcile.cells.regions import in_corner, orderly
 from tablekit.reconcile.cells.trend import Trend
 from tablekit.reconcile.slips import Slip, find_slip, originals
 from tablekit.reconcile.structure.keys.relabel import repair_key, support
@@ -173,7 +173,9 @@ def _decide(
     suspects = [r.source for r in rivals if r.chance < _RIVAL * own_chance]
     suspects += [s for s, e in doubted if s.trend and s.trend.off[e]]
     suspects = suspects or ([] if own else unchecked)
-    if suspects:
+    # Where a minimum begins a list, some slip of the key would give it too.
+    at_end = not (own or panel.quantity.throughout) and in_corner(panel, np.array([cell]))[0]
+    if any(source.trend or not at_end for source in suspects):
         names = " or ".join(sorted({source.name for source in suspects}))
         message = (
             f"{messages.subject(lattice, panel, cell)} is printed as {text}, but the law gives "

@@ -168,7 +168,8 @@ def _one_off_allowance(found: Survey, checked: Bools, exact: bool, in_order: Boo
     """A last digit that is off by one is a fault only where the table is otherwise sure of it."""
     units = (found.distance / found.unit)[checked & ~found.agrees]
     slight = np.count_nonzero(units <= ONE_OFF)
-    rare = slight <= max(_RARE * checked.sum(), bool(found.fit.law.step))
+    stated_step = bool(found.fit.law.step) and not found.fit.law.loose_step
+    rare = slight <= max(_RARE * checked.sum(), stated_step)
     faults = rare or _OUTNUMBERED * slight <= np.count_nonzero(units > ONE_OFF)
     # Towards the end of its range, a formula is first off by one.
     fading = (found.distance <= ONE_OFF * found.unit)[in_order].any()

@@ -37,9 +37,15 @@ def test_a_law_that_gives_multiples_itself_excuses_no_near_miss():
     assert [result.at(line, 2).value for line in (6, 13, 21)] == [375, 550, 750]
 
 
-def test_preferred_numbers_filled_up_with_zeros_are_kept():
-    sizes = (1, 1.4, 2, 2.8, 4, 5.6, 8, 11.2, 16, 22.4)
-    result = check(series(sizes.__getitem__, range(10), "{:.2f}".format), "y = 2^(x/2)")
+@pytest.mark.parametrize(
+    ("sizes", "law"),
+    [
+        ((1, 1.4, 2, 2.8, 4, 5.6, 8, 11.2, 16, 22.4), "y = 2^(x/2)"),
+        ((1, 1.25, 1.6, 2, 2.5, 3.15, 4, 5, 6.3, 8, 10), "y = 10^(x/10)"),
+    ],
+)
+def test_preferred_numbers_are_kept(sizes, law):
+    result = check(series(sizes.__getitem__, range(len(sizes)), "{:.2f}".format), law)
     assert (result.statuses, result.causes) == ({"confirmed", "plausible"}, [])
 
 

@@ -215,3 +215,9 @@ def test_a_slip_at_the_edge_of_a_cap_is_repaired_to_the_cap(line, field):
     assert table[line - 1][field - 1] == "72.500" != table[8][1]
     table[line - 1][field - 1] = "78.500"
     assert check(table, LAW).at(line, field).value == 72.5
+
+
+def test_a_minimum_that_begins_a_list_is_not_blamed_on_its_key():
+    pipes = (20, 25, 32, 40, 50, 63, 75, 90, 110, 125, 140, 160)
+    result = check(series(lambda d: max(d / 11, 2), pipes, "{:.1f}".format), "y = x/11")
+    assert (result.at(2, 2).value, result.causes) == (2, ["out-of-range"])
