@@ -76,3 +76,17 @@ def places(printed):
 
 def _shown(text, number):
     return text if math.isnan(number) else float(number)
+
+
+def html(*tables):
+    """Each table is a title and its rows."""
+    return "".join(
+        f"<h2>{title}</h2><table>"
+        + "".join("<tr><td>" + "<td>".join(map(str, row)) for row in rows)
+        + "</table>"
+        for title, rows in tables
+    )
+
+
+def matrix(rows, columns, factor=1):
+    return [["d", *columns], *([r, *(r * c * factor for c in columns)] for r in rows)]

@@ -19,8 +19,9 @@ from tablekit.spec.infer.agreement import CLOSE, gap
 from tablekit.spec.infer.compose import Draft, compose
 from tablekit.spec.infer.layout.binding import Naming, bind
 from tablekit.spec.infer.layout.keyrows import key_rows
-from tablekit.spec.infer.layout.matrix import matrix_plan, mirrored_plan, unheaded_plans
+from tablekit.spec.infer.layout.matrix import matrix_plan, mirrored_plan
 from tablekit.spec.infer.layout.plan import Plan, across, list_plan
+from tablekit.spec.infer.layout.unheaded import unheaded_plans
 from tablekit.spec.infer.layout.view import View, view_of
 from tablekit.spec.infer.notation.amounts import with_amounts, with_degrees
 from tablekit.spec.infer.notation.arguments import find_split, with_whole

@@ -4,8 +4,7 @@ import math
 
 import pytest
 
-from tests.spec.helpers import cells, drafted, infer, lines, notes
-from tests.spec.infer.test_tables import html, matrix
+from tests.spec.helpers import cells, drafted, html, infer, lines, matrix, notes
 
 
 def fahrenheit(celsius):

@@ -4,22 +4,7 @@ import pytest
 
 from tablekit.errors import SpecError
 from tablekit.spec import Options, each_table, infer_table
-from tests.spec.helpers import cells, document, drafted, infer, lines, notes
-
-
-def html(*tables):
-    """Each table is a title and its rows."""
-    return "".join(
-        f"<h2>{title}</h2><table>"
-        + "".join("<tr><td>" + "<td>".join(map(str, row)) for row in rows)
-        + "</table>"
-        for title, rows in tables
-    )
-
-
-def matrix(rows, columns, factor=1):
-    return [["d", *columns], *([r, *(r * c * factor for c in columns)] for r in rows)]
-
+from tests.spec.helpers import cells, document, drafted, html, infer, lines, matrix, notes
 
 BOOK = html(
     ("Prices", [["size", "cost"], [1, 2.5], [2, 4.1], [3, 7.7]]),
