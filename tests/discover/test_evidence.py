@@ -5,6 +5,7 @@ import random
 
 import pytest
 
+import tablekit
 from tests.discover.tables import audit, kind, law, matrix, replaced, series
 
 # The density of water at 0, 5, … 100 °C is close to this curve (Kell, 1975), as a measurement is.
@@ -85,3 +86,22 @@ def test_a_plain_power_is_not_named_after_a_law_that_mimics_it():
 def test_a_few_short_numbers_prove_nothing():
     table = [["a", "b"], ["1", "12"], ["2", "17"], ["3", "21"], ["4", "24"], ["5", "27"]]
     assert kind(audit(table)) != "exact"
+
+
+def checked(tmp_path, rows):
+    (path := tmp_path / "t.csv").write_text("\n".join(["x,y", *(f"{x},{y}" for x, y in rows)]))
+    return tablekit.check(path).cells().set_index("printed_text")
+
+
+def test_a_few_cells_do_not_let_a_found_law_replace_a_last_digit(tmp_path):
+    rows = [(x, f"{0.007 * x * x:.2f}") for x in range(20, 180, 10)]
+    rows[8] = (100, "69.96")  # 70.00 by the law, and no slip of it
+    cell = checked(tmp_path, rows).loc["69.96"]
+    assert cell["status"] == "suspect"
+    assert cell["computed"] == pytest.approx(70)
+
+
+def test_one_unit_is_no_fault_under_a_found_law(tmp_path):
+    rows = [(x, f"{math.sqrt(x):.4f}") for x in range(2, 140)]
+    rows[48] = (50, "7.0710")  # 7.071068, cut short
+    assert checked(tmp_path, rows).loc["7.0710", "status"] == "plausible"

@@ -7,7 +7,7 @@ import pytest
 from tests.docs.examples import run_page
 
 ROOT = Path(__file__).parents[2]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -16,6 +16,7 @@ def test_examples_print_what_the_page_shows(page, cli, built_db, tmp_path, monke
     if "$ sqlite3" in markdown and not shutil.which("sqlite3"):
         pytest.skip("the sqlite3 shell is not installed")
     monkeypatch.chdir(tmp_path)
+    shutil.copytree(ROOT / "data" / "raw", "data/raw")
     monkeypatch.setenv("PYTHONPATH", str(ROOT))
     monkeypatch.setenv("TABLEKIT_DB", shutil.copyfile(built_db, "tablekit.db"))
     failures = run_page(page.name, markdown, cli)

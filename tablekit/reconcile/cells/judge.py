@@ -175,6 +175,6 @@ def _one_off_allowance(found: Survey, checked: Bools, exact: bool, in_order: Boo
     fading = (found.distance <= ONE_OFF * found.unit)[in_order].any()
     # Nobody says that the authors used a law that was only inferred, so near misses are its own.
     near = np.count_nonzero(units <= _TWO_OFF)
-    if found.panel.quantity.inferred and near > max(_NEAR_MISSES * checked.sum(), 1):
-        return _TWO_OFF
+    if found.panel.quantity.inferred:
+        return _TWO_OFF if near > max(_NEAR_MISSES * checked.sum(), 1) else ONE_OFF
     return 0.0 if exact and faults and not fading else ONE_OFF

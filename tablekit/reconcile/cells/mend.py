@@ -36,6 +36,8 @@ _FOUR_FIGURES, _LONG_TAIL = 0.001, 5.0
 _FEW_DIGITS = 2
 _OTHER_ROUNDING = 0.01  # the chance of a coincidence below which that second try counts
 _FIRM = 1.25  # tolerances; a nearer cell may be the tail of the scatter, and is not replaced
+# Fewer cells may fix an inferred constant too loosely, as 0.009 for 1/110, to settle a last digit.
+_FIXES_CONSTANTS, _LAST_DIGIT = 30, 10.0  # cells; units
 _CLEAR_COPY = 5.0  # units; a smaller error lands on a neighbour's value too easily
 
 
@@ -64,7 +66,15 @@ def mend_exactly(lattice: Lattice, found: Survey, wrong: Ints, usual: Format) ->
     panel.confidence[cells] = np.where(named == "", _SURE_EXACT, slips.confidence)
     panel.status[cells[(named != "") & (named != COPY.code)]] = Status.CORRECTED
     _keep_shifted_digits(panel, cells[named == "decimal-shift"])
-    report_cells(lattice, panel, cells, panel.value[cells], slips.details, BY_LAW)
+    right = panel.value[cells]
+    if panel.quantity.inferred and len(panel) < _FIXES_CONSTANTS:
+        _withhold(panel, cells[(named == "") & (units[alone] < _LAST_DIGIT)])
+    report_cells(lattice, panel, cells, right, slips.details, BY_LAW)
+
+
+def _withhold(panel: Panel, cells: Ints) -> None:
+    panel.proposal[cells], panel.confidence[cells] = panel.value[cells], _SURE_SCATTERED
+    panel.settle(cells, Status.SUSPECT)
 
 
 def _mend_regions(lattice: Lattice, found: Survey, slips: Diagnosis, copies: Bools) -> Ints:
