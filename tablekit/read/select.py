@@ -6,9 +6,10 @@ from collections.abc import Callable
 
 from tablekit.errors import ReadError, suggest
 from tablekit.model.grid import Document, Grid
+from tablekit.read.body import body_range
 from tablekit.text.formatting import plural
+from tablekit.text.ranges import find_range
 
-_RANGE = re.compile(r"\s*(\d{1,9})\s*(?:([-–])\s*(\d{1,9})?\s*)?")
 _BY = re.compile(r"\s*(page|sheet|line|caption)s?\s*[=:]\s*(.*)", re.IGNORECASE | re.DOTALL)
 _OPEN_END = 10**9
 _HOW = "`tablekit extract --list` lists them."
@@ -18,7 +19,7 @@ def select_grids(document: Document, choice: int | str) -> list[int]:
     """The numbers, from 1, of the grids that `choice` names.
 
     It is numbers such as `3`, `6-7` or `2,4`; `page=12`, `lines=120-180` or `sheet=Name`; or words
-    of a caption, after `caption=` if they could be taken for one of those.
+    of a caption or else of a header, after `caption=` if they could be taken for one of those.
     """
     count, name, choice = len(document.grids), document.name, str(choice)
     if not count:
@@ -34,7 +35,10 @@ def select_grids(document: Document, choice: int | str) -> list[int]:
     if numbers := [number for number, grid in enumerate(document.grids, 1) if fits(grid)]:
         return numbers
     place = f"with {wanted!r} in its caption" if by == "caption" else f"on {by} {wanted}"
-    raise ReadError(f"{name} has {plural(count, 'table')}, but none {place}. {_HOW}")
+    advice = _HOW
+    if by == "line" and document.whole is None:
+        advice = f"In {document.format}, a line is a table's row; choose it by its number. {_HOW}"
+    raise ReadError(f"{name} has {plural(count, 'table')}, but none {place}. {advice}")
 
 
 def no_table(document: Document) -> ReadError:
@@ -50,9 +54,9 @@ def parse_ranges(text: str) -> list[range]:
     """The ranges in `3`, `6-7`, `2,4` or `9-`; none for any other text."""
     ranges = []
     for part in text.split(","):
-        if not (match := _RANGE.fullmatch(part)):
+        if not (found := find_range(part)):
             return []
-        first, last = int(match[1]), int(match[3] or (_OPEN_END if match[2] else match[1]))
+        first, last = found.first, _OPEN_END if found.last is None else found.last
         ranges.append(range(min(first, last), max(first, last) + 1))
     return ranges
 
@@ -71,9 +75,10 @@ def _test(document: Document, by: str, wanted: str) -> Callable[[Grid], object]:
         # A title of just these words outranks one that begins so, and that a mention of them.
         forms = (rf"^[\W_]*{words}[\W_]*?$", rf"^[\W_]*{words}{end}", rf"(?<![^\W_]){words}{end}")
         patterns = [re.compile(form, re.IGNORECASE | re.MULTILINE) for form in forms]
-        found = (p for p in patterns if any(p.search(_caption(grid)) for grid in document.grids))
-        pattern = next(found, patterns[-1])
-        return lambda grid: pattern.search(_caption(grid))
+        tests = [*((p, _caption) for p in patterns), (patterns[-1], _header)]
+        found = ((p, of) for p, of in tests if any(p.search(of(grid)) for grid in document.grids))
+        pattern, text_of = next(found, tests[-1])
+        return lambda grid: pattern.search(text_of(grid))
     if by == "sheet":
         sheets = {grid.sheet.casefold(): grid.sheet for grid in document.grids if grid.sheet}
         if wanted.casefold() not in sheets:
@@ -90,6 +95,11 @@ def _test(document: Document, by: str, wanted: str) -> Callable[[Grid], object]:
 
 def _caption(grid: Grid) -> str:
     return _unaccented(f"{grid.caption}\n{grid.sheet}")
+
+
+def _header(grid: Grid) -> str:
+    rows = grid.rows[: body_range(grid.rows).start]
+    return _unaccented("\n".join(cell for row in rows for cell in row))
 
 
 def _unaccented(text: str) -> str:

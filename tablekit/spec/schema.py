@@ -3,7 +3,6 @@
 Columns, rows, header rows, lines and parts count from 1, as a user counts them.
 """
 
-import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -12,32 +11,15 @@ from typing import Any, ClassVar, Literal
 
 from tablekit import limits
 from tablekit.errors import LimitError, SpecError, TablekitError
-
-_RANGE = re.compile(r"\s*([0-9]{1,9})\s*(?:([-–])\s*([0-9]{1,9})?\s*)?")
-
-
-@dataclass(frozen=True)
-class Range:
-    """From `first` to `last`, both included and counted from 1."""
-
-    first: int
-    last: int | None  # None for an open end
-    several: bool  # written as a range, however short
-
-    def indices(self, size: int, step: int = 1) -> range:
-        """Counted from 0, and cut off at `size`."""
-        return range(self.first - 1, min(self.last or size, size), step)
+from tablekit.text.ranges import Range, find_range
 
 
 def parse_range(written: int | str) -> Range:
-    match = _RANGE.fullmatch(str(written))
-    if not match:
+    if not (found := find_range(str(written))):
         raise SpecError(f'{written!r} is no number or range. Write it like 3, "3-8" or "3-".')
-    first = int(match[1])
-    last = int(match[3]) if match[3] else None if match[2] else first
-    if first < 1 or (last is not None and last < first):
+    if found.first < 1 or (found.last is not None and found.last < found.first):
         raise SpecError(f"{written!r} must count upwards, from 1 at the least.")
-    return Range(first, last, several=bool(match[2]))
+    return found
 
 
 def parse_ranges(written: int | str) -> list[Range]:

@@ -35,6 +35,7 @@ def three_pages(canvas):
         ("volumes", [2, 3]),
         ("caption=12", [2]),
         ("lines=8-12", [2, 3]),
+        ("y1", [2]),
     ],
 )
 def test_tables_by_number_caption_and_lines(choice, numbers):
@@ -49,6 +50,12 @@ def test_tables_by_number_caption_and_lines(choice, numbers):
 def test_a_choice_of_nothing_says_why(choice, cause):
     with pytest.raises(ReadError, match=cause):
         select_grids(read_bytes(BOOK, "book.csv"), choice)
+
+
+def test_lines_of_a_page_are_said_to_be_rows():
+    page = b"\n" * 40 + b"<table><tr><td>x<td>y<tr><td>1<td>2<tr><td>3<td>4</table>"
+    with pytest.raises(ReadError, match="In html, a line is a table's row"):
+        select_grids(read_bytes(page, "a.html"), "lines=41")
 
 
 def test_tables_by_sheet_and_by_page():
