@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from itertools import pairwise
 from statistics import median
 
-from tablekit.read.body import is_setting
-from tablekit.read.geometry.columns import rough_columns
+from tablekit.read.body import is_setting, printed_alike, runs_one_way
+from tablekit.read.geometry.columns import Columns, rough_columns
 from tablekit.read.geometry.words import (
     SAME_LINE,
     SPACE,
@@ -169,11 +169,26 @@ def _resumes(page: Page, body: list[Line], run: list[Line]) -> bool:
         garbled = 2 * with_digits > len(line) and len(between) == 1
         if len(body) == 1 or not (garbled or len(into_phrases(line)) == 1) or len(between) > 2:
             return False
+    if between and _heads_new_column(page, between[-1], upper, lower):
+        return False
     few, many = sorted((upper, lower), key=len)
     em = run[0][0].em / 2
     hits = [len(many.under(a - em, b + em)) for a, b in zip(few.lefts, few.rights, strict=True)]
     alike = sum(hit > 0 for hit in hits) >= _SHARED_COLUMNS * len(few)
-    return alike and 2 * len(few) >= len(many) and not _starts_with_keys(run, upper.lefts[0])
+    keys = _starts_with_keys(run, upper.lefts[0]) and not _is_sparse_row(run[0], body[-1])
+    return alike and 2 * len(few) >= len(many) and not keys
+
+
+def _heads_new_column(page: Page, line: Line, upper: Columns, lower: Columns) -> bool:
+    """Whether a line between two runs goes on, with a label over a column that the upper lacks."""
+    reach = SAME_LINE * line[0].em
+    words = page.between(middle(line) - reach, middle(line) + reach)
+    labels = [join(phrase) for whole in into_lines(words) for phrase in into_phrases(whole)]
+    return len(lower) > len(upper) and any(
+        lower.under(label.left, label.right) and label.left > upper.rights[-1]
+        for label in labels[1:]
+        if not any(map(str.isdigit, label.text)) and not is_blank(label.text)
+    )
 
 
 def _is_unbroken(page: Page, upper: Line, lower: Line) -> bool:
@@ -187,6 +202,13 @@ def _starts_with_keys(run: list[Line], left: float) -> bool:
     keyed = "".join("k" if line[0].left < left + 2 * line[0].em else "." for line in run[:_SAMPLE])
     leading, *others = map(len, keyed.split("k"))
     return len(run[0]) > 2 and leading > max(others, default=0)
+
+
+def _is_sparse_row(line: Line, above: Line) -> bool:
+    """Whether a line is printed like the row above, in columns that are not all printed alike."""
+    own, other = ([word.text for word in words[::-1]] for words in (line, above))
+    varied = not printed_alike(own, own[1:])
+    return varied and printed_alike(own, other) and not runs_one_way(own)
 
 
 def _without_margins(page: Page, body: list[Line]) -> list[Line]:

@@ -134,3 +134,39 @@ def test_generated_tables(seed):
     lines = [gutter.join(map(align, row, widths)) for row in rows]
     lines.insert(1, "-" * len(lines[0]))
     assert tables("Friction in pipes of 12 kinds\n\n\n" + "\n".join(lines)) == [rows]
+
+
+def test_a_header_over_a_new_column_parts_two_lists():
+    text = """
+Air                     1.2923
+Ammonia                 0.7617
+Oxygen                  1.4285
+
+
+Densities and Melting Points of Some Common Elements
+
+                       DENSITY      MELTING POINT
+Copper                   8.89          1084
+Gold                    19.30          1064
+Lead                    11.38           327
+"""
+    gases, metals = tables(text)
+    assert gases == cells("Air|1.2923\nAmmonia|0.7617\nOxygen|1.4285")
+    assert metals[:2] == cells("|DENSITY|MELTING POINT\nCopper|8.89|1084")
+
+
+def test_a_section_that_begins_with_empty_columns_stays_in_its_table():
+    text = """
+Name          low     mid    high         A
+Oxygen     -214.6  -204.4  -183.1  -6.05148
+Sulfur      211.7   287.9   443.3  -5.68872
+Fluorine   -217.2  -207.8  -188.2  -6.27045
+
+Compounds
+
+Water                32.9    99.6  -7.86975
+Ammonia             -80.2   -33.6  -7.30274
+Silane     -167.8  -150.2  -112.3  -7.30552
+"""
+    (rows,) = tables(text)
+    assert rows[-3] == ["Water", "", "32.9", "99.6", "-7.86975"]
