@@ -12,6 +12,7 @@ Row: TypeAlias = Sequence[str]
 
 _SAMPLE = 60  # rows that show which column holds the keys, and cells that show a row's kind
 _MOST_KEY_ROWS = 4  # header rows of numbers, such as outside diameter, wall and bore
+_FEWEST_KEYS = 3  # any two numbers are in order
 _SHORT_KEY = 2  # characters; a longer text that is no number labels a row of the header
 _STEP = 4.0  # by this factor the step from one row to the next may differ from the step after it
 _OFTEN_BLANK = 0.3  # with this share of keys blank, a key serves several lines
@@ -111,7 +112,10 @@ def _after_column_keys(rows: Sequence[Row], start: int, stop: int) -> int:
         first += 1
     if key_rows > _MOST_KEY_ROWS:
         first = start
-    return first + 1 if first == 0 and _heads(rows[0], sample, column) else first
+    if first == 0:
+        return int(_heads(rows[0], sample, column))
+    spanned = first == start and _under_one_heading(rows[first - 1], rows[first], sample, column)
+    return first + spanned
 
 
 def _is_key(text: str) -> bool:
@@ -148,10 +152,23 @@ def _alternates(rows: Sequence[Row], index: int, column: int) -> bool:
     return index > 0 and len(keys) == 2 and _is_key(keys[0]) and is_blank(keys[1])
 
 
+def _under_one_heading(above: Row, row: Row, sample: Sequence[Row], column: int) -> bool:
+    """Whether the first row of a labelled list is column keys, which a single heading spans."""
+    places = [at for at, text in enumerate(row) if holds_numbers(text)]
+    headings = {cell_at(above, at) for at in places}
+    if len(places) < _FEWEST_KEYS or len(headings) > 1 or "" in headings:
+        return False
+    labelled = column > 0 and all(cell_at(below, 0) for below in sample)
+    unlike = not any(printed_alike(row, below) for below in sample)
+    return labelled and unlike and runs_one_way([row[at] for at in places])
+
+
 def _heads(top: Row, sample: Sequence[Row], column: int) -> bool:
     """Whether a top row of numbers is a header: it stands over labels, or lacks its corner."""
     if column > 0 and any(any(row[:column]) for row in sample):
         keys = [text for text in top[column:] if holds_numbers(text)]
-        values = not runs_one_way(list(dict.fromkeys(keys))) and printed_alike(top, sample[0])
+        # One number shows no order. If it is whole, it may well be a year or a size.
+        ordered = runs_one_way(list(dict.fromkeys(keys))) if keys[1:] else "".join(keys).isdigit()
+        values = not ordered and printed_alike(top, sample[0])
         return not values and any(row[:column] != top[:column] for row in sample)
     return len(top) > 1 and all(len(row) == len(top) + 1 and row[-1] for row in sample)

@@ -220,3 +220,53 @@ def test_a_table_that_touches_another_keeps_its_own_keys():
 def test_a_column_of_dates_is_text(date):
     table = drafted(lines(["No", "Due", "Owed"], *([n, date.format(n), 90 - n] for n in (1, 2, 3))))
     assert table.info.quantity("Due").textual
+
+
+def test_a_list_of_named_numbers_keeps_its_first_row():
+    weights = {"Acetylene": 1.1614, "Air": 1.2923, "Ammonia": 0.7617, "Chlorine": 3.1651}
+    assert cells(drafted(lines(*weights.items())), "c2") == weights
+
+
+def test_a_lone_year_still_heads_a_list_of_names():
+    table = infer(lines(["Town", 2020], ["Ayr", 46], ["Elgin", 25], ["Oban", 8]))
+    (quantity,) = table.info.quantities
+    assert cells(table, quantity.name) == {"Ayr": 46, "Elgin": 25, "Oban": 8}
+
+
+def test_first_rows_with_few_numbers_stay_out_of_the_header():
+    rows = [
+        ["Ruthenium", "Ru", 101.7, 12.26, "oxide", "chloride", "arc"],
+        ["Rhodium", "Rh", 102.9, 12.41, "oxide", "none", "arc"],
+        ["Palladium", "Pd", 106.5, 11.82, "none", "chloride", 1500],
+        ["Iridium", "Ir", 193.1, 22.42, "oxide", "chloride", 1950],
+        ["Osmium", "Os", 191.2, 22.47, "oxide", "none", "arc"],
+        ["Platinum", "Pt", 194.8, 21.53, "oxide", "chloride", 1779],
+    ]
+    table = drafted(lines(["", "symbol", "weight", "density", "O", "Cl", "melts"], *rows))
+    assert cells(table, "density") == {row[0]: row[3] for row in rows}
+
+
+BOILING = {
+    "Argon": [-190.5, -185.9, -179.2],
+    "Water": [81.3, 99.6, 120.2],
+    "Iodine": [157.5, 183.8, 214.3],
+}
+
+
+def test_numbers_under_one_heading_are_the_column_keys_of_a_list_of_names():
+    head = [["", *["Pressure"] * 3, *["Equation (7)"] * 2], ["Name", 500, 1000, 2000, "A", "B"]]
+    rows = [[name, *row, f"{row[0] / 7:.3f}", f"{9 / row[1]:.3f}"] for name, row in BOILING.items()]
+    table = drafted(lines(*head, *rows), cols="p")
+    assert cells(table, table.info.quantities[0].name) == {
+        (name, p): t
+        for name, row in BOILING.items()
+        for p, t in zip(head[1][1:4], row, strict=True)
+    }
+
+
+def test_a_first_column_of_chosen_numbers_is_the_key_rather_than_one_of_several_inputs():
+    parts = [10, 15, 20, 28, 35, 48, 90, 75, 110, 190, 230, 310, 320, 360]
+    rows = [[1850 + 10 * n, a, 907 + 131 * n + n * n, 0] for n, a in enumerate(parts)]
+    rows = [[year, a, b, f"{a / b:.3f}"] for year, a, b, _ in rows]
+    table = infer(lines(["year", "a", "b", "share"], *rows), "share = a/b")
+    assert cells(table, "a") == {row[0]: row[1] for row in rows}

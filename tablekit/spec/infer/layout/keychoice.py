@@ -71,6 +71,10 @@ def _likeliest(plan: Plan, free: Sequence[Column], inputs: Sequence[Column]) -> 
     chosen = _is_orderly(numbers) and ((steps >= 0).all() or (steps <= 0).all() or not grouped)
     if counts and not chosen:
         return first
+    # Of several measured inputs, none has a better claim than a first column of chosen numbers.
+    measured = len(inputs) > 1 and not (grouped or first.text or _is_regular(numbers))
+    if measured and _is_orderly(_numbers(plan, first)) and _tell_apart(plan, [first]):
+        return first
     worded = len(numbers) * plan.lines_per_row < _DISTINCT * len(plan.view.top)
     if grouped or worded or _is_orderly(numbers):
         return usual

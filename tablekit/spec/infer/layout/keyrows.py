@@ -67,8 +67,14 @@ class KeyRow:
 
 def key_rows(view: View) -> list[KeyRow]:
     """The header rows that hold numbers, or numbers with the same few words around them."""
-    rows = (_key_row(view, number) for number in range(len(view.head)))
-    return [row for row in rows if row]
+    rows = [row for number in range(len(view.head)) if (row := _key_row(view, number))]
+    # One numbered heading beside the keys of another row, such as `Equation (7)`, is a name.
+    return [
+        row
+        for row in rows
+        if row.distinct > 1
+        or not any(o.distinct > 1 and (o.stop <= row.start or row.stop <= o.start) for o in rows)
+    ]
 
 
 def _key_row(view: View, number: int) -> KeyRow | None:

@@ -124,6 +124,7 @@ def view_of(grid: Grid) -> View:
         _is_body_row(rows, start - 1, key)
         or _starts_series(rows, start - 1, key)
         or _is_spelt_out(rows, start - 1)
+        or _is_wordy_row(rows, start - 1, key)
     ):
         start -= 1
     head = [padded(row, width) for row in rows[:start]]
@@ -249,6 +250,18 @@ def _is_spelt_out(rows: Sequence[Sequence[str]], at: int) -> bool:
         if dittoed and own and not own.before and has_words(own.after):
             return True
     return False
+
+
+def _is_wordy_row(rows: Sequence[Sequence[str]], at: int, key: int) -> bool:
+    """Whether a labelled row of few numbers has its words where the rows below have some too."""
+    row, below = rows[at], rows[at + 1 : at + SAMPLE]
+    if not (at and key and looks_numeric(cell_at(row, key))) or row[0] in ("", *rows[at - 1][:1]):
+        return False
+    return all(
+        any(_filled([cell_at(other, c)]) and not holds_numbers(other[c]) for other in below)
+        for c, text in enumerate(row)
+        if not (is_blank(text) or holds_numbers(text))
+    )
 
 
 def _numbers_its_columns(view: View) -> bool:
