@@ -11,7 +11,7 @@ from tablekit.read.body import body_range
 from tests.read.printing import sample
 from tests.read.reading import cells, grids, tables
 
-RAW = Path(__file__).parents[2] / "data" / "raw"
+RAW = Path(__file__).parents[3] / "data" / "raw"
 CLEAN = "Q,20,25\n1,0.50,0.20\n2,1.90,0.70\n3,4.10,1.50\n"
 ROWS = cells("Q|20|25\n1|0.50|0.20\n2|1.90|0.70\n3|4.10|1.50")
 
