@@ -21,9 +21,10 @@ def protect(
     content of those that may have moved since.
     """
     files = [Path(os.path.realpath(path)) for path in reads if path is not None]
+    contents = frozenset(digests)
     for target in (Path(path) for path in targets if path is not None):
         try:
-            reason = _why_not(target, files, frozenset(digests))
+            reason = _why_not(target, files, contents)
         except OSError:
             continue  # the write itself will name the cause
         if reason:

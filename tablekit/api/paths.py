@@ -25,14 +25,14 @@ def path_of(source: object) -> StrPath | None:
 
 def origin_of(source: object) -> str | None:
     """Tells a file from others of its name. A digest of its path, as databases get passed on."""
-    if not isinstance(source, str | os.PathLike):
+    if (path := path_of(source)) is None:
         return None
-    return hashlib.sha256(os.fsencode(os.path.realpath(source))).hexdigest()
+    return hashlib.sha256(os.fsencode(os.path.realpath(path))).hexdigest()
 
 
 def digest_of(source: object) -> str:
     """Tells a file by its content, wherever it has moved; "" for what is no regular file."""
-    if not isinstance(source, str | os.PathLike) or not Path(source).is_file():
+    if (path := path_of(source)) is None or not Path(path).is_file():
         return ""
-    with Path(source).open("rb") as file:
+    with Path(path).open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()

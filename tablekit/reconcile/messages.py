@@ -1,6 +1,5 @@
 """The phrases that findings are built from."""
 
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -11,8 +10,6 @@ from tablekit.reconcile.workspace import Axis, Lattice, Panel
 from tablekit.text.formatting import KEY_DIGITS, equation, percent, shown
 
 Index = int | np.integer[Any]
-
-_LISTED = 4  # examples in one message
 
 
 def size(share: float) -> str:
@@ -29,13 +26,6 @@ def span(shares: Floats) -> str:
         return "an unknown share"
     low, high = (("−" if s < 0 else "+") + percent(s) for s in (shares.min(), shares.max()))
     return low if low == high else f"{low} to {high}"
-
-
-def listing(items: Iterable[str], total: int | None = None) -> str:
-    first = list(items)
-    total = len(first) if total is None else total
-    first = first[:_LISTED]
-    return ", ".join(first) + (f" and {total - len(first):,} more" if total > len(first) else "")
 
 
 def lines(first: Index, last: Index) -> str:

@@ -1,6 +1,6 @@
 """What an audit did not read, did not check or checked only weakly, and how to do better."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -8,10 +8,11 @@ from tablekit.model.arrays import Ints
 from tablekit.model.audit import NONE, Audit, Status
 from tablekit.model.info import Quantity
 from tablekit.report.data.records import by_source, listed_cells
-from tablekit.text.formatting import plural
+from tablekit.text.formatting import listing, plural
 
 _NAMED = 6  # quantities in one sentence
 _GIVE_A_LAW = "Give the law with --formula, and name a matrix's keys with --rows and --cols."
+_LAWLESS = ("none", "smooth")  # the kinds of calibration whose reason gives that advice
 _WEAK = "which misses small slips and any error that is itself smooth, such as a wrong factor."
 
 
@@ -22,7 +23,7 @@ def is_complete(audit: Audit) -> bool:
 
 def gaps(audit: Audit) -> list[str]:
     """A sentence for each gap, the unchecked values first."""
-    return [*unchecked_sentences(audit), *audit.info.notes]
+    return [*_unchecked_sentences(audit), *audit.info.notes]
 
 
 def gaps_of_all(audits: Sequence[Audit]) -> list[str]:
@@ -39,15 +40,16 @@ def gaps_of_all(audits: Sequence[Audit]) -> list[str]:
             if len(ids) == len(tables) > 1 and gap in tables[0].info.notes:
                 whole.append(f"{source}: {gap}")
             else:
-                own.append(f"{_names(ids)}: {gap}")
+                own.append(f"{listing(ids, most=_NAMED)}: {gap}")
     return whole + own
 
 
-def unchecked_sentences(audit: Audit) -> list[str]:
+def _unchecked_sentences(audit: Audit) -> list[str]:
     """One for each reason why values were not checked, or only for smoothness."""
     cells, total = audit.cells, len(listed_cells(audit))
     unchecked = _unchecked(audit)
     reasons: dict[str, dict[str, int]] = {}
+    advised = False
     for index in np.unique(cells.quantity[unchecked]).tolist():
         quantity = audit.info.quantities[index]
         own = unchecked[cells.quantity[unchecked] == index]
@@ -56,14 +58,17 @@ def unchecked_sentences(audit: Audit) -> list[str]:
             if count := int(np.sum((findings != NONE) == told)):
                 reason = "The findings say why." if told else _reason(audit, quantity)
                 reasons.setdefault(reason, {})[quantity.name] = count
+                advised |= not told and not quantity.textual and _kind(audit, quantity) in _LAWLESS
     sentences = [
         f"Not checked: {sum(counts.values()):,} of {plural(total, 'value')}, "
-        f"in {_names(counts)}. {why}"
+        f"in {listing(counts, most=_NAMED)}. {why}"
         for why, counts in reasons.items()
     ]
     if smooth := _weakly_checked(audit):
-        advice = "" if _GIVE_A_LAW in " ".join(reasons) else f" {_GIVE_A_LAW}"
-        sentences.append(f"Checked for smoothness only: {_names(smooth)}, {_WEAK}{advice}")
+        advice = "" if advised else f" {_GIVE_A_LAW}"
+        sentences.append(
+            f"Checked for smoothness only: {listing(smooth, most=_NAMED)}, {_WEAK}{advice}"
+        )
     return sentences
 
 
@@ -95,9 +100,3 @@ def _reason(audit: Audit, quantity: Quantity) -> str:
         "none": f"No law is known for them. {_GIVE_A_LAW}",
         "smooth": f"No law is known, and their neighbours cannot vouch for them. {_GIVE_A_LAW}",
     }.get(_kind(audit, quantity), "The law could not test them; `explain` tells of each.")
-
-
-def _names(names: Iterable[str]) -> str:
-    listed = list(names)
-    more = f" and {len(listed) - _NAMED:,} more" if len(listed) > _NAMED else ""
-    return ", ".join(listed[:_NAMED]) + more

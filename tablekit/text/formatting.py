@@ -9,12 +9,21 @@ import numpy as np
 _PLAIN = range(-9, 12)  # beyond these powers of ten, plain notation is mostly zeros
 _PROSE = (1e-6, 1e9)  # beyond these, a sentence reads better with an exponent
 KEY_DIGITS = 10  # enough for any printed key, and short of the noise in a derived one
+_LISTED = 4  # examples in one message
 _FEWEST_DIGITS = 3  # of a value, however uncertain
 _MOST_DIGITS = 6  # a table may be more exact than that, but hardly what it describes
 
 
 def plural(count: SupportsInt, noun: str) -> str:
     return f"{int(count):,} {noun}{'' if int(count) == 1 else 's'}"
+
+
+def listing(items: Iterable[str], total: int | None = None, most: int = _LISTED) -> str:
+    """The first few of `total` items, and how many more there are."""
+    first = list(items)
+    total = len(first) if total is None else total
+    first = first[:most]
+    return ", ".join(first) + (f" and {total - len(first):,} more" if total > len(first) else "")
 
 
 def significant(value: float, digits: int) -> float:

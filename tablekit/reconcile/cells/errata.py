@@ -14,7 +14,7 @@ from tablekit.reconcile.calibrate.law import magnitude
 from tablekit.reconcile.calibrate.precision import denominators
 from tablekit.reconcile.workspace import Lattice, Panel, groups
 from tablekit.text.compound import write_amount
-from tablekit.text.formatting import format_number
+from tablekit.text.formatting import format_number, listing
 
 _MINOR = 0.05  # an error of less than this share rarely changes a design
 _MINOR_GROUP = 8  # from this many on a page, minor slips of a kind are one finding
@@ -146,7 +146,7 @@ def _report_group(
     )
     if np.isfinite(off).any():
         message += f", and are {messages.span(off)} off"
-    message += f": {messages.listing(examples, len(cells))}."
+    message += f": {listing(examples, len(cells))}."
     confidence = float(np.mean(panel.confidence[cells]))
     finding = messages.finding_at(panel, cells[0], "region", cause, message, confidence)
     effect = float(np.nan_to_num(np.abs(off), nan=1, posinf=1).max())

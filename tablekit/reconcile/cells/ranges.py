@@ -12,7 +12,7 @@ from tablekit.reconcile.calibrate.extent import Tail, find_tails, variables
 from tablekit.reconcile.cells.errata import beside_print
 from tablekit.reconcile.cells.regions import LEAST_CELLS, is_island
 from tablekit.reconcile.workspace import Lattice, Panel
-from tablekit.text.formatting import KEY_DIGITS, plural, shown
+from tablekit.text.formatting import KEY_DIGITS, listing, plural, shown
 
 _SURE = 0.8  # the table alone cannot tell another regime from invented numbers
 
@@ -138,7 +138,7 @@ def _range(lattice: Lattice, found: Survey, regions: Sequence[Ints]) -> str:
     )
     if not patches:
         return " and ".join(limits)
-    return f"{' and '.join(limits) or 'everywhere'}, except for {messages.listing(boxes)}"
+    return f"{' and '.join(limits) or 'everywhere'}, except for {listing(boxes)}"
 
 
 def _between(lattice: Lattice, name: str, values: Floats) -> str:

@@ -10,7 +10,7 @@ from tablekit.reconcile import messages
 from tablekit.reconcile.calibrate.agreement import Survey
 from tablekit.reconcile.structure.proposals import Blame, Move, Proposal, adopt
 from tablekit.reconcile.workspace import SIDES, Lattice, Panel, groups
-from tablekit.text.formatting import plural
+from tablekit.text.formatting import listing, plural
 
 SIDE_NAMES = ("on its left", "on its right", "above it", "below it")
 _SWAP_EVIDENCE = 13.0  # nats from both cells; more than either can give alone
@@ -117,7 +117,7 @@ def _repeated_tails(panel: Panel, wrong: Ints) -> Iterator[Proposal]:
         if len(tail) >= _LEAST_TAIL or (len(tail) and alone.all()):
             message = (
                 f"Line {panel.printed.line[start]} ends in {plural(len(tail), 'number')} repeated "
-                f"from earlier in the row: {messages.listing(panel.printed.text[tail])}."
+                f"from earlier in the row: {listing(panel.printed.text[tail])}."
             )
             finding = messages.finding_at(panel, start, "row", "repeated-tail", message)
             changes = Blame(panel.name, tail[~alone]), Move(panel.name, tail[alone])

@@ -16,7 +16,7 @@ from tablekit.reconcile.structure.keys.relabel import entries_of
 from tablekit.reconcile.structure.proposals import KEPT, Blame, Keep, Proposal
 from tablekit.reconcile.structure.rivals import off_alike
 from tablekit.reconcile.workspace import Lattice, Panel, groups
-from tablekit.text.formatting import shown, significant
+from tablekit.text.formatting import listing, shown, significant
 from tablekit.units.sizes import CONVERSIONS
 
 _LEAST_CELLS = 4
@@ -150,7 +150,7 @@ def find_list_rows(lattice: Lattice, found: Sequence[Survey]) -> Iterator[Propos
     rows = np.flatnonzero(failing & ~np.roll(troubled, 1) & ~np.roll(troubled, -1))
     line = np.tile(np.arange(len(rows)), len(found))
     alike = off_alike(law[:, rows].ravel(), middle[:, rows].ravel(), unit[:, rows].ravel(), line)
-    names = messages.listing(s.panel.name for s in found)
+    names = listing(s.panel.name for s in found)
     for row in rows[alike]:
         kept = tuple(Keep(s.panel.name, at[[row]]) for s, at in zip(found, places, strict=True))
         panel, cell = found[0].panel, places[0][row]

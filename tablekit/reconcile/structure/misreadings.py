@@ -16,7 +16,7 @@ from tablekit.reconcile.structure.keys.relabel import entries_of
 from tablekit.reconcile.structure.keys.sequence import find_restarts
 from tablekit.reconcile.structure.proposals import Proposal, misread
 from tablekit.reconcile.workspace import Lattice, Panel, gather, groups, stack
-from tablekit.text.formatting import plural
+from tablekit.text.formatting import listing, plural
 
 _FAILING = 0.7  # of the cells of a block or a line disagree, for it to be something else
 _NEARLY_ALL = 0.9
@@ -79,7 +79,7 @@ def find_misfiled_rows(lattice: Lattice, found: Sequence[Survey]) -> Iterator[Pr
             kept = [(panel, cells) for panel, cells in kept if len(cells)]
             lines = map(str, np.unique(kept[0][0].printed.line[kept[0][1]]))
             sign = (
-                f"the values in lines {messages.listing(lines)} fit the {axis.key.name} printed "
+                f"the values in lines {listing(lines)} fit the {axis.key.name} printed "
                 "below them, as if it stood in the middle of its group"
             )
             yield misread(kept, sign, f"Put {axis.key.name} in the first row of each group.")

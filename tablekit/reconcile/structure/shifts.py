@@ -11,7 +11,7 @@ from tablekit.reconcile import messages
 from tablekit.reconcile.calibrate.fit import Fit
 from tablekit.reconcile.structure.proposals import Keep, Move, Proposal
 from tablekit.reconcile.workspace import Lattice, Panel, groups
-from tablekit.text.formatting import plural
+from tablekit.text.formatting import listing, plural
 
 _LEAST_IN_COLUMN = 3  # numbers; fewer are the tails of their rows
 
@@ -149,7 +149,7 @@ def _strays(panel: Panel, cells: Ints) -> Iterator[Proposal]:
         message = (
             f"Line {panel.printed.line[strays[0]]} {'ends in' if tail else 'holds'} "
             f"{plural(len(strays), 'number')} for which it has no column: "
-            f"{messages.listing(panel.printed.text[strays])}."
+            f"{listing(panel.printed.text[strays])}."
         )
         if repeats.any():
             message += f" {panel.printed.text[strays[repeats][0]]} repeats a value of the same row."

@@ -10,6 +10,7 @@ from tablekit.spec.infer.layout.headings import Heading
 from tablekit.spec.infer.layout.plan import Plan, columns_at
 from tablekit.spec.infer.layout.view import View, numbers_in
 from tablekit.spec.schema import KeySpec
+from tablekit.text.formatting import significant
 
 _COUNTED = (5, 6, 10, 11, 12)  # columns into which one step of an argument is divided
 
@@ -32,6 +33,6 @@ def unheaded_plans(view: View, name: str) -> Iterator[Plan]:
     side = [c for at in (view.first, *columns[count:]) for c in columns_at(view, at, Heading(), 1)]
     stride = np.median(abs(np.diff(numbers_in([cell_at(row, view.first) for row in view.top]))))
     for step in (1.0, float(stride) / count) if stride > 0 else (1.0,):
-        given = tuple(float(f"{n * step:.9g}") for n in range(count))
+        given = tuple(significant(n * step, 9) for n in range(count))
         note = f"The unheaded columns go on from one another, so they count 0 to {given[-1]:g}."
         yield Plan(view, side, [lane], {name: KeySpec(given=given, per="column")}, notes=(note,))
